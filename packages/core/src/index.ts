@@ -1,1 +1,95 @@
-export {};
+export { AsyncQueue, type AsyncQueueOptions, type TakeOptions } from './coordination/async-queue';
+export type { DeferredResultRegistry } from './coordination/deferred-result-registry';
+export { InMemoryDeferredResultRegistry, type InMemoryRegistryOptions } from './coordination/in-memory-registry';
+export {
+  type DiagnosticsEvents,
+  onDiagnostics,
+  type RequestEndEvent,
+  type RequestEvent,
+  type RequestOutcome,
+  type TaskDropEvent,
+  type TaskEndEvent,
+  type TaskEvent,
+  type TaskStartEvent,
+} from './diagnostics/channels';
+export { executorOptionsFrom, executorOptionsFromEnv } from './executor/executor-properties';
+export type { ExecutorOptions, PooledTaskExecutorOptions, PoolSizeOptions } from './executor/pool-options';
+export { PooledTaskExecutor, PooledTaskExecutor as ThreadPoolTaskExecutor } from './executor/pooled-task-executor';
+export {
+  AbortPolicy,
+  CallerRunsPolicy,
+  DiscardOldestPolicy,
+  DiscardPolicy,
+  DisplaceLowestPolicy,
+  type RejectedExecutionHandler,
+  type RejectedTask,
+} from './executor/rejection-policies';
+export { SimpleAsyncTaskExecutor, type SimpleAsyncTaskExecutorOptions } from './executor/simple-async-task-executor';
+export { SyncTaskExecutor, type SyncTaskExecutorOptions } from './executor/sync-task-executor';
+export type {
+  Callable,
+  ExecutorDefaults,
+  ExecutorStats,
+  QueuedTask,
+  Runnable,
+  SubmitOptions,
+  TaskContext,
+  TaskDecorator,
+  TaskExecutor,
+} from './executor/task-executor';
+export {
+  AsyncRequestTimeoutError,
+  ClientDisconnectedError,
+  ClosedError,
+  ConfigurationError,
+  DeferralError,
+  IllegalStateError,
+  type RejectionReason,
+  StreamOverflowError,
+  TaskCancelledError,
+  TaskRejectedError,
+  type TimeLimit,
+  type TimeoutErrorOptions,
+  type UnavailableOptions,
+} from './failure/errors';
+export { toError } from './failure/to-error';
+export { AsyncSupport } from './lifecycle/async-support';
+export { AsyncSupportConfigurer } from './lifecycle/async-support-configurer';
+export type { DrainOptions } from './lifecycle/drain';
+export {
+  type CallableProcessingInterceptor,
+  type DeferredResultProcessingInterceptor,
+  TimeoutCallableProcessingInterceptor,
+  TimeoutDeferredResultProcessingInterceptor,
+} from './lifecycle/interceptors';
+export { type HandlerOptions, WebAsyncManager } from './lifecycle/web-async-manager';
+export { consoleLogger, type Logger } from './logging/logger';
+export { Async, type AsyncDecorator } from './method/async-decorator';
+export { type AsyncOptions, asyncMethodNames, currentTask } from './method/async-method';
+export {
+  type AsyncMethodOptions,
+  type AsyncMethodSupport,
+  type AsyncUncaughtExceptionHandler,
+  enableAsync,
+} from './method/async-method-support';
+export { AsyncResult, Future } from './method/future';
+export { checkOptions, checkValue, type OptionRule, optionRules } from './options/check-options';
+export { AsyncWebRequest } from './request/async-web-request';
+export { MockWebRequest, type MockWebRequestOptions } from './request/mock-web-request';
+export type { WebRequest } from './request/web-request';
+export { DeferredResult, type DeferredResultOptions } from './result/deferred-result';
+export { ResponseEntity, type ResponseEntityBuilder, type ResponseHeaders } from './result/response-entity';
+export { WebAsyncTask, type WebAsyncTaskOptions } from './result/web-async-task';
+export { CronExpression } from './schedule/cron-expression';
+export { Scheduled, scheduledMethodNames } from './schedule/scheduled-decorator';
+export { TaskScheduler, type TaskSchedulerOptions } from './schedule/task-scheduler';
+export type { ScheduleOptions } from './schedule/trigger';
+export type { AsyncContext, AsyncEvent, AsyncListener, AsyncResponse } from './stream/async-context';
+export { ResponseBodyEmitter, type ResponseBodyEmitterOptions } from './stream/response-body-emitter';
+export { SseEmitter, type SseEmitterOptions } from './stream/sse-emitter';
+export { SseEvent, type SseEventFields } from './stream/sse-event';
+export {
+  type BodyWriter,
+  StreamingResponseBody,
+  type StreamingResponseBodyOptions,
+} from './stream/streaming-response-body';

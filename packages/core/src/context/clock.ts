@@ -1,0 +1,13 @@
+// Inside the core a deadline is `expiresAt` on the monotonic clock, or Infinity, so a corrected wall clock cannot
+// move it. The public `deadline` is epoch milliseconds, which other threads and machines can read.
+
+export const now = (): number => performance.now();
+
+export const expiryAfter = (timeout: number | undefined, start: number): number =>
+  timeout ? start + timeout : Infinity;
+
+export const toDeadline = (expiresAt: number): number | undefined =>
+  expiresAt === Infinity ? undefined : Math.round(Date.now() + expiresAt - now());
+
+export const toExpiry = (deadline: number | undefined, start: number): number =>
+  deadline === undefined ? Infinity : start + deadline - Date.now();

@@ -1,0 +1,69 @@
+import type { Task } from './task';
+
+export interface PoolSizes {
+  readonly corePoolSize: number;
+  readonly maxPoolSize: number;
+  readonly queueCapacity: number;
+  readonly keepAliveSeconds: number;
+}
+
+export class Slot {
+  /** The running task, followed by those that have borrowed the slot from it. */
+  readonly tasks: Task[] = [];
+  idleSince = 0;
+
+  constructor(readonly name: string) {}
+}
+
+/** The slots of one executor. Idle ones retire when next looked at, so the keep-alive needs no timer. */
+export class SlotPool {
+  readonly all = new Set<Slot>();
+  /** The longest idle first. Slots are reused from the end, which lets spare ones age. */
+  private readonly idle: Slot[] = [];
+  private created = 0;
+
+  constructor(
+    public sizes: PoolSizes,
+    private readonly namePrefix: () => string,
+  ) {}
+
+  get busyCount(): number {
+    return this.all.size - this.idle.length;
+  }
+
+  get canGrow(): boolean {
+    return this.all.size < this.sizes.maxPoolSize;
+  }
+
+  /** True after a resize, until enough tasks have ended. */
+  get isOversized(): boolean {
+    return this.all.size > this.sizes.maxPoolSize;
+  }
+
+  /** An idle slot, or a new one within the core size. Even a core of 0 gives one, or the queue would never move. */
+  acquire(now: number): Slot | undefined {
+    this.retireIdle(now);
+    return this.idle.pop() ?? (this.all.size < (this.sizes.corePoolSize || 1) ? this.grow() : undefined);
+  }
+
+  grow(): Slot {
+    const slot = new Slot(`${this.namePrefix()}${++this.created}`);
+    this.all.add(slot);
+    return slot;
+  }
+
+  release(slot: Slot, now: number): void {
+    slot.idleSince = now;
+    this.idle.push(slot);
+    this.retireIdle(now);
+  }
+
+  retireIdle(now: number): void {
+    while (this.all.size > this.sizes.corePoolSize) {
+      const slot = this.idle[0];
+      if (!slot || (!this.isOversized && now - slot.idleSince < this.sizes.keepAliveSeconds * 1000)) return;
+      this.idle.shift();
+      this.all.delete(slot);
+    }
+  }
+}

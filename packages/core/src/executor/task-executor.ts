@@ -1,0 +1,89 @@
+import type { Logger } from '../logging/logger';
+import type { Task, TaskOwner } from './task';
+
+/** What a running task knows. Pass it whole as the options of a nested `submit` to hand on both limits. */
+export interface TaskContext {
+  /** Aborts when the result is not wanted any more. Its `reason` says why. */
+  readonly signal: AbortSignal;
+  /** When the result stops being useful, in epoch milliseconds. */
+  readonly deadline: number | undefined;
+  /** The slot that runs the task, such as `images-3`. */
+  readonly name: string;
+}
+
+export type Callable<T = unknown> = (task: TaskContext) => T | Promise<T>;
+
+export type Runnable = Callable | { run(task: TaskContext): unknown };
+
+/** Called at submission, in the submitter's context. What it returns runs in place of the callable. */
+export type TaskDecorator = (callable: Callable) => Callable;
+
+export interface SubmitOptions {
+  /** Higher goes first. Default: 0. */
+  readonly priority?: number;
+  /** Cancels the task: it leaves the queue, or its own signal aborts. */
+  readonly signal?: AbortSignal;
+  /** Milliseconds from submission, queue wait included. Default: none. */
+  readonly timeout?: number;
+  /** The same limit in epoch milliseconds. With both, the earlier counts. */
+  readonly deadline?: number;
+  /** Milliseconds that the task may wait for a slot. Default: the executor's. */
+  readonly maxQueueWait?: number;
+  /** Milliseconds from the task's start until it is cancelled. Default: the executor's. */
+  readonly maxRunTime?: number;
+  /** Tasks of one kind share an estimate of their run time. Default: the route for a request's task, else one for all. */
+  readonly kind?: string;
+  /** Wraps this task alone, inside the executor's own decorator. Callable interceptors reach the slot this way. */
+  readonly taskDecorator?: TaskDecorator;
+  /** @internal Stands in for `signal` and `deadline`, at no cost of a signal or a second timer. */
+  readonly owner?: TaskOwner;
+  /** @internal */
+  readonly onTask?: (task: Task) => void;
+}
+
+/** A task as comparators, rejection policies and diagnostics see it. */
+export interface QueuedTask {
+  /** What was passed to `submit` or `execute`. */
+  readonly runnable: Runnable;
+  readonly priority: number;
+  readonly kind: string | undefined;
+  readonly deadline: number | undefined;
+}
+
+export interface ExecutorStats {
+  readonly corePoolSize: number;
+  readonly maxPoolSize: number;
+  readonly queueCapacity: number;
+  /** Slots that exist, busy or idle. */
+  readonly poolSize: number;
+  /** Busy slots. */
+  readonly activeCount: number;
+  readonly queueSize: number;
+  /** Tasks that ran to their end, whatever their outcome. */
+  readonly completedCount: number;
+  /** Tasks turned away for lack of room, or at shutdown. */
+  readonly rejectedCount: number;
+  /** Tasks given up early, because they could not have met their deadline. */
+  readonly shedCount: number;
+}
+
+/** What an application lends to an executor that was given no name or logger of its own. */
+export interface ExecutorDefaults {
+  readonly name?: string;
+  readonly logger?: Logger;
+}
+
+export interface TaskExecutor {
+  /** Labels the executor in logs and metrics. */
+  readonly name: string;
+  /** The promise always settles: with the task's outcome, or at once on rejection, timeout or cancellation. */
+  submit<T>(callable: Callable<T>, options?: SubmitOptions): Promise<T>;
+  /** Throws if the task is turned away. A later failure is logged, or becomes a DeferredResult's error result. */
+  execute(runnable: Runnable, options?: SubmitOptions): void;
+  stats(): ExecutorStats;
+  /** Stops accepting tasks. The executor's options say what becomes of those it has, and how long to wait. */
+  shutdown(): Promise<void>;
+  /** Stops accepting tasks, rejects those queued and aborts those running. */
+  shutdownNow(): void;
+  useDefaults?(defaults: ExecutorDefaults): void;
+}

@@ -1,0 +1,91 @@
+import { PooledTaskExecutor } from '../executor/pooled-task-executor';
+import type { TaskExecutor } from '../executor/task-executor';
+import { ConfigurationError } from '../failure/errors';
+import type { Logger } from '../logging/logger';
+import { checkValue, optionRules as rules } from '../options/check-options';
+import { AsyncSupportConfigurer } from './async-support-configurer';
+import { runCallbacks } from './callbacks';
+import { type DrainOptions, drain } from './drain';
+import type { CallableProcessingInterceptor, DeferredResultProcessingInterceptor } from './interceptors';
+import { OpenRequests } from './open-requests';
+
+/** For adapters: one server's settings for async requests, with its executors and its open requests. */
+export class AsyncSupport {
+  readonly defaultTimeout: number;
+  readonly logger: Logger;
+  /** @internal */
+  readonly callableInterceptors: readonly CallableProcessingInterceptor[];
+  /** @internal */
+  readonly deferredResultInterceptors: readonly DeferredResultProcessingInterceptor[];
+  /** @internal */
+  readonly requests = new OpenRequests();
+  readonly #named: ReadonlyMap<string, TaskExecutor>;
+  readonly #managed = new Set<TaskExecutor>();
+  #default: TaskExecutor | undefined;
+  #draining: Promise<boolean> | undefined;
+
+  constructor(configurer: AsyncSupportConfigurer = new AsyncSupportConfigurer()) {
+    this.defaultTimeout = configurer.defaultTimeout;
+    this.logger = configurer.logger;
+    this.callableInterceptors = [...configurer.callableInterceptors];
+    this.deferredResultInterceptors = [...configurer.deferredResultInterceptors];
+    this.#named = new Map(configurer.namedExecutors);
+    for (const [name, executor] of this.#named) this.manage(executor, name);
+    if (configurer.taskExecutor) this.#default = this.manage(this.executor(configurer.taskExecutor), 'web');
+  }
+
+  /** Every executor that shutdown waits for. */
+  get executors(): readonly TaskExecutor[] {
+    return [...this.#managed];
+  }
+
+  get namedExecutors(): ReadonlyMap<string, TaskExecutor> {
+    return this.#named;
+  }
+
+  /** True from the call of `drain`. Adapters then turn new requests away. */
+  get isDraining(): boolean {
+    return this.#draining !== undefined;
+  }
+
+  /** Looks up a name, passes an executor through, or gives the default one. */
+  executor(choice?: TaskExecutor | string): TaskExecutor {
+    if (typeof choice === 'string') return findExecutor(this.#named, choice);
+    if (choice) return choice;
+    this.#default ??= this.manage(new PooledTaskExecutor(), 'web');
+    return this.#default;
+  }
+
+  /** Lends the executor a name and the logger, and includes it in shutdown. */
+  manage(executor: TaskExecutor, name?: string): TaskExecutor {
+    executor.useDefaults?.({ name, logger: this.logger });
+    this.#managed.add(executor);
+    return executor;
+  }
+
+  /**
+   * Waits for open requests and for tasks, and ends idle polls and streams. After `timeout` the requests left take
+   * their timeout path and the tasks left are aborted. Resolves to false if it came to that.
+   */
+  drain(options: DrainOptions): Promise<boolean> {
+    checkValue('close', 'timeout', options.timeout, rules.milliseconds);
+    this.#draining ??= drain(this.requests, this.#managed, options);
+    return this.#draining;
+  }
+
+  /** The last step of closing: shuts every executor down, and waits briefly for their threads and connections. */
+  async shutdownExecutors(): Promise<void> {
+    const shutDown = async (executor: TaskExecutor): Promise<void> => {
+      executor.shutdownNow();
+      await executor.shutdown();
+    };
+    await Promise.all(this.executors.map((executor) => runCallbacks([() => shutDown(executor)], this.logger)));
+  }
+}
+
+export function findExecutor(executors: ReadonlyMap<string, TaskExecutor>, name: string, user?: string): TaskExecutor {
+  const executor = executors.get(name);
+  if (executor) return executor;
+  const known = executors.size > 0 ? `known are ${[...executors.keys()].join(', ')}` : 'none is registered';
+  throw new ConfigurationError(`${user ? `${user}: no` : 'No'} executor is named "${name}"; ${known}`);
+}

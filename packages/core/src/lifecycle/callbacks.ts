@@ -1,0 +1,49 @@
+import { isThenable, within } from '../context/waiting';
+import { toError } from '../failure/to-error';
+import type { Logger } from '../logging/logger';
+
+/** How long an async callback is waited for once its request has timed out, lost its client or ended. */
+export const CALLBACK_GRACE = 1000;
+
+/** Runs clean-up callbacks in order. One that throws or hangs is logged, and the next one runs. Never rejects. */
+export async function runCallbacks(callbacks: readonly (() => unknown)[], logger: Logger): Promise<void> {
+  for (const callback of callbacks) {
+    try {
+      const result = callback();
+      if (isThenable(result)) await awaitCallback(result, logger);
+    } catch (err) {
+      logger.error({ err }, 'A completion callback failed');
+    }
+  }
+}
+
+function awaitCallback(result: PromiseLike<unknown>, logger: Logger): Promise<unknown> {
+  const logged = Promise.resolve(result).catch((err) => logger.error({ err }, 'A completion callback failed'));
+  return within(logged, CALLBACK_GRACE, () => logger.debug({}, 'A completion callback is slow; the next one starts'));
+}
+
+export interface Answers {
+  /** The first value that was not `undefined`. */
+  readonly value: unknown;
+  /** The first throw. */
+  readonly failure: Error | undefined;
+}
+
+/** Runs every timeout or error callback. Synchronous ones have all run by the time this returns. */
+export async function askCallbacks<Args extends unknown[]>(
+  callbacks: readonly ((...args: Args) => unknown)[] | undefined,
+  ...args: Args
+): Promise<Answers> {
+  let value: unknown;
+  let failure: Error | undefined;
+  for (const callback of callbacks ?? []) {
+    try {
+      let answer = callback(...args);
+      if (isThenable(answer)) answer = await answer;
+      if (value === undefined) value = answer;
+    } catch (error) {
+      failure ??= toError(error);
+    }
+  }
+  return { value, failure };
+}

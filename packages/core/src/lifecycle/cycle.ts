@@ -1,0 +1,49 @@
+import { toDeadline } from '../context/clock';
+import { AsyncRequestTimeoutError } from '../failure/errors';
+import type { ResponseStream } from '../stream/response-stream';
+import type { WebAsyncManager } from './web-async-manager';
+
+/** A deadline that is handed on is rounded to whole milliseconds of another clock. */
+const DEADLINE_TOLERANCE = 5;
+
+/** One wait for one async value. The manager keeps the clock; a cycle turns whatever happens first into an outcome. */
+export abstract class Cycle {
+  /** The cycle that gave this one its value. */
+  previous: Cycle | undefined = undefined;
+
+  constructor(
+    protected readonly manager: WebAsyncManager,
+    /** The value's own timeout, which replaces the request's deadline. */
+    readonly timeout: number | undefined,
+    /** Set when the response is written while the wait goes on. */
+    readonly stream?: ResponseStream,
+  ) {}
+
+  /** Whether something is known to be producing the outcome. Shutdown waits for such a request. */
+  get isWorking(): boolean {
+    return true;
+  }
+
+  abstract start(): void;
+
+  /** Time ran out or the client left. The cycle must claim its outcome, then `cancelWork`, and settle. */
+  abstract interrupt(event: 'timeout' | 'error', error: Error): void;
+
+  /** Ends a wait that nothing works for, at shutdown. */
+  endIdle(error: AsyncRequestTimeoutError): void {
+    this.manager.expire(error);
+  }
+
+  /** Adds what must run when the request is over. */
+  collectCompletion(_callbacks: (() => unknown)[]): void {}
+
+  expireEarly(error: AsyncRequestTimeoutError): void {
+    if (this.manager.isWaitingFor(this)) this.manager.expire(error);
+  }
+
+  /** True when nested work that was given the request's deadline missed it, which is the request's own timeout. */
+  isOwnDeadline(error: unknown): error is AsyncRequestTimeoutError {
+    if (!(error instanceof AsyncRequestTimeoutError) || error.deadline === undefined) return false;
+    return Math.abs(error.deadline - (toDeadline(this.manager.expiresAt) ?? Infinity)) <= DEADLINE_TOLERANCE;
+  }
+}

@@ -1,0 +1,43 @@
+import { ConfigurationError } from '../failure/errors';
+
+/** `Class.method`, for a prototype or, with a static method, for the class. */
+export function labelOf(holder: object, key?: string | symbol): string {
+  const className = typeof holder === 'function' ? holder.name : holder.constructor.name;
+  return key === undefined ? className : `${className}.${String(key)}`;
+}
+
+export function requireMethod(
+  decorator: string,
+  holder: object,
+  key: string | symbol,
+  descriptor: PropertyDescriptor | undefined,
+): PropertyDescriptor {
+  if (typeof key === 'object') {
+    throw new ConfigurationError(`${decorator} needs "experimentalDecorators": true in tsconfig.json`);
+  }
+  if (typeof descriptor?.value === 'function') return descriptor;
+  throw new ConfigurationError(`${decorator} on ${labelOf(holder, key)}: only a method can have it`);
+}
+
+/** What one decorator has recorded about methods, by the prototype or class that holds them. */
+export class DecoratedMethods<Entry> {
+  private readonly entries = new WeakMap<object, Entry[]>();
+
+  add(holder: object, entry: Entry): void {
+    this.entries.set(holder, [...(this.entries.get(holder) ?? []), entry]);
+  }
+
+  /** The entries of an instance, or the static ones of a class, with those inherited. */
+  of(target: object): Entry[] {
+    const found: Entry[] = [];
+    for (let holder = target; holder; holder = Object.getPrototypeOf(holder)) {
+      found.push(...(this.entries.get(holder) ?? []));
+    }
+    return found;
+  }
+
+  /** For an instance, its class's static entries too. */
+  withStatics(target: object): Entry[] {
+    return typeof target === 'function' ? this.of(target) : [...this.of(target), ...this.of(target.constructor)];
+  }
+}

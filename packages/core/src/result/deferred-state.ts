@@ -1,0 +1,113 @@
+import { Cancellation } from '../context/cancellation';
+import type { Task, TaskOwner } from '../executor/task';
+import { type AsyncRequestTimeoutError, TaskCancelledError } from '../failure/errors';
+import { toError } from '../failure/to-error';
+import { runCallbacks } from '../lifecycle/callbacks';
+import { consoleLogger, type Logger } from '../logging/logger';
+import { checkValue, optionRules as rules } from '../options/check-options';
+import type { DeferredResultOptions } from './deferred-result';
+
+/** The request that waits for a DeferredResult. */
+export interface DeferredListener {
+  onResult(): void;
+  expireEarly(error: AsyncRequestTimeoutError): void;
+  isOwnDeadline(error: unknown): error is AsyncRequestTimeoutError;
+}
+
+/** A DeferredResult's workings, kept apart so that the fields of a subclass cannot collide with them. */
+export class DeferredState implements TaskOwner {
+  timeout: number | undefined;
+  readonly timeoutResult: unknown;
+  readonly waitOnShutdown: boolean;
+  value: unknown = null;
+  isSet = false;
+  isExpired = false;
+  /** True once a request has taken it, or has dropped it. */
+  isClaimed = false;
+  expiresAt = Infinity;
+  /** Set when its task was shed, which may be before any request waits. */
+  earlyExpiry: AsyncRequestTimeoutError | undefined = undefined;
+  timeoutCallbacks: (() => unknown)[] | undefined = undefined;
+  errorCallbacks: ((error: Error) => unknown)[] | undefined = undefined;
+  completionCallbacks: (() => unknown)[] | undefined = undefined;
+  /** For whoever holds it in a table. Unlike `onCompletion`, this runs even if the wait never started. */
+  onRelease: (() => void) | undefined = undefined;
+  private listener: DeferredListener | undefined = undefined;
+  private cancellation: Cancellation | undefined = undefined;
+  private tasks: Task[] | undefined = undefined;
+
+  constructor(options: DeferredResultOptions | undefined) {
+    this.timeout = options?.timeout;
+    this.timeoutResult = options?.timeoutResult;
+    this.waitOnShutdown = options?.waitOnShutdown ?? false;
+  }
+
+  get signal(): AbortSignal {
+    this.cancellation ??= new Cancellation();
+    return this.cancellation.signal;
+  }
+
+  get hasUnfinishedTask(): boolean {
+    return this.tasks?.some((task) => task.state !== 'ended') ?? false;
+  }
+
+  set(value: unknown): boolean {
+    if (this.isSet || this.isExpired) return false;
+    this.isSet = true;
+    this.value = value;
+    this.listener?.onResult();
+    return true;
+  }
+
+  addCallback(list: `${'timeout' | 'error' | 'completion'}Callbacks`, callback: (error: Error) => unknown): void {
+    checkValue('DeferredResult', 'the callback', callback, rules.function);
+    const added = callback as () => unknown;
+    if (!this.isExpired) this[list] = [...(this[list] ?? []), added] as (() => unknown)[];
+    else if (list === 'completionCallbacks') runCallbacks([added], consoleLogger);
+  }
+
+  listen(listener: DeferredListener, expiresAt: number, kind: string | undefined): void {
+    this.listener = listener;
+    this.expiresAt = expiresAt;
+    if (this.isSet) listener.onResult();
+    else if (this.earlyExpiry) listener.expireEarly(this.earlyExpiry);
+    else for (const task of this.tasks ?? []) task.learn(expiresAt, kind);
+  }
+
+  cancel(reason: unknown): void {
+    this.cancellation ??= new Cancellation();
+    this.cancellation.cancel(reason);
+    for (const task of this.tasks ?? []) task.cancel(reason);
+  }
+
+  /** The request is over. A task that has started is left to finish, since it may have set the result itself. */
+  expire(logger: Logger): Promise<void> | undefined {
+    const callbacks = this.completionCallbacks;
+    this.isExpired = true;
+    this.listener = this.timeoutCallbacks = this.errorCallbacks = this.completionCallbacks = undefined;
+    for (const task of this.tasks ?? []) if (!task.context) task.cancel(new TaskCancelledError());
+    this.tasks = undefined;
+    this.onRelease?.();
+    return callbacks && runCallbacks(callbacks, logger);
+  }
+
+  adopt(task: Task): void {
+    if (this.isExpired) task.cancel(new TaskCancelledError());
+    else if (this.cancellation?.cancelled) task.cancel(this.cancellation.reason);
+    else this.tasks = [...(this.tasks ?? []).filter(({ state }) => state !== 'ended'), task];
+  }
+
+  expireEarly(error: AsyncRequestTimeoutError): void {
+    this.earlyExpiry ??= error;
+    this.listener?.expireEarly(error);
+  }
+
+  taskFailed(error: unknown): boolean {
+    if (this.earlyExpiry || this.cancellation?.cancelled || (this.isExpired && error instanceof TaskCancelledError)) {
+      return true;
+    }
+    if (!this.listener?.isOwnDeadline(error) || this.isSet) return this.set(toError(error));
+    this.expireEarly(error);
+    return true;
+  }
+}

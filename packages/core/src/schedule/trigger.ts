@@ -1,0 +1,73 @@
+import { now } from '../context/clock';
+import { ConfigurationError } from '../failure/errors';
+import { toError } from '../failure/to-error';
+import { checkOptions, type OptionRule, optionRules as rules } from '../options/check-options';
+import { DURATION_FORMS, parseDuration } from '../options/duration';
+import { CronExpression } from './cron-expression';
+
+/** One of `cron`, `fixedRate` and `fixedDelay`; `initialDelay` alone runs once. Durations are ms, `"30s"` or `"PT1M"`. */
+export interface ScheduleOptions {
+  /** Six fields, or a macro such as `@hourly`. `-` switches the schedule off. */
+  readonly cron?: string;
+  /** The IANA time zone of `cron`. Default: the process's. */
+  readonly zone?: string;
+  /** From the start of one run to the start of the next. After an overrun one run follows at once, not all missed. */
+  readonly fixedRate?: number | string;
+  /** From the end of one run to the start of the next. */
+  readonly fixedDelay?: number | string;
+  /** Before the first run. Default: 0. */
+  readonly initialDelay?: number | string;
+}
+
+export interface Trigger {
+  /** Cron follows the wall clock; rates and delays follow the monotonic one. */
+  clock(): number;
+  /** When the next run is due, given when the last one was, which has just ended. Undefined for never. */
+  next(lastDue: number | undefined): number | undefined;
+}
+
+const DURATION: OptionRule = { expected: DURATION_FORMS, accepts: (value) => parseDuration(value) !== undefined };
+const PERIOD: OptionRule = {
+  expected: `${DURATION_FORMS}, of at least 1 ms`,
+  accepts: (value) => (parseDuration(value) ?? 0) >= 1,
+};
+const RULES = { cron: rules.text, zone: rules.text, fixedRate: PERIOD, fixedDelay: PERIOD, initialDelay: DURATION };
+
+export function createTrigger(owner: string, options: ScheduleOptions): Trigger {
+  checkOptions(owner, options, RULES);
+  const { cron, zone } = options;
+  const [rate, delay, initial] = [options.fixedRate, options.fixedDelay, options.initialDelay].map(parseDuration);
+  const problem = (message: string): Error => new ConfigurationError(`${owner}: ${message}`);
+  const chosen = [cron, rate, delay].filter((value) => value !== undefined).length;
+  if (chosen > 1 || (chosen === 0 && initial === undefined)) {
+    throw problem('give exactly one of cron, fixedRate and fixedDelay, or initialDelay alone');
+  }
+  if (cron === undefined) {
+    if (zone !== undefined) throw problem('zone applies only to cron');
+    return periodicTrigger(initial ?? 0, rate, delay);
+  }
+  if (initial !== undefined) throw problem('initialDelay cannot be combined with cron');
+  try {
+    return cronTrigger(cron === '-' ? undefined : new CronExpression(cron, zone));
+  } catch (error) {
+    throw problem(toError(error).message);
+  }
+}
+
+function periodicTrigger(initialDelay: number, rate: number | undefined, delay: number | undefined): Trigger {
+  return {
+    clock: now,
+    next(lastDue) {
+      if (lastDue === undefined) return now() + initialDelay;
+      if (rate !== undefined) return Math.max(lastDue + rate, now());
+      return delay === undefined ? undefined : now() + delay;
+    },
+  };
+}
+
+function cronTrigger(expression: CronExpression | undefined): Trigger {
+  return {
+    clock: () => Date.now(),
+    next: (lastDue = 0) => expression?.next(new Date(Math.max(lastDue, Date.now())))?.getTime(),
+  };
+}

@@ -1,0 +1,165 @@
+import { Readable } from 'node:stream';
+import { now } from '../context/clock';
+import { ignore } from '../context/waiting';
+import { AsyncRequestTimeoutError, ClosedError, StreamOverflowError } from '../failure/errors';
+
+export const DEFAULT_MAX_BUFFERED_BYTES = 1024 * 1024;
+/** How long a client may take no data after the last chunk was sent, before it is cut off. */
+const LINGER = 30_000;
+const ACCEPTED = Promise.resolve();
+
+export const CONTENT_TYPES = {
+  text: 'text/plain; charset=utf-8',
+  bytes: 'application/octet-stream',
+  jsonLines: 'application/x-ndjson',
+  events: 'text/event-stream',
+};
+
+/** Tells compressing middleware and proxies to pass each chunk on as it comes. */
+export const LIVE_HEADERS = { 'Cache-Control': 'no-cache, no-transform', 'X-Accel-Buffering': 'no' };
+
+export interface ResponseStreamOptions {
+  readonly maxBufferedBytes: number;
+  readonly headers: Readonly<Record<string, string>>;
+  /**
+   * When a failure ends the stream in good order. Otherwise the connection is cut, so that the client cannot take
+   * a part for the whole.
+   */
+  readonly endsCleanly: 'always' | 'on-timeout' | 'never';
+}
+
+/** Rejects if awaited, and is harmless if not: one client's leaving must not crash a loop over all clients. */
+export function handled(promise: Promise<void>): Promise<void> {
+  promise.catch(ignore);
+  return promise;
+}
+
+/** The body of a response that is written over time. It opens the response with its first chunk. */
+export class ResponseStream extends Readable {
+  readonly headers: Record<string, string>;
+  isOpen = false;
+  /** When the last chunk other than a heartbeat was sent. */
+  activeAt = now();
+  onStart: () => void = ignore;
+  onOverflow: (error: StreamOverflowError) => void = ignore;
+  private openResponse: (() => void) | undefined;
+  private hasData = false;
+  private isSealed = false;
+  private mustCut = false;
+  private room: { promise: Promise<void>; resolve(): void; reject(error: Error): void } | undefined;
+  private linger: NodeJS.Timeout | undefined;
+
+  constructor(private readonly options: ResponseStreamOptions) {
+    super();
+    this.headers = { ...options.headers };
+  }
+
+  /** True for a stream that has no natural end, and so may be ended at any point. */
+  get isOpenEnded(): boolean {
+    return this.options.endsCleanly !== 'never';
+  }
+
+  get isBackedUp(): boolean {
+    return this.room !== undefined;
+  }
+
+  get acceptsData(): boolean {
+    return !this.isSealed && !this.destroyed;
+  }
+
+  /** Resolves when there is room for more. The first chunk's `contentType` is the default for the response. */
+  send(chunk: string | Uint8Array, contentType: string, isHeartbeat = false): Promise<void> {
+    if (!this.acceptsData) return handled(Promise.reject(new ClosedError('The stream has ended')));
+    if (this.isBackedUp && this.readableLength > this.options.maxBufferedBytes) return this.overflow();
+    if (!isHeartbeat) this.activeAt = now();
+    this.headers['Content-Type'] ??= contentType;
+    this.hasData = true;
+    const hasRoom = chunk.length === 0 || this.push(chunk);
+    this.open();
+    return hasRoom && this.readableLength <= this.options.maxBufferedBytes ? ACCEPTED : this.waitForRoom();
+  }
+
+  overflow(): Promise<void> {
+    const error = new StreamOverflowError(this.options.maxBufferedBytes);
+    this.seal();
+    this.onOverflow(error);
+    this.destroy();
+    return handled(Promise.reject(error));
+  }
+
+  /** The request has begun to wait. */
+  start(openResponse: () => void): void {
+    this.openResponse = openResponse;
+    this.onStart();
+    if (this.hasData) this.open();
+  }
+
+  /** Refuses further chunks. */
+  seal(): void {
+    this.isSealed = true;
+  }
+
+  /** Ends the stream once what it holds has been read. */
+  finish(failure: Error | undefined): void {
+    this.seal();
+    this.headers['Content-Type'] ??= CONTENT_TYPES.text;
+    this.open();
+    if (this.destroyed) return;
+    const { endsCleanly } = this.options;
+    const isTolerated =
+      endsCleanly === 'always' || (endsCleanly === 'on-timeout' && failure instanceof AsyncRequestTimeoutError);
+    this.mustCut = failure !== undefined && !isTolerated;
+    this.linger = setTimeout(() => this.destroy(), LINGER).unref();
+    if (this.mustCut) this.cutWhenRead();
+    else this.push(null);
+    this.releaseSenders(failure && new ClosedError('The stream has ended', { cause: failure }));
+  }
+
+  override read(size?: number): unknown {
+    const chunk = super.read(size);
+    if (chunk !== null) this.linger?.refresh();
+    if (this.mustCut) this.cutWhenRead();
+    return chunk;
+  }
+
+  override _read(): void {
+    // Resuming on the next turn keeps a producer that never waits from starving the event loop.
+    if (this.room) setImmediate(() => this.releaseSenders(undefined));
+  }
+
+  override _destroy(error: Error | null, callback: (error: Error | null) => void): void {
+    clearTimeout(this.linger);
+    this.releaseSenders(new ClosedError('The stream has ended'));
+    callback(error);
+  }
+
+  private open(): void {
+    if (this.isOpen || !this.openResponse || this.destroyed) return;
+    this.isOpen = true;
+    this.openResponse();
+  }
+
+  /** The extra turn lets the socket send what it was given. */
+  private cutWhenRead(): void {
+    if (this.readableLength > 0) return;
+    this.mustCut = false;
+    setImmediate(() => this.destroy());
+  }
+
+  private waitForRoom(): Promise<void> {
+    if (!this.room) {
+      const settlers = { resolve: ignore, reject: ignore as (error: Error) => void };
+      const promise = new Promise<void>((resolve, reject) => Object.assign(settlers, { resolve, reject }));
+      this.room = { promise: handled(promise), ...settlers };
+    }
+    return this.room.promise;
+  }
+
+  private releaseSenders(error: Error | undefined): void {
+    const { room } = this;
+    if (!error && this.acceptsData && this.readableLength >= this.readableHighWaterMark) return;
+    this.room = undefined;
+    if (error) room?.reject(error);
+    else room?.resolve();
+  }
+}

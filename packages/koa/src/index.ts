@@ -1,1 +1,56 @@
-export {};
+// tsyringe refuses to load without it.
+import 'reflect-metadata';
+
+export type { Application } from './application/application';
+export type { ApplicationOptions, Provider } from './application/application-options';
+export {
+  type AsyncConfigurer,
+  Bean,
+  Configuration,
+  EnableAsync,
+  EnableScheduling,
+  type WebMvcConfigurer,
+} from './application/configuration';
+export { createApplication } from './application/create-application';
+export type { ApplicationHooks } from './application/service-hooks';
+export type { ParameterType, SimpleType } from './argument/conversion';
+export type { MultipartLimits } from './argument/multipart';
+export type { MultipartFile } from './argument/multipart-file';
+export {
+  CurrentRequest,
+  KoaContext,
+  type ParameterOptions,
+  PathVariable,
+  RequestBody,
+  type RequestBodyOptions,
+  RequestHeader,
+  RequestParam,
+  RequestPart,
+  type RequestPartOptions,
+  RequestSignal,
+} from './argument/parameter-decorators';
+export {
+  ResponseStatus,
+  RestController,
+  RestController as Controller,
+  UseMiddleware,
+} from './controller/controller-decorators';
+export { ControllerAdvice, type ErrorClass, ExceptionHandler } from './controller/exception-handlers';
+export {
+  type BodyLimits,
+  DeleteMapping,
+  GetMapping,
+  PatchMapping,
+  type Paths,
+  PostMapping,
+  PutMapping,
+  RequestMapping,
+  type RequestMappingOptions,
+  type RouteOptions,
+} from './controller/mappings';
+export type { Class, ClassOrMethodDecorator } from './controller/metadata';
+export type { HandlerInterceptor, HandlerMethod } from './dispatch/handler-interceptor';
+export type { KoaWebRequest } from './dispatch/koa-web-request';
+export { asyncHandler, type HandlerResult } from './middleware/async-handler';
+export { type AsyncSupportMiddleware, asyncSupport, type CloseOptions } from './middleware/async-support';
+export { HttpError, type HttpErrorOptions, ParameterError, type ParameterIssue } from './response/http-error';

@@ -1,0 +1,83 @@
+import {
+  ConfigurationError,
+  checkOptions,
+  type Logger,
+  type OptionRule,
+  optionRules as rules,
+  type TaskExecutor,
+} from '@deferral/core';
+import type { Middleware } from 'koa';
+import type { DependencyContainer, InjectionToken } from 'tsyringe';
+import { MULTIPART_RULES } from '../argument/multipart';
+import { BODY_LIMIT_RULES, type BodyLimits } from '../controller/mappings';
+import { type Class, hasMark } from '../controller/metadata';
+import type { HandlerInterceptor } from '../dispatch/handler-interceptor';
+
+/** What to inject for a token. A class is constructed, and a factory called, once for each application. */
+export type Provider = { readonly token: InjectionToken<unknown> } & (
+  | { readonly useValue: unknown }
+  | { readonly useClass: Class }
+  | { readonly useFactory: (container: DependencyContainer) => unknown }
+);
+
+export interface ApplicationOptions extends BodyLimits {
+  /** `@RestController` and `@ControllerAdvice` classes. Advice is asked in this order. */
+  readonly controllers?: readonly Class[];
+  readonly configurations?: readonly Class[];
+  /** Classes with one instance in this application, made at start-up even if nothing injects them. */
+  readonly services?: readonly Class[];
+  readonly providers?: readonly Provider[];
+  /** Executors by name, for routes, tasks, `@Async` and `@inject`. */
+  readonly executors?: Readonly<Record<string, TaskExecutor>>;
+  /** Objects, or classes for the container to construct. */
+  readonly interceptors?: readonly (HandlerInterceptor | Class<HandlerInterceptor>)[];
+  /** Koa middleware that runs before the routes in the application's own Koa app. */
+  readonly middleware?: readonly Middleware[];
+  /** The parent of the application's container. Default: tsyringe's global one. */
+  readonly container?: DependencyContainer;
+  /** A pino logger fits as it is. Default: errors and warnings on the console. */
+  readonly logger?: Logger;
+  /** Milliseconds that each ready hook may take; 0 means no limit. Default: 30,000. */
+  readonly startupTimeout?: number;
+  /** The default `timeout` of `close()`. Default: 25,000. */
+  readonly shutdownTimeout?: number;
+  /** Whether SIGTERM and SIGINT close the application and end the process. Default: false. */
+  readonly closeOnSignals?: boolean;
+}
+
+const CLASSES = rules.arrayOf({ ...rules.function, expected: 'a class' });
+const PROVIDER: OptionRule = {
+  expected: 'a token with one of useValue, useClass and useFactory',
+  accepts: (value) => {
+    const { token, useValue, useClass, useFactory } = (value ?? {}) as Record<string, unknown>;
+    return Boolean(token) && [useValue, useClass, useFactory].filter((use) => use !== undefined).length === 1;
+  },
+};
+const RULES = {
+  ...BODY_LIMIT_RULES,
+  controllers: CLASSES,
+  configurations: CLASSES,
+  services: CLASSES,
+  providers: rules.arrayOf(PROVIDER),
+  executors: rules.object,
+  interceptors: rules.arrayOf(rules.either(rules.object, rules.function)),
+  middleware: rules.arrayOf(rules.function),
+  container: rules.withMethods('a tsyringe container', 'createChildContainer'),
+  logger: rules.logger,
+  startupTimeout: rules.milliseconds,
+  shutdownTimeout: rules.milliseconds,
+  closeOnSignals: rules.boolean,
+};
+
+export function checkApplicationOptions(options: ApplicationOptions): void {
+  checkOptions('createApplication', options, RULES);
+  checkOptions('createApplication: multipart', options.multipart ?? {}, MULTIPART_RULES);
+  const notController = options.controllers?.find((type) => !hasMark(type, 'controller') && !hasMark(type, 'advice'));
+  if (notController) {
+    throw new ConfigurationError(`${notController.name} is in controllers, but has no @RestController()`);
+  }
+  const notConfiguration = options.configurations?.find((type) => !hasMark(type, 'configuration'));
+  if (notConfiguration) {
+    throw new ConfigurationError(`${notConfiguration.name} is in configurations, but has no @Configuration()`);
+  }
+}

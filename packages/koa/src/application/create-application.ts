@@ -1,0 +1,105 @@
+import {
+  type AsyncMethodSupport,
+  type AsyncSupport,
+  asyncMethodNames,
+  ConfigurationError,
+  consoleLogger,
+  scheduledMethodNames,
+  TaskScheduler,
+  toError,
+} from '@deferral/core';
+import { ExceptionHandlers } from '../controller/exception-handlers';
+import { type Class, hasMark } from '../controller/metadata';
+import { type Route, routesOf } from '../routing/controller-routes';
+import { createRouter } from '../routing/router';
+import { type Application, type ApplicationParts, KoaApplication } from './application';
+import { type ApplicationOptions, checkApplicationOptions } from './application-options';
+import { configureAsyncSupport, enableAsyncMethods, isExecutor } from './async-setup';
+import { Components } from './components';
+import { ServiceHooks } from './service-hooks';
+
+const DEFAULT_STARTUP_TIMEOUT = 30_000;
+
+/**
+ * Constructs the configurations, services and controllers, checks every route, runs the ready hooks and starts the
+ * schedules. If any of it fails, what was started is closed again.
+ */
+export async function createApplication(options: ApplicationOptions): Promise<Application> {
+  checkApplicationOptions(options);
+  const components = new Components(options);
+  const parts = await assemble(options, components);
+  const application = new KoaApplication(parts);
+  const start = async (): Promise<void> => {
+    await parts.hooks.runReady(options.startupTimeout ?? DEFAULT_STARTUP_TIMEOUT);
+    for (const component of components.all) parts.scheduler.manage(component);
+  };
+  try {
+    await (parts.asyncMethods ? parts.asyncMethods.run(start) : start());
+  } catch (error) {
+    await application.close();
+    throw error;
+  }
+  return application;
+}
+
+async function assemble(options: ApplicationOptions, components: Components): Promise<ApplicationParts> {
+  const { configurations = [], services = [], controllers = [] } = options;
+  const isEnabled = (mark: 'enableAsync' | 'enableScheduling'): boolean =>
+    [...configurations, ...services, ...controllers].some((type) => hasMark(type, mark));
+  let support: AsyncSupport | undefined;
+  let asyncMethods: AsyncMethodSupport | undefined;
+  const createHooks = (): ServiceHooks =>
+    new ServiceHooks([...components.all], components.owned, support?.logger ?? options.logger ?? consoleLogger);
+  try {
+    const configured = configurations.map((type) => construct(components, type));
+    support = await configureAsyncSupport(options, components, configured);
+    if (isEnabled('enableAsync')) asyncMethods = enableAsyncMethods(support, configured);
+    for (const type of services) construct(components, type);
+    const router = createRouter(collectRoutes(options, components, support), support, asyncMethods);
+
+    const bindAsyncMethods = (component: object): void => {
+      if (asyncMethods) asyncMethods.manage(component);
+      else refuseAny(asyncMethodNames(component), '@Async', '@EnableAsync()');
+    };
+    for (const component of components.all) {
+      bindAsyncMethods(component);
+      if (isExecutor(component)) support.manage(component);
+      if (!isEnabled('enableScheduling'))
+        refuseAny(scheduledMethodNames(component), '@Scheduled', '@EnableScheduling()');
+    }
+    components.seal(bindAsyncMethods);
+    const scheduler = new TaskScheduler({ logger: support.logger });
+    return { options, container: components.container, support, asyncMethods, scheduler, router, hooks: createHooks() };
+  } catch (error) {
+    asyncMethods?.disable();
+    await createHooks().dispose(0);
+    await support?.shutdownExecutors();
+    throw error;
+  }
+}
+
+function collectRoutes(options: ApplicationOptions, components: Components, support: AsyncSupport): Route[] {
+  const { controllers = [], bodyLimit, multipart } = options;
+  const interceptors = (options.interceptors ?? []).map((each) =>
+    typeof each === 'function' ? construct(components, each) : each,
+  );
+  const advice = controllers
+    .filter((type) => hasMark(type, 'advice'))
+    .map((type) => new ExceptionHandlers(type, construct(components, type)));
+  const settings = { support, interceptors, advice, limits: { bodyLimit, multipart } };
+  return controllers
+    .filter((type) => hasMark(type, 'controller'))
+    .flatMap((type) => routesOf(type, construct(components, type), settings));
+}
+
+function construct<T>(components: Components, type: Class<T>): T {
+  try {
+    return components.resolve(type);
+  } catch (error) {
+    throw new ConfigurationError(`${type.name} cannot be constructed: ${toError(error).message}`, { cause: error });
+  }
+}
+
+function refuseAny([method]: readonly string[], decorator: string, enabler: string): void {
+  if (method) throw new ConfigurationError(`${method} is ${decorator}, but no configuration has ${enabler}`);
+}

@@ -1,0 +1,123 @@
+import { ConfigurationError } from '@deferral/core';
+import type { BodyLimits } from '../controller/mappings';
+import type { DecoratedMethod } from '../controller/metadata';
+import { type KoaAsyncRequest, ownValue } from '../dispatch/koa-web-request';
+import { ParameterError } from '../response/http-error';
+import { isSimpleType, type ParameterType } from './conversion';
+import { multipartReader, type Parts } from './multipart';
+import type { ParameterBinding, ParameterOptions, RequestPartOptions } from './parameter-decorators';
+import { describeParameter } from './parameter-names';
+import { bodyParameter } from './request-body';
+import { textParameter } from './text-parameter';
+import { validate } from './validation';
+
+/** Gives one argument, or a promise of it. */
+export type ArgumentReader = (request: KoaAsyncRequest) => unknown;
+
+interface Parameter {
+  /** `Class.method, parameter 1 (id)`. */
+  readonly label: string;
+  /** From decorator metadata, where the compiler emits it. */
+  readonly declaredType: unknown;
+}
+
+const DEFAULT_BODY_LIMIT = 1024 * 1024;
+const SUBJECTS = { path: 'Path variable', query: 'Query parameter', header: 'Header', part: 'Part' };
+
+/** One reader for each parameter of a route's method. Whatever can be checked without a request is checked here. */
+export function bindArguments(
+  { label, key, prototype, metadata }: DecoratedMethod,
+  pathVariables: readonly string[],
+  limits: BodyLimits,
+): ArgumentReader[] {
+  const method = Reflect.get(prototype, key);
+  const declaredTypes: unknown[] = Reflect.getMetadata('design:paramtypes', prototype, key) ?? [];
+  const bindings = metadata.parameters;
+  const partNames = new Set(bindings.flatMap((binding) => (binding?.source === 'part' ? [binding.name] : [])));
+  if (bindings.filter((binding) => binding?.source === 'body').length + Math.min(partNames.size, 1) > 1) {
+    throw new ConfigurationError(`${label}: a body can be read once, by one @RequestBody or by @RequestPart`);
+  }
+  const readParts = multipartReader(limits.multipart ?? {}, partNames);
+
+  const bindOne = (binding: ParameterBinding, parameter: Parameter): ArgumentReader => {
+    switch (binding.source) {
+      case 'request':
+        return (request) => request;
+      case 'context':
+        return (request) => request.ctx;
+      case 'signal':
+        return (request) => request.signal;
+      case 'whole-query':
+        return ({ ctx }) => validate(binding.schema, { ...ctx.query }, 'query', 'The query');
+      case 'body': {
+        const isRaw = (binding.options.type ?? parameter.declaredType) === Buffer;
+        return bodyParameter(binding.options, isRaw, limits.bodyLimit ?? DEFAULT_BODY_LIMIT);
+      }
+      case 'part': {
+        const pick = partParameter(binding.name, binding.options, parameter);
+        return (request) => readParts(request).then(pick);
+      }
+      default: {
+        const { source, name, options } = binding;
+        if (source === 'path' && !pathVariables.includes(name) && options.required !== false) {
+          throw new ConfigurationError(`${parameter.label}: the path has no variable "${name}"`);
+        }
+        const convert = textParameter(name, `${SUBJECTS[source]} "${name}"`, typeOf(options, parameter), options);
+        if (source === 'header') return (request) => convert(request.getHeader(name));
+        if (source === 'query') return ({ ctx }) => convert(ownValue(ctx.query, name));
+        return (request) => convert(pathVariable(request, name));
+      }
+    }
+  };
+
+  return Array.from({ length: Math.max(method.length, bindings.length) }, (_, index) => {
+    const parameter = { label: `${label}, ${describeParameter(method, index)}`, declaredType: declaredTypes[index] };
+    const binding = bindings[index];
+    if (binding) return bindOne(binding, parameter);
+    throw new ConfigurationError(`${parameter.label}: add a decorator that says where its value comes from`);
+  });
+}
+
+/** Guessing text would hand a string to a parameter that is declared a number. */
+function typeOf({ type, schema, defaultValue }: ParameterOptions, { label, declaredType }: Parameter): ParameterType {
+  if (type) return type;
+  if (schema) return String;
+  const inferred = [declaredType, (defaultValue as object | undefined)?.constructor].find(isSimpleType);
+  if (inferred) return inferred;
+  const cause =
+    declaredType === undefined
+      ? 'the compiler emitted no decorator metadata (tsx and esbuild never do; tsc needs emitDecoratorMetadata)'
+      : 'its declared type is not plainly a string, number, boolean, bigint or Date';
+  throw new ConfigurationError(`${label}: ${cause}. Add { type: String }, another type such as [Number], or a schema`);
+}
+
+function pathVariable({ ctx }: KoaAsyncRequest, name: string): string | undefined {
+  const value: string | undefined = ctx.params[name];
+  try {
+    // The router passes on, undecoded, what it cannot decode.
+    if (value?.includes('%')) decodeURIComponent(ctx.path);
+    return value;
+  } catch {
+    throw new ParameterError(400, name, `${SUBJECTS.path} "${name}" has a broken percent-encoding`);
+  }
+}
+
+function partParameter(name: string, options: RequestPartOptions, parameter: Parameter): (parts: Parts) => unknown {
+  const subject = `${SUBJECTS.part} "${name}"`;
+  const wrongKind = (kind: string): Error => new ParameterError(400, name, `${subject} must be ${kind}`);
+  if (options.type || options.schema || isSimpleType(parameter.declaredType)) {
+    const convert = textParameter(name, subject, typeOf(options, parameter), options);
+    return ({ fields, files }) => {
+      if (files.get(name)?.length) throw wrongKind('a text field');
+      return convert(fields.get(name));
+    };
+  }
+  const { required = true, multiple = parameter.declaredType === Array } = options;
+  return ({ fields, files }) => {
+    const found = files.get(name) ?? [];
+    if (fields.get(name)?.some((text) => text !== '')) throw wrongKind('a file');
+    if (found.length === 0 && required) throw new ParameterError(400, name, `${subject} is missing`);
+    if (found.length > 1 && !multiple) throw wrongKind('a single file');
+    return multiple ? found : found[0];
+  };
+}

@@ -1,0 +1,83 @@
+import { bodyParser } from '@koa/bodyparser';
+import type { Context } from 'koa';
+import type { KoaAsyncRequest } from '../dispatch/koa-web-request';
+import { ParameterError } from '../response/http-error';
+import type { RequestBodyOptions } from './parameter-decorators';
+import { consumeUpload, refuseEncoded } from './upload';
+import { validate } from './validation';
+
+const SUBJECT = 'The request body';
+const PARSED_TYPES = ['json', '+json', 'urlencoded', 'text/plain'];
+
+const tooLarge = (limit: number): Error =>
+  new ParameterError(413, 'body', `${SUBJECT} is larger than the limit of ${limit} bytes`);
+
+export function bodyParameter(
+  { schema, required = true }: RequestBodyOptions,
+  isRaw: boolean,
+  limit: number,
+): (request: KoaAsyncRequest) => Promise<unknown> {
+  const utf8Parser = parserFor(limit, 'utf-8');
+
+  const read = async (request: KoaAsyncRequest): Promise<unknown> => {
+    const { ctx } = request;
+    if (ctx.request.length === 0 || !hasBody(ctx)) return undefined;
+    if ((ctx.request.length ?? 0) > limit) throw tooLarge(limit);
+    if (isRaw) return readBytes(request, limit);
+    // A body parser upstream has read the stream, and has had the last word on types.
+    if (ctx.req.readableEnded) return ctx.request.body;
+    if (!ctx.is(PARSED_TYPES)) {
+      const type = JSON.stringify(ctx.request.type);
+      throw new ParameterError(415, 'body', `${SUBJECT} must be JSON, a form or plain text, but its type is ${type}`);
+    }
+    const { charset } = ctx.request;
+    const parser = /^(utf-?8)?$/i.test(charset) ? utf8Parser : parserFor(limit, charset);
+    await consumeUpload(request, () => parser(ctx, async () => {})).catch((error) => {
+      throw explain(error, limit);
+    });
+    return ctx.request.rawBody === '' ? undefined : ctx.request.body;
+  };
+
+  return async (request) => {
+    const body = await read(request);
+    if (body === undefined && required) throw new ParameterError(400, 'body', `${SUBJECT} is missing`);
+    return schema && body !== undefined ? validate(schema, body, 'body', SUBJECT) : body;
+  };
+}
+
+function hasBody({ req }: Context): boolean {
+  return req.httpVersionMajor > 1 || 'content-length' in req.headers || 'transfer-encoding' in req.headers;
+}
+
+function parserFor(limit: number, encoding: string): ReturnType<typeof bodyParser> {
+  return bodyParser({
+    encoding,
+    enableTypes: ['json', 'form', 'text'],
+    parsedMethods: ['POST', 'PUT', 'PATCH', 'DELETE', 'GET', 'OPTIONS', 'QUERY'],
+    detectJSON: (ctx) => ctx.request.type.toLowerCase().endsWith('+json'),
+    jsonStrict: false,
+    jsonLimit: limit,
+    formLimit: limit,
+    textLimit: limit,
+  });
+}
+
+function explain(error: Error & { status?: number }, limit: number): Error {
+  if (error.status === 413) return tooLarge(limit);
+  return new ParameterError(error.status === 415 ? 415 : 400, 'body', `${SUBJECT} cannot be read: ${error.message}`);
+}
+
+function readBytes(request: KoaAsyncRequest, limit: number): Promise<Buffer | undefined> {
+  refuseEncoded(request, 'body');
+  return consumeUpload(request, async () => {
+    const chunks: Buffer[] = [];
+    let size = 0;
+    for await (const chunk of request.ctx.req.iterator({ destroyOnReturn: false })) {
+      size += chunk.length;
+      if (size > limit) throw tooLarge(limit);
+      if (request.cancelReason) throw request.cancelReason;
+      chunks.push(chunk);
+    }
+    return size > 0 ? Buffer.concat(chunks, size) : undefined;
+  });
+}

@@ -1,0 +1,148 @@
+import { existsSync, readFileSync } from 'node:fs';
+import { DeferredResult, WebAsyncTask } from '@deferral/core';
+import {
+  asyncHandler,
+  asyncSupport,
+  Configuration,
+  ExceptionHandler,
+  GetMapping,
+  ResponseStatus,
+  RestController,
+} from '@deferral/koa';
+import Router from '@koa/router';
+import Koa from 'koa';
+import { eventually, serve, sleep, start } from '#test/http';
+import { describeWithShared, sharedPath } from '#test/prerequisites';
+
+const file = sharedPath('spring/traces.tsv');
+const rows = (existsSync(file) ? readFileSync(file, 'utf8') : 'header\nunavailable')
+  .trim()
+  .split('\n')
+  .slice(1)
+  .map((line) => line.split('\t'));
+
+class ScenarioError extends Error {}
+
+function interceptor(name, log, answer) {
+  const hook = (hookName, action) => (request, task) => {
+    log(`${name}.${hookName}`);
+    return request.getParameter('do') === `${name}.${hookName}` ? action(task) : undefined;
+  };
+  const fail = () => {
+    throw new ScenarioError('pre');
+  };
+  return {
+    beforeConcurrentHandling: hook('beforeConcurrentHandling', fail),
+    preProcess: hook('preProcess', fail),
+    postProcess: hook('postProcess', fail),
+    handleTimeout: hook('handleTimeout', (task) => answer(task, `from ${name}`)),
+    afterCompletion: hook('afterCompletion', fail),
+  };
+}
+
+const configure = (configurer, log) =>
+  configurer
+    .setDefaultTimeout(200)
+    .registerCallableInterceptors(...['A', 'B'].map((name) => interceptor(name, log, (_, value) => value)))
+    .registerDeferredResultInterceptors(
+      ...['A', 'B'].map((name) => interceptor(name, log, (result, value) => result.setResult(value))),
+    );
+
+function scenarios(log) {
+  const callable = (wait) => () => {
+    log('call');
+    // The slow one outlasts the test, as its `postProcess` is left out of the traces.
+    return wait === 'slow' ? new Promise(() => {}) : sleep(wait).then(() => 'done');
+  };
+  const deferred = (options, script) => {
+    const result = new DeferredResult(options).onCompletion(() => log('onCompletion'));
+    script(result);
+    return result;
+  };
+  return {
+    '/callable/ok': () => callable(20),
+    '/callable/slow': () => callable('slow'),
+    '/callable/throws': () => () => {
+      log('call');
+      throw new ScenarioError('boom');
+    },
+    '/task/fallback': () =>
+      new WebAsyncTask(callable('slow'), { timeout: 100 })
+        .onTimeout(() => {
+          log('onTimeout');
+          return 'fallback';
+        })
+        .onCompletion(() => log('onCompletion')),
+    '/deferred/ok': () =>
+      deferred({}, (result) =>
+        sleep(30).then(() => {
+          result.setResult('first');
+          result.setResult('second');
+        }),
+      ),
+    '/deferred/preset': () => deferred({}, (result) => result.setResult('early')),
+    '/deferred/error': () =>
+      deferred({}, (result) => sleep(30).then(() => result.setErrorResult(new ScenarioError('boom')))),
+    '/deferred/never': () =>
+      deferred({}, (result) => {
+        result.onTimeout(() => log('onTimeout'));
+        result.onCompletion(() => sleep(200).then(() => log(`late=${result.setResult('late')}`)));
+      }),
+    '/deferred/timeout-result': () =>
+      deferred({ timeout: 100, timeoutResult: 'default' }, (result) => result.onTimeout(() => log('onTimeout'))),
+    '/deferred/no-timeout': () =>
+      deferred({ timeout: 0 }, (result) => sleep(400).then(() => result.setResult('patient'))),
+  };
+}
+
+const servers = {
+  decorators(log) {
+    @Configuration()
+    class Config {
+      configureAsyncSupport(configurer) {
+        configure(configurer, log);
+      }
+    }
+    @RestController()
+    class Scenarios {
+      @ExceptionHandler(ScenarioError)
+      @ResponseStatus(409)
+      conflict(error) {
+        return error.message;
+      }
+    }
+    for (const [path, value] of Object.entries(scenarios(log))) {
+      Scenarios.prototype[path] = value;
+      GetMapping(path)(Scenarios.prototype, path, { value });
+    }
+    return start({ controllers: [Scenarios], configurations: [Config] });
+  },
+  asyncHandler(log) {
+    const router = new Router();
+    for (const [path, handler] of Object.entries(scenarios(log))) router.get(path, asyncHandler(handler));
+    const conflicts = (ctx, next) =>
+      next().catch((error) => {
+        if (!(error instanceof ScenarioError)) throw error;
+        Object.assign(ctx, { status: 409, body: error.message });
+      });
+    return serve(
+      new Koa()
+        .use(conflicts)
+        .use(asyncSupport((configurer) => configure(configurer, log)))
+        .use(router.routes()),
+    );
+  },
+};
+
+describeWithShared('spring')("Spring's recorded traces", () => {
+  describe.each(Object.keys(servers))('through %s', (style) => {
+    test.each(rows)('%s', async (path, status, body, expected) => {
+      const events = [];
+      const { request } = await servers[style]((event) => events.push(event));
+      const response = await request(path);
+      expect(response.status).toBe(Number(status));
+      if (body !== '*') expect(response.body).toBe(body);
+      await eventually(() => expect(events.join(' ')).toBe(expected), 3000);
+    });
+  });
+});

@@ -1,0 +1,79 @@
+import { STATUS_CODES } from 'node:http';
+import { DeferralError, toError } from '@deferral/core';
+import type { Context } from 'koa';
+import { ERROR_STATUS, HttpError } from './http-error';
+
+/** The fields by which Koa and http-errors describe a failure. */
+export interface Failure extends Error {
+  readonly status?: unknown;
+  readonly statusCode?: unknown;
+  readonly expose?: unknown;
+  readonly code?: unknown;
+  readonly headers?: Record<string, string>;
+}
+
+export const PROBLEM_TYPE = 'application/problem+json';
+const DESCRIBES_BODY =
+  /^(content-(?!security)|etag$|last-modified$|cache-control$|expires$|transfer-encoding$|x-accel-buffering$)/;
+const BROKEN_CONNECTION = /^(HPE_|ERR_HTTP2_|ERR_STREAM_(PREMATURE_CLOSE|UNABLE_TO_PIPE)$)/;
+
+function statusOf({ status, statusCode }: Failure): number {
+  const given = status ?? statusCode;
+  return ERROR_STATUS.accepts(given) ? (given as number) : 500;
+}
+
+/** Whether the failure is the server's own, and so belongs in the log. */
+export const isFault = (error: Failure): boolean => statusOf(error) >= 500 && !isShown(error);
+
+const isShown = (error: Failure): boolean => error.expose === true && statusOf(error) !== 500;
+
+/** An RFC 9457 document. */
+export function problemOf(error: Failure): { readonly status: number } {
+  const status = statusOf(error);
+  const problem = { type: 'about:blank', title: STATUS_CODES[status] ?? 'Error', status };
+  if (!isShown(error)) return problem;
+  const extensions = error instanceof HttpError ? error.extensions : undefined;
+  const code = error instanceof DeferralError ? error.code : undefined;
+  return Object.assign({}, problem, extensions, { status, detail: error.message, code });
+}
+
+/** Drops what described the body that will not be sent. CORS, security and tracing headers stay. */
+export function clearBodyHeaders(ctx: Context): void {
+  if (ctx.headerSent) return;
+  for (const name of ctx.res.getHeaderNames()) if (DESCRIBES_BODY.test(name)) ctx.res.removeHeader(name);
+}
+
+/** The headers that an error asks for. An HTTP client's error may carry those of another server's response. */
+export const headersOf = (error: Failure): Record<string, string> =>
+  error.expose === undefined ? {} : (error.headers ?? {});
+
+/** Stands in for Koa's `ctx.onerror`, so it sees only the errors that no middleware has caught. */
+export function answerWithProblem(this: Context, thrown: unknown): void {
+  if (thrown === null || thrown === undefined) return;
+  const error: Failure = toError(thrown);
+  if (isDisconnect(this, error)) return;
+  this.app.emit('error', error, this);
+  const { res } = this;
+  if (this.headerSent || !this.writable) {
+    if (!res.writableEnded) res.destroy();
+    return;
+  }
+  const problem = problemOf(error);
+  const body = JSON.stringify(problem);
+  clearBodyHeaders(this);
+  this.set(headersOf(error));
+  this.status = problem.status;
+  this.set('Content-Type', PROBLEM_TYPE);
+  this.length = Buffer.byteLength(body);
+  res.end(body);
+}
+
+function isDisconnect({ req, res, writable }: Context, error: Failure): boolean {
+  if (error === req.socket?.errored) return true;
+  return (!writable || res.destroyed) && BROKEN_CONNECTION.test(String(error.code));
+}
+
+/** Installs `answerWithProblem` for one request, unless the Koa app has a handler of its own. */
+export function useProblemAnswers(ctx: Context): void {
+  if (!Object.hasOwn(ctx.app.context, 'onerror')) ctx.onerror = answerWithProblem;
+}

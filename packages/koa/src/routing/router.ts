@@ -1,0 +1,62 @@
+import { METHODS } from 'node:http';
+import { type AsyncMethodSupport, type AsyncSupport, ConfigurationError } from '@deferral/core';
+import Router, { type RouterContext } from '@koa/router';
+import type { Context, Middleware, Next } from 'koa';
+import { dispatch } from '../dispatch/dispatch';
+import { refuseWhileClosing } from '../middleware/async-support';
+import { HttpError } from '../response/http-error';
+import { PROBLEM_TYPE, problemOf } from '../response/problem';
+import { naming, type Route } from './controller-routes';
+import { bySpecificity, shapeOf } from './route-path';
+
+/** Middleware that serves the routes, and passes any other request on. */
+export function createRouter(
+  routes: readonly Route[],
+  support: AsyncSupport,
+  asyncMethods: AsyncMethodSupport | undefined,
+): Middleware {
+  refuseDuplicates(routes);
+  const router = new Router();
+  // The router gives HEAD to GET routes, so a route for HEAD must come before them, and one for every method after.
+  const methodRank = ({ methods }: Route): number => (methods ? Number(!methods.includes('HEAD')) : 2);
+  const ordered = routes.toSorted((a, b) => bySpecificity(a.path, b.path) || methodRank(a) - methodRank(b));
+  for (const { label, path, methods = METHODS, middleware, endpoint } of ordered) {
+    const chain = [...middleware, (ctx: Context) => dispatch(ctx, support, endpoint)];
+    const first = chain[0] as Middleware;
+    chain[0] = (ctx: Context, next: Next) => {
+      if (support.isDraining) return refuseWhileClosing(ctx);
+      return asyncMethods ? asyncMethods.run(() => first(ctx, next)) : first(ctx, next);
+    };
+    naming(`${label}: path "${path}"`, () => router.register(path, [...methods], chain));
+  }
+  return router.routes() as Middleware;
+}
+
+function refuseDuplicates(routes: readonly Route[]): void {
+  const taken = new Map<string, Route>();
+  for (const route of routes) {
+    for (const method of route.methods ?? ['every method of']) {
+      const key = `${method} ${shapeOf(route.path)}`;
+      const rival = taken.get(key);
+      if (rival) throw new ConfigurationError(`${rival.label} and ${route.label} both map ${method} ${route.path}`);
+      taken.set(key, route);
+    }
+  }
+}
+
+/** Follows the router in an application's own Koa app: 404, 405 and OPTIONS for what nothing else has answered. */
+export async function answerUnrouted(ctx: Context, next: Next): Promise<void> {
+  await next();
+  if (ctx.status !== 404 || ctx.body !== undefined || ctx.respond === false) return;
+  const allowed = new Set((ctx as Partial<RouterContext>).matched?.flatMap((layer) => layer.methods));
+  const isWrongMethod = allowed.size > 0 && !allowed.has(ctx.method);
+  if (isWrongMethod) ctx.set('Allow', [...allowed].join(', '));
+  if (isWrongMethod && ctx.method === 'OPTIONS') {
+    ctx.status = 204;
+    return;
+  }
+  const problem = problemOf(new HttpError(isWrongMethod ? 405 : 404, `No route takes ${ctx.method} ${ctx.path}`));
+  ctx.status = problem.status;
+  ctx.body = problem;
+  ctx.set('Content-Type', PROBLEM_TYPE);
+}

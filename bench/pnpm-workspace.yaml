@@ -1,0 +1,4 @@
+packages: []
+
+ignoredBuiltDependencies:
+  - msgpackr-extract

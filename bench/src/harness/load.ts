@@ -1,0 +1,79 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { BROKEN, Connection } from './connection';
+
+const MAX_CONNECTIONS = 8000;
+/** How long answers are waited for after the last request. */
+const MAX_TAIL = 35_000;
+
+/** Each connection sends its next request when it has an answer. Gives answers a second; throws on one of 400 or more. */
+export async function closedLoop(
+  port: number,
+  target: () => string,
+  { connections, duration }: { connections: number; duration: number },
+): Promise<number> {
+  const start = performance.now();
+  let answered = 0;
+  const drive = (connection: Connection): Promise<void> =>
+    new Promise<void>((resolve, reject) => {
+      const onResponse = (status: number): void => {
+        answered++;
+        if (status === BROKEN || status >= 400) reject(new Error(`A request under load got status ${status}`));
+        else if (performance.now() - start < duration) connection.get(target(), onResponse);
+        else resolve();
+      };
+      connection.get(target(), onResponse);
+    }).finally(() => connection.close());
+  await Promise.all(Array.from({ length: connections }, () => drive(new Connection(port))));
+  return answered / ((performance.now() - start) / 1000);
+}
+
+export interface Arrival {
+  /** Milliseconds from the start. */
+  readonly at: number;
+  readonly target: string;
+}
+
+export interface Answer extends Arrival {
+  readonly status: number;
+  /** From when the request was due, so that a late sender cannot flatter the server. */
+  readonly latency: number;
+}
+
+/** Arrivals with exponential gaps, as from many independent clients. */
+export function poisson(
+  perSecond: number,
+  duration: number,
+  random: () => number,
+  target: (at: number) => string,
+): Arrival[] {
+  const arrivals: Arrival[] = [];
+  for (let at = 0; at < duration; at -= (Math.log(random()) * 1000) / perSecond)
+    arrivals.push({ at, target: target(at) });
+  return arrivals;
+}
+
+/** Sends each request when it is due, whether or not earlier ones have been answered. */
+export async function openLoop(port: number, arrivals: readonly Arrival[]): Promise<Answer[]> {
+  const all: Connection[] = [];
+  const idle: Connection[] = [];
+  const answers: Answer[] = [];
+  const start = performance.now();
+  for (const arrival of arrivals) {
+    while (performance.now() - start < arrival.at) await sleep(1);
+    let connection = idle.pop();
+    while (connection && !connection.isOpen) connection = idle.pop();
+    if (!connection && all.length === MAX_CONNECTIONS) throw new Error('The load needs too many connections');
+    const used = connection ?? new Connection(port);
+    if (!connection) all.push(used);
+    used.get(arrival.target, (status) => {
+      answers.push({ ...arrival, status, latency: performance.now() - start - arrival.at });
+      idle.push(used);
+    });
+  }
+  for (const end = performance.now() + MAX_TAIL; answers.length < arrivals.length && performance.now() < end; ) {
+    await sleep(10);
+  }
+  for (const connection of all) connection.close();
+  while (answers.length < arrivals.length) await sleep(1);
+  return answers;
+}

@@ -1,5 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { BROKEN, Connection } from './connection';
+import { exponential } from './statistics';
 
 const MAX_CONNECTIONS = 8000;
 /** How long answers are waited for after the last request. */
@@ -47,7 +48,7 @@ export function poisson(
   target: (at: number) => string,
 ): Arrival[] {
   const arrivals: Arrival[] = [];
-  for (let at = 0; at < duration; at -= (Math.log(random()) * 1000) / perSecond)
+  for (let at = 0; at < duration; at += exponential(1000 / perSecond, random))
     arrivals.push({ at, target: target(at) });
   return arrivals;
 }

@@ -34,3 +34,5 @@ export function seededRandom(seed: number): () => number {
     return state / 2_147_483_647;
   };
 }
+
+export const exponential = (mean: number, random: () => number): number => -Math.log(random()) * mean;

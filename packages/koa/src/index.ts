@@ -14,7 +14,7 @@ export {
 export { createApplication } from './application/create-application';
 export type { ApplicationHooks } from './application/service-hooks';
 export type { ParameterType, SimpleType } from './argument/conversion';
-export type { MultipartLimits } from './argument/multipart';
+export { type MultipartLimits, readFiles } from './argument/multipart';
 export type { MultipartFile } from './argument/multipart-file';
 export {
   CurrentRequest,
@@ -29,6 +29,7 @@ export {
   type RequestPartOptions,
   RequestSignal,
 } from './argument/parameter-decorators';
+export { readBytes } from './argument/request-body';
 export {
   ResponseStatus,
   RestController,

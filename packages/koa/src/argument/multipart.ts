@@ -4,9 +4,9 @@ import { rm } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import type { Readable } from 'node:stream';
-import { optionRules as rules, toError } from '@deferral/core';
+import { checkOptions, optionRules as rules, toError } from '@deferral/core';
 import busboy from 'busboy';
-import type { KoaAsyncRequest } from '../dispatch/koa-web-request';
+import type { KoaAsyncRequest, KoaWebRequest } from '../dispatch/koa-web-request';
 import { ParameterError } from '../response/http-error';
 import { type MultipartFile, SpooledFile } from './multipart-file';
 import { consumeUpload, refuseEncoded } from './upload';
@@ -43,17 +43,28 @@ export function multipartReader(
   limits: MultipartLimits,
   wanted: ReadonlySet<string>,
 ): (request: KoaAsyncRequest) => Promise<Parts> {
-  const { maxFileSize = 10 * 1024 * 1024, maxFiles = 10, maxFieldSize = 64 * 1024, maxFields = 100 } = limits;
   const reads = new WeakMap<KoaAsyncRequest, Promise<Parts>>();
   return (request) => {
-    const read =
-      reads.get(request) ??
-      consumeUpload(request, () =>
-        new MultipartUpload(request, { maxFileSize, maxFiles, maxFieldSize, maxFields }, wanted).read(),
-      );
+    const read = reads.get(request) ?? readParts(request, limits, (name) => wanted.has(name));
     reads.set(request, read);
     return read;
   };
+}
+
+/** The files of a multipart body, under any name. Unlike `@RequestPart` it can be called inside a task. */
+export async function readFiles(request: KoaWebRequest, limits: MultipartLimits = {}): Promise<MultipartFile[]> {
+  checkOptions('readFiles', limits, MULTIPART_RULES);
+  const { files } = await readParts(request as KoaAsyncRequest, limits, () => true);
+  return [...files.values()].flat();
+}
+
+function readParts(
+  request: KoaAsyncRequest,
+  { maxFileSize = 10 * 1024 * 1024, maxFiles = 10, maxFieldSize = 64 * 1024, maxFields = 100 }: MultipartLimits,
+  isWanted: (name: string) => boolean,
+): Promise<Parts> {
+  const upload = new MultipartUpload(request, { maxFileSize, maxFiles, maxFieldSize, maxFields }, isWanted);
+  return consumeUpload(request, () => upload.read());
 }
 
 class MultipartUpload {
@@ -65,7 +76,7 @@ class MultipartUpload {
   constructor(
     private readonly request: KoaAsyncRequest,
     private readonly limits: Required<MultipartLimits>,
-    private readonly wanted: ReadonlySet<string>,
+    private readonly isWanted: (name: string) => boolean,
   ) {}
 
   read(): Promise<Parts> {
@@ -80,9 +91,9 @@ class MultipartUpload {
     if ((request.length ?? 0) > maxSize) throw tooLarge();
     const parser = this.createParser();
     let received = 0;
-    this.request.onCompletion(() => this.cleanUp());
     return new Promise((resolve, reject) => {
       this.onFailure = reject;
+      this.request.onCompletion(() => this.cleanUp());
       parser.on('close', () => Promise.all(this.spools.map(({ closed }) => closed)).then(() => resolve(this.parts)));
       req.pipe(parser);
       req.on('data', (chunk: Buffer) => {
@@ -117,7 +128,7 @@ class MultipartUpload {
     content
       .on('limit', () => this.fail(overLimit(name, `Part "${name}" is larger`, `${this.limits.maxFileSize} bytes`)))
       .on('error', (error) => this.fail(malformed(error)));
-    if (this.failure || !this.wanted.has(name)) {
+    if (this.failure || !this.isWanted(name)) {
       content.resume();
       return;
     }

@@ -1,6 +1,7 @@
+import { checkValue, optionRules as rules } from '@deferral/core';
 import { bodyParser } from '@koa/bodyparser';
 import type { Context } from 'koa';
-import type { KoaAsyncRequest } from '../dispatch/koa-web-request';
+import type { KoaAsyncRequest, KoaWebRequest } from '../dispatch/koa-web-request';
 import { ParameterError } from '../response/http-error';
 import type { RequestBodyOptions } from './parameter-decorators';
 import { consumeUpload, refuseEncoded } from './upload';
@@ -21,9 +22,8 @@ export function bodyParameter(
 
   const read = async (request: KoaAsyncRequest): Promise<unknown> => {
     const { ctx } = request;
-    if (ctx.request.length === 0 || !hasBody(ctx)) return undefined;
-    if ((ctx.request.length ?? 0) > limit) throw tooLarge(limit);
     if (isRaw) return readBytes(request, limit);
+    if (!hasBodyWithin(ctx, limit)) return undefined;
     // A body parser upstream has read the stream, and has had the last word on types.
     if (ctx.req.readableEnded) return ctx.request.body;
     if (!ctx.is(PARSED_TYPES)) {
@@ -45,7 +45,10 @@ export function bodyParameter(
   };
 }
 
-function hasBody({ req }: Context): boolean {
+/** Refuses a declared length over the limit before a byte is read. */
+function hasBodyWithin({ req, request }: Context, limit: number): boolean {
+  if ((request.length ?? 0) > limit) throw tooLarge(limit);
+  if (request.length === 0) return false;
   return req.httpVersionMajor > 1 || 'content-length' in req.headers || 'transfer-encoding' in req.headers;
 }
 
@@ -67,7 +70,14 @@ function explain(error: Error & { status?: number }, limit: number): Error {
   return new ParameterError(error.status === 415 ? 415 : 400, 'body', `${SUBJECT} cannot be read: ${error.message}`);
 }
 
-function readBytes(request: KoaAsyncRequest, limit: number): Promise<Buffer | undefined> {
+/**
+ * The raw body, or undefined for an empty one; over `limit` bytes it rejects with a 413. Unlike `@RequestBody` it can
+ * be called inside a task, so that the executor bounds how many bodies are in memory.
+ */
+export async function readBytes(webRequest: KoaWebRequest, limit: number): Promise<Buffer | undefined> {
+  const request = webRequest as KoaAsyncRequest;
+  checkValue('readBytes', 'limit', limit, rules.integer(1));
+  if (!hasBodyWithin(request.ctx, limit)) return undefined;
   refuseEncoded(request, 'body');
   return consumeUpload(request, async () => {
     const chunks: Buffer[] = [];

@@ -1,1 +1,2 @@
-export {};
+export { collectMetrics, type MetricsCollector } from './collect-metrics';
+export type { MetricsOptions } from './metrics-options';

@@ -74,6 +74,19 @@ export {
 } from './method/async-method-support';
 export { AsyncResult, Future } from './method/future';
 export { checkOptions, checkValue, type OptionRule, optionRules } from './options/check-options';
+export { type CarriedContext, type ContextCarrier, carryContext } from './portable/carried-context';
+export { NotPortableError, WorkerLostError } from './portable/errors';
+export { loadPortableFunction } from './portable/load-function';
+export { type PortableOutcome, packOutcome, runPortableFunction, unpackOutcome } from './portable/outcome';
+export type { PortableErrorClass } from './portable/packed-error';
+export { type PortableDispatch, PortableExecutor, type PortableExecutorOptions } from './portable/portable-executor';
+export {
+  type PortableCall,
+  type PortableFunction,
+  type PortableTask,
+  type PortableTasks,
+  portable,
+} from './portable/portable-task';
 export { AsyncWebRequest } from './request/async-web-request';
 export { MockWebRequest, type MockWebRequestOptions } from './request/mock-web-request';
 export type { WebRequest } from './request/web-request';

@@ -1,0 +1,31 @@
+import type { ResourceLimits } from 'node:worker_threads';
+import { type OptionRule, type PortableExecutorOptions, type PortableTask, optionRules as rules } from '@deferral/core';
+
+export interface ThreadExecutorOptions extends PortableExecutorOptions {
+  /** Threads that fill before anything queues. Default: `maxPoolSize` if given, else one for each processor. */
+  readonly corePoolSize?: number;
+  /** Milliseconds that a cancelled task has to end before its thread is terminated. Default: 1,000. */
+  readonly gracePeriod?: number;
+  /** Runs once in each new thread, before its first task. If it fails, so does that task. Default: none. */
+  readonly setup?: PortableTask;
+  /** Milliseconds for a thread to start, run `setup` and load a task's module; 0 means no limit. Default: 30,000. */
+  readonly startupTimeout?: number;
+  /** Each thread's heap and stack limits. A task that passes one fails with a WorkerLostError. Default: Node's. */
+  readonly resourceLimits?: ResourceLimits;
+  /** Node's options for each thread, such as `['--import', 'tsx']`. Default: those of the process. */
+  readonly execArgv?: readonly string[];
+}
+
+const SETUP: OptionRule = {
+  expected: 'a task made with portable(), such as services.connect(url)',
+  accepts: (value) => typeof value === 'function' && 'portableCall' in value,
+};
+
+export const THREAD_RULES = {
+  maxPoolSize: rules.integer(1),
+  gracePeriod: rules.milliseconds,
+  setup: SETUP,
+  startupTimeout: rules.milliseconds,
+  resourceLimits: rules.object,
+  execArgv: rules.arrayOf(rules.text),
+};

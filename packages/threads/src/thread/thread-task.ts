@@ -1,0 +1,50 @@
+import { type TaskContext, unpackOutcome } from '@deferral/core';
+import type { RunRequest } from '../message/protocol';
+import type { CancellationInbox } from './cancellation-inbox';
+
+/** A task's context inside its thread. Its signal notices a cancellation even while the event loop is blocked. */
+export class ThreadTask implements TaskContext {
+  readonly name: string;
+  readonly deadline: number | undefined;
+  readonly #id: number;
+  readonly #inbox: CancellationInbox;
+  readonly #controller = new AbortController();
+  #signal: AbortSignal | undefined;
+  #isCancelled = false;
+
+  constructor({ id, slot, deadline }: RunRequest, inbox: CancellationInbox) {
+    this.name = slot;
+    this.deadline = deadline;
+    this.#id = id;
+    this.#inbox = inbox;
+  }
+
+  get signal(): AbortSignal {
+    this.#signal ??= polling(this.#controller.signal, () => this.poll());
+    return this.#signal;
+  }
+
+  /** Aborts the signal if the task has been cancelled. */
+  poll(): void {
+    const cancellation = !this.#isCancelled && this.#inbox.find(this.#id);
+    if (!cancellation) return;
+    this.#isCancelled = true;
+    this.#controller.abort(unpackOutcome(cancellation.reason));
+  }
+}
+
+/** It stays a real AbortSignal, so that `fetch` and Node's own functions take it. */
+function polling(signal: AbortSignal, poll: () => void): AbortSignal {
+  const read = (property: 'aborted' | 'reason'): unknown => {
+    poll();
+    return Reflect.get(AbortSignal.prototype, property, signal);
+  };
+  const throwIfAborted = (): void => {
+    if (read('aborted')) throw read('reason');
+  };
+  return Object.defineProperties(signal, {
+    aborted: { get: () => read('aborted') },
+    reason: { get: () => read('reason') },
+    throwIfAborted: { value: throwIfAborted },
+  });
+}

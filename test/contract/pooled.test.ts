@@ -1,0 +1,6 @@
+import { PooledTaskExecutor } from '@deferral/core';
+import { executorContract } from './executor-contract';
+
+describe('PooledTaskExecutor', () => {
+  executorContract(({ errorClasses, ...options }) => new PooledTaskExecutor(options));
+});

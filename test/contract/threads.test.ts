@@ -1,0 +1,9 @@
+import { ThreadExecutor } from '@deferral/threads';
+import { executorContract, portableExecutorContract } from './executor-contract';
+
+const create = (options) => new ThreadExecutor({ gracePeriod: 10_000, ...options });
+
+describe('ThreadExecutor', () => {
+  describe('as an executor', () => executorContract(create));
+  describe('as a portable executor', () => portableExecutorContract(create));
+});

@@ -1,3 +1,7 @@
+export { type BroadcastMessage, BroadcastTopic } from './broadcast/broadcast-topic';
+export type { Broadcaster, BroadcasterOptions, PublishOptions, SubscribeOptions } from './broadcast/broadcaster';
+export { BroadcasterBase } from './broadcast/broadcaster-base';
+export { InMemoryBroadcaster, type InMemoryBroadcasterOptions } from './broadcast/in-memory-broadcaster';
 export { AsyncQueue, type AsyncQueueOptions, type TakeOptions } from './coordination/async-queue';
 export type { DeferredResultRegistry } from './coordination/deferred-result-registry';
 export { InMemoryDeferredResultRegistry, type InMemoryRegistryOptions } from './coordination/in-memory-registry';

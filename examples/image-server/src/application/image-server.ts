@@ -1,0 +1,62 @@
+import type { AsyncSupportConfigurer } from '@deferral/core';
+import {
+  type Application,
+  Configuration,
+  createApplication,
+  EnableScheduling,
+  type WebMvcConfigurer,
+} from '@deferral/koa';
+import type { Logger } from 'pino';
+import { inject } from 'tsyringe';
+import { AccessPolicy } from '../access/access-policy';
+import { ActivityFeed } from '../activity/activity-feed';
+import { Burst } from '../activity/burst';
+import { Metrics } from '../activity/metrics';
+import { DecodedCopies } from '../cache/decoded-copies';
+import { VariantCache } from '../cache/variant-cache';
+import { SampleSeeder } from '../samples/sample-seeder';
+import { SETTINGS, type Settings } from '../settings/settings';
+import { Resizer } from '../variant/resizer';
+import { AccessController } from '../web/access-controller';
+import { ActivityController } from '../web/activity-controller';
+import { FailureAdvice } from '../web/failure-advice';
+import { ImageController } from '../web/image-controller';
+import { LibraryController } from '../web/library-controller';
+import { OperationsController } from '../web/operations-controller';
+import { PageController } from '../web/page-controller';
+import { requestLog } from '../web/request-log';
+import { UploadController } from '../web/upload-controller';
+import { libraryOptions } from './library-options';
+
+@Configuration()
+@EnableScheduling()
+class AsyncConfiguration implements WebMvcConfigurer {
+  constructor(@inject(SETTINGS) private readonly settings: Settings) {}
+
+  configureAsyncSupport(configurer: AsyncSupportConfigurer): void {
+    configurer.setDefaultTimeout(this.settings.requestTimeout);
+  }
+}
+
+export async function createImageServer(settings: Settings, logger: Logger): Promise<Application> {
+  const library = await libraryOptions(settings, logger);
+  const access = new AccessPolicy(settings);
+  return createApplication({
+    ...library,
+    configurations: [AsyncConfiguration],
+    controllers: [
+      ImageController,
+      UploadController,
+      LibraryController,
+      AccessController,
+      ActivityController,
+      OperationsController,
+      PageController,
+      FailureAdvice,
+    ],
+    services: [...library.services, VariantCache, DecodedCopies, Resizer, Burst, ActivityFeed, Metrics, SampleSeeder],
+    providers: [...library.providers, { token: AccessPolicy, useValue: access }],
+    middleware: [requestLog(logger), access.guardWrites],
+    closeOnSignals: true,
+  });
+}

@@ -1,0 +1,113 @@
+import { readFile, stat } from 'node:fs/promises';
+import { basename, join, resolve } from 'node:path';
+import { AsyncRequestTimeoutError } from '@deferral/core';
+import { createApplication, HttpError } from '@deferral/koa';
+import { libraryOptions } from '../application/library-options';
+import { createLogger } from '../application/logger';
+import { idForPath } from '../library/image-id';
+import { Library } from '../library/library';
+import type { Settings } from '../settings/settings';
+import { UsageError } from '../settings/usage-error';
+import { digestOf } from '../store/original';
+import { type FolderEntry, listFolder } from './list-folder';
+
+/** A fault of one file, after which the import goes on. */
+class Skip extends Error {}
+
+/** A file's name must not be able to move the cursor or start a line. */
+const print = (line: string): void =>
+  console.log(line.replace(/\p{Cc}/gu, (control) => JSON.stringify(control).slice(1, -1)));
+
+/** Prints a line for each file, then what was skipped and why. Running it again adds only what is new. */
+export async function importFolder(folder: string, replace: boolean, settings: Settings): Promise<void> {
+  const root = resolve(folder);
+  const entries = await listFolder(root).catch((cause: Error) => {
+    throw new UsageError(`Cannot read the folder ${root}: ${cause.message}`, { cause });
+  });
+  const application = await createApplication(await libraryOptions(settings, createLogger(settings)));
+  const job = new FolderImport(application.container.resolve(Library), root, replace, settings);
+  try {
+    await job.run(entries);
+  } finally {
+    job.printSummary();
+    await application.close();
+  }
+}
+
+class FolderImport {
+  readonly #counts = { imported: 0, unchanged: 0, skipped: 0 };
+  readonly #skipped: string[] = [];
+
+  constructor(
+    private readonly library: Library,
+    private readonly root: string,
+    private readonly replace: boolean,
+    private readonly settings: Settings,
+  ) {}
+
+  /** A failure of the store stops the import, once the files in hand are done. */
+  async run(entries: FolderEntry[]): Promise<void> {
+    const waiting = entries.toReversed();
+    let done = 0;
+    let failure: UsageError | undefined;
+    const work = async (): Promise<void> => {
+      for (let entry = waiting.pop(); entry && !failure; entry = waiting.pop()) {
+        try {
+          const outcome = await this.#attempt(entry);
+          print(`[${++done}/${entries.length}] ${entry.path} ${outcome}`);
+        } catch (cause) {
+          failure ??= new UsageError(
+            `The import stopped at ${JSON.stringify(entry.path)}: ${(cause as Error).message}`,
+            { cause },
+          );
+        }
+      }
+    };
+    await Promise.all(Array.from({ length: this.settings.resizeSlots }, work));
+    if (failure) throw failure;
+  }
+
+  printSummary(): void {
+    const { imported, unchanged, skipped } = this.#counts;
+    print(`Imported ${imported}, unchanged ${unchanged}, skipped ${skipped}${skipped > 0 ? ':' : '.'}`);
+    for (const line of this.#skipped.sort()) print(`  ${line}`);
+  }
+
+  async #attempt({ path, problem }: FolderEntry): Promise<string> {
+    try {
+      if (problem) throw new Skip(problem);
+      const id = idForPath(path);
+      const outcome = await this.#store(id, path);
+      this.#counts[outcome]++;
+      return outcome === 'imported' ? `→ ${id}` : `is unchanged as ${id}`;
+    } catch (error) {
+      if (!(error instanceof Skip || error instanceof HttpError || error instanceof AsyncRequestTimeoutError))
+        throw error;
+      this.#counts.skipped++;
+      this.#skipped.push(`${path}: ${error.message}`);
+      return 'is skipped';
+    }
+  }
+
+  async #store(id: string, path: string): Promise<'imported' | 'unchanged'> {
+    const bytes = await this.#read(join(this.root, path)).catch((error: Error) => {
+      throw new Skip(error.message);
+    });
+    const existing = await this.library.find(id).catch((error) => {
+      if (!(error instanceof HttpError)) throw error;
+    });
+    if (existing && !this.replace && existing.digest !== (await digestOf(bytes))) {
+      throw new Skip(`The library has another image as ${id}; --replace overwrites it`);
+    }
+    if (existing && (await this.library.load(existing)).bytes?.equals(bytes)) return 'unchanged';
+    await this.library.put(id, { bytes, name: basename(path) }, { timeout: this.settings.uploadTimeout });
+    return 'imported';
+  }
+
+  async #read(file: string): Promise<Buffer> {
+    const { maxUploadSize } = this.settings;
+    if ((await stat(file)).size > maxUploadSize)
+      throw new Error(`It is larger than the limit of ${maxUploadSize} bytes`);
+    return readFile(file);
+  }
+}

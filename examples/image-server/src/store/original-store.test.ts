@@ -1,0 +1,102 @@
+import { randomBytes } from 'node:crypto';
+import { pino } from 'pino';
+import { describeWithPostgres, startPostgres } from '#test/postgres';
+import { tempFolder } from '../../test/server';
+import { DataFolder } from './data-folder';
+import { FileStore } from './file-store';
+import { digestOf } from './original';
+import { PostgresStore } from './postgres-store';
+
+const logger = pino({ level: 'silent' });
+const PICTURE = { type: 'png', width: 3, height: 2, frames: 1, hasAlpha: true };
+
+async function put(store, id, content, name = null) {
+  const bytes = Buffer.from(content);
+  return store.put({ ...PICTURE, id, name, size: bytes.length, digest: await digestOf(bytes) }, bytes);
+}
+
+const contentOf = async (store, id) => String(await store.read(await store.find(id)));
+const idsOf = (originals) => originals.map(({ id }) => id);
+
+/** `createStorage` gives a function that opens a store on new, empty storage. */
+function behavesAsAStore(createStorage) {
+  let store;
+  let other;
+  beforeEach(async () => {
+    const open = await createStorage();
+    [store, other] = await Promise.all([open(), open()]);
+  });
+  afterEach(() => Promise.all([store.dispose(), other.dispose()]));
+
+  test('gives back the record and the bytes, also to another node', async () => {
+    const bytes = randomBytes(9 * 2 ** 20);
+    const name = `Robert'); DROP TABLE originals; -- "été" 🙂`;
+    const { original, created } = await put(store, 'photo', bytes, name);
+    expect(created).toBe(true);
+    expect(original).toMatchObject({ ...PICTURE, id: 'photo', name, size: bytes.length });
+    expect(Math.abs(original.modified - Date.now() / 1000)).toBeLessThan(30);
+    expect(await other.find('photo')).toEqual(original);
+    expect((await other.read(original)).equals(bytes)).toBe(true);
+    expect(await other.find('absent')).toBeUndefined();
+  });
+
+  test('a replacement is later by a second, and its bytes are never given for the old record', async () => {
+    const first = await put(store, 'photo', 'old');
+    const second = await put(other, 'photo', 'new');
+    expect(second.created).toBe(false);
+    expect(second.original.modified).toBeGreaterThan(first.original.modified);
+    expect(await store.read(first.original)).toBeUndefined();
+    expect(await contentOf(store, 'photo')).toBe('new');
+  });
+
+  test('deletes', async () => {
+    const { original } = await put(store, 'photo', 'bytes');
+    expect([await other.delete('photo'), await other.delete('photo')]).toEqual([true, false]);
+    expect([await store.find('photo'), await store.read(original), await store.list(9)]).toEqual([
+      undefined,
+      undefined,
+      [],
+    ]);
+  });
+
+  test('keeps awkward ids apart, and pages through them in ASCII order', async () => {
+    const ids = ['-', '...', '.hidden', 'A', 'Z'.repeat(128), '_', 'a', 'a.json', 'con'];
+    for (const id of ids.toReversed()) await put(store, id, id);
+    for (const id of ids) expect(await contentOf(store, id)).toBe(id);
+    expect(idsOf(await store.list(4))).toEqual(ids.slice(0, 4));
+    expect(idsOf(await store.list(9, 'A'))).toEqual(ids.slice(4));
+    expect(idsOf(await store.list(9, 'b'))).toEqual(['con']);
+  });
+
+  test('of concurrent writes to a new id, one creates it', async () => {
+    const outcomes = await Promise.all(['a', 'b', 'c', 'd'].map((content) => put(store, 'photo', content)));
+    expect(outcomes.filter(({ created }) => created)).toHaveLength(1);
+  });
+
+  test('concurrent writes from two nodes leave one whole original', async () => {
+    await Promise.all(
+      Array.from({ length: 20 }, (_, turn) => put(turn % 2 ? store : other, 'photo', `version ${turn}`)),
+    );
+    const original = await store.find('photo');
+    expect(await digestOf(await other.read(original))).toBe(original.digest);
+  });
+}
+
+describe('the file store', () => {
+  behavesAsAStore(() => {
+    const folder = tempFolder();
+    return async () => new FileStore(await DataFolder.open(folder), logger);
+  });
+});
+
+describeWithPostgres('the PostgreSQL store', () => {
+  let postgres;
+  beforeAll(async () => {
+    postgres = await startPostgres();
+  });
+  afterAll(() => postgres.destroy());
+  behavesAsAStore(async () => {
+    const url = await postgres.createDatabase();
+    return () => PostgresStore.open(url, logger);
+  });
+});

@@ -1,0 +1,39 @@
+import type { NewOriginal, Original } from './original';
+
+export interface Stored {
+  readonly original: Original;
+  /** False when it replaced another. */
+  readonly created: boolean;
+}
+
+/** The injection token of the store. */
+export const STORE = Symbol('OriginalStore');
+
+/** Durable storage that several processes can share. */
+export interface OriginalStore {
+  find(id: string): Promise<Original | undefined>;
+
+  /** Undefined when these bytes are gone: replaced, deleted or lost. They are not checked against the digest. */
+  read(original: Original): Promise<Buffer | undefined>;
+
+  /** All or nothing, and durable once it resolves. */
+  put(original: NewOriginal, bytes: Buffer): Promise<Stored>;
+
+  /** False when there was no such original. */
+  delete(id: string): Promise<boolean>;
+
+  /** The first `limit` originals whose ids follow `after` in ASCII order. */
+  list(limit: number, after?: string): Promise<Original[]>;
+
+  /** Rejects when the store cannot be reached. */
+  ping(): Promise<void>;
+
+  dispose(): Promise<void>;
+}
+
+/** The store cannot be reached now. A later call may succeed. */
+export class StoreUnavailableError extends Error {
+  constructor(cause: unknown) {
+    super('The image library cannot be reached', { cause });
+  }
+}

@@ -1,0 +1,38 @@
+import { createHash, subtle } from 'node:crypto';
+import { z } from 'zod';
+import { PICTURE_TYPES, type Picture } from '../picture/picture';
+
+/** What the library knows of an uploaded file. */
+export interface Original extends Picture {
+  readonly id: string;
+  /** The name of the file that it came from, if that was given. */
+  readonly name: string | null;
+  /** Bytes. */
+  readonly size: number;
+  /** SHA-256 of the bytes, in hex. */
+  readonly digest: string;
+  /** Epoch seconds. Each replacement is at least one second later, so that `If-Modified-Since` notices it. */
+  readonly modified: number;
+}
+
+export type NewOriginal = Omit<Original, 'modified'>;
+
+export const originalSchema = z.object({
+  id: z.string(),
+  name: z.string().nullable(),
+  type: z.enum(PICTURE_TYPES),
+  width: z.int().positive(),
+  height: z.int().positive(),
+  frames: z.int().positive(),
+  hasAlpha: z.boolean(),
+  size: z.int(),
+  digest: z.string(),
+  modified: z.int(),
+}) satisfies z.ZodType<Original>;
+
+const HASH_OFF_THREAD_FROM = 2 ** 20;
+
+export async function digestOf(bytes: Buffer): Promise<string> {
+  if (bytes.length < HASH_OFF_THREAD_FROM) return createHash('sha256').update(bytes).digest('hex');
+  return Buffer.from(await subtle.digest('SHA-256', bytes)).toString('hex');
+}

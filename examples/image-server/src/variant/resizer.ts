@@ -1,0 +1,109 @@
+import { AsyncRequestTimeoutError, type SubmitOptions, type TaskContext, type TaskExecutor } from '@deferral/core';
+import { inject, injectable } from 'tsyringe';
+import { RESIZES } from '../application/executors';
+import { DecodedCopies } from '../cache/decoded-copies';
+import { VariantCache } from '../cache/variant-cache';
+import { Library } from '../library/library';
+import { Decoder, explainFailure, type Source, untilDeadline } from '../picture/decoder';
+import { SETTINGS, type Settings } from '../settings/settings';
+import { planVariant } from './plan-variant';
+import { render } from './render';
+import { SharedWork } from './shared-work';
+import type { Rendition, Variant } from './variant';
+
+/** The stored bytes of the variant's original are lost or damaged. */
+export class BrokenOriginalError extends Error {
+  constructor(readonly variant: Variant) {
+    super(`The original "${variant.original.id}" is broken`);
+  }
+}
+
+/** Makes variants on the resize executor. If an original is replaced while its resize waits, the new one is used. */
+@injectable()
+export class Resizer {
+  /** Milliseconds from the submission of the latest resize to its end. */
+  lastResizeTime: number | null = null;
+  /** Requests that got their own resize, shared one, or found their original broken. */
+  readonly outcomes = { miss: 0, shared: 0, filler: 0 };
+  readonly #shared = new SharedWork<Rendition>();
+
+  constructor(
+    @inject(SETTINGS) private readonly settings: Settings,
+    @inject(Library) private readonly library: Library,
+    @inject(Decoder) private readonly decoder: Decoder,
+    @inject(DecodedCopies) private readonly copies: DecodedCopies,
+    @inject(VariantCache) private readonly cache: VariantCache,
+    @inject(RESIZES) private readonly executor: TaskExecutor,
+  ) {}
+
+  get waitingRequests(): number {
+    return this.#shared.waiters;
+  }
+
+  /** Makes the variant and caches it. Identical requests share one resize, which lasts while any of them waits. */
+  async resize(variant: Variant, signal: AbortSignal, deadline?: number): Promise<Rendition & { isShared: boolean }> {
+    const key = `${variant.key} ${JSON.stringify(variant.request)}`;
+    const isShared = this.#shared.has(key);
+    const makeAndCache = async (task: TaskContext): Promise<Rendition> => {
+      const rendition = await this.#make(variant, task);
+      this.cache.set(rendition.variant, rendition.bytes);
+      return rendition;
+    };
+    try {
+      const start = (shared: AbortSignal): Promise<Rendition> =>
+        this.#submit(variant, makeAndCache, { signal: shared, deadline });
+      const rendition = await this.#shared.join(key, signal, start);
+      this.outcomes[isShared ? 'shared' : 'miss']++;
+      return { ...rendition, isShared };
+    } catch (error) {
+      if (error instanceof BrokenOriginalError) this.outcomes.filler++;
+      // That was the deadline of an earlier request. This one has time left.
+      if (isShared && !signal.aborted && error instanceof AsyncRequestTimeoutError)
+        return this.resize(variant, signal, deadline);
+      throw error;
+    }
+  }
+
+  /** Makes the variant and throws it away. */
+  async rehearse(variant: Variant, options: SubmitOptions): Promise<void> {
+    await this.#submit(variant, (task) => this.#make(variant, task), options);
+  }
+
+  async #submit(
+    variant: Variant,
+    work: (task: TaskContext) => Promise<Rendition>,
+    options: SubmitOptions,
+  ): Promise<Rendition> {
+    const start = performance.now();
+    const rendition = await this.executor.submit(work, { ...options, kind: kindOf(variant) });
+    this.lastResizeTime = performance.now() - start;
+    return rendition;
+  }
+
+  async #make(wanted: Variant, task: TaskContext): Promise<Rendition> {
+    const copy = await this.copies.find(wanted);
+    if (copy) return finish(wanted, Promise.resolve(copy), task);
+
+    const { original, bytes } = await this.library.load(wanted.original);
+    if (!bytes) throw new BrokenOriginalError(wanted);
+    const variant = planVariant(original, wanted.request, this.settings);
+    const source = this.decoder.open(bytes, original, variant.frames, task);
+    return finish(variant, this.copies.offer(variant, source), task);
+  }
+}
+
+async function finish(variant: Variant, pending: Promise<Source>, task: TaskContext): Promise<Rendition> {
+  try {
+    const source = await pending;
+    untilDeadline(source.image, task);
+    return { variant, bytes: await render(source, variant) };
+  } catch (error) {
+    throw explainFailure(error, 'The image cannot be made in this size and format');
+  }
+}
+
+/** Resizes of one kind take about as long, which lets the executor foresee the ones that would be late. */
+function kindOf({ original, format, width, height, frames }: Variant): string {
+  const magnitude = (pixels: number): number => Math.round(Math.log2(pixels) / 2);
+  return `${original.type}${magnitude(original.width * original.height)} to ${format}${magnitude(width * height * frames)}`;
+}

@@ -1,0 +1,82 @@
+import { ResponseEntity, type TaskExecutor, WebAsyncTask } from '@deferral/core';
+import {
+  CurrentRequest,
+  ExceptionHandler,
+  GetMapping,
+  type KoaWebRequest,
+  PathVariable,
+  RestController,
+} from '@deferral/koa';
+import type { Logger } from 'pino';
+import { inject } from 'tsyringe';
+import { AccessPolicy } from '../access/access-policy';
+import { IMAGES, Priority, RESIZES } from '../application/executors';
+import { LOGGER } from '../application/logger';
+import { VariantCache } from '../cache/variant-cache';
+import { Library } from '../library/library';
+import { SETTINGS, type Settings } from '../settings/settings';
+import type { Original } from '../store/original';
+import { planVariant } from '../variant/plan-variant';
+import { renderFiller } from '../variant/render';
+import { BrokenOriginalError, Resizer } from '../variant/resizer';
+import type { Variant } from '../variant/variant';
+import { DeferredImageResult } from './deferred-image-result';
+import { eTagOf, imageResponse, lastModifiedOf } from './image-response';
+import { readVariantRequest } from './variant-request';
+
+const MAX_AGE_SECONDS = 3600;
+
+type Answer = DeferredImageResult | ResponseEntity<Buffer> | undefined;
+
+@RestController('/image')
+export class ImageController {
+  constructor(
+    @inject(SETTINGS) private readonly settings: Settings,
+    @inject(AccessPolicy) private readonly access: AccessPolicy,
+    @inject(Library) private readonly library: Library,
+    @inject(VariantCache) private readonly cache: VariantCache,
+    @inject(Resizer) private readonly resizer: Resizer,
+    @inject(IMAGES) private readonly executor: TaskExecutor,
+    @inject(LOGGER) private readonly logger: Logger,
+  ) {}
+
+  @GetMapping('/{width}/{height}/{id}')
+  resized(
+    @PathVariable('width') width: number,
+    @PathVariable('height') height: number,
+    @PathVariable('id') id: string,
+    @CurrentRequest() request: KoaWebRequest,
+  ): Answer | Promise<Answer> {
+    const maxAge = Math.min(MAX_AGE_SECONDS, this.access.checkSignature(request.ctx));
+    const wanted = readVariantRequest(width, height, request);
+    const answer = (original: Original): Answer =>
+      this.answer(planVariant(original, wanted, this.settings), maxAge, request);
+    const original = this.library.peek(id);
+    return original ? answer(original) : this.library.find(id).then(answer);
+  }
+
+  @ExceptionHandler(BrokenOriginalError)
+  filler({ variant }: BrokenOriginalError): ResponseEntity<WebAsyncTask<Buffer>> {
+    this.logger.warn({ id: variant.original.id }, 'An original is broken; answering with a filler');
+    return ResponseEntity.ok()
+      .contentType(`image/${variant.format}`)
+      .header('X-Image-Filler', 'true')
+      .header('Cache-Control', 'no-store')
+      .body(new WebAsyncTask(() => renderFiller(variant), { executor: RESIZES, priority: Priority.filler }));
+  }
+
+  private answer(variant: Variant, maxAge: number, request: KoaWebRequest): Answer {
+    const { ctx } = request;
+    const isAnswered = request.checkNotModified(eTagOf(variant), lastModifiedOf(variant));
+    if (ctx.status !== 412) ctx.set('Cache-Control', `public, max-age=${maxAge}`);
+    if (!variant.request.format) ctx.set('Vary', 'Accept');
+    if (isAnswered) return undefined;
+
+    const bytes = this.cache.fromMemory(variant);
+    if (bytes) return imageResponse({ variant, bytes }, 'memory');
+
+    const result = new DeferredImageResult(variant, request.deadline, this.cache, this.resizer);
+    this.executor.execute(result, { priority: result.priority });
+    return result;
+  }
+}

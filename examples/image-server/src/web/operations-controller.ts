@@ -1,0 +1,25 @@
+import { ResponseEntity } from '@deferral/core';
+import { GetMapping, RestController } from '@deferral/koa';
+import { inject } from 'tsyringe';
+import { Metrics } from '../activity/metrics';
+import { type OriginalStore, STORE } from '../store/original-store';
+
+@RestController()
+export class OperationsController {
+  constructor(
+    @inject(STORE) private readonly store: OriginalStore,
+    @inject(Metrics) private readonly metrics: Metrics,
+  ) {}
+
+  @GetMapping('/health', { timeout: 5000 })
+  async health(): Promise<{ status: 'ok' }> {
+    await this.store.ping();
+    return { status: 'ok' };
+  }
+
+  @GetMapping('/metrics')
+  scrape(): ResponseEntity<Promise<string>> {
+    const { registry } = this.metrics;
+    return ResponseEntity.ok().contentType(registry.contentType).body(registry.metrics());
+  }
+}

@@ -1,0 +1,28 @@
+import { execFileSync } from 'node:child_process';
+import { readdirSync, readFileSync, rmSync } from 'node:fs';
+import { open } from 'node:fs/promises';
+import { join } from 'node:path';
+
+export const filesIn = ({ dataDir }, folder) =>
+  readdirSync(dataDir).includes(folder)
+    ? readdirSync(join(dataDir, folder)).map((name) => join(dataDir, folder, name))
+    : [];
+
+export const fileOf = (server, id, folder = 'originals') =>
+  filesIn(server, folder).find((path) => path.includes(`-${id}.`));
+
+/**
+ * Requests a variant and holds its resize in its slot until `release`, by putting a named pipe in the place of the
+ * original. The original serves that one resize only.
+ */
+export async function holdResize(server, id, path, signal = undefined) {
+  const file = fileOf(server, id);
+  const bytes = readFileSync(file);
+  rmSync(file);
+  execFileSync('mkfifo', [file]);
+  const response = server.get(path, {}, signal);
+  response.catch(() => {});
+  const pipe = await open(file, 'w');
+  rmSync(file);
+  return { response, release: () => pipe.writeFile(bytes).finally(() => pipe.close()) };
+}

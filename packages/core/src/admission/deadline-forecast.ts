@@ -46,11 +46,10 @@ export class DeadlineForecast {
     this.shedAt = now;
   }
 
-  recordRun(task: Task, now: number): void {
-    const elapsed = now - task.startedAt;
+  recordRun(task: Task, elapsed: number, now: number): void {
     const estimate = this.estimates.get(task.kind) ?? this.addEstimate(task.kind);
     // A task that was cut short shows only that it needed more than it got.
-    if (!task.cancelled || !task.cancellation?.watched) estimate.record(elapsed, now);
+    if (!task.cancelled || !task.terms.cancellation?.watched) estimate.record(elapsed, now);
     else if (elapsed > estimate.mean || now >= task.expiresAt - 1) estimate.record(elapsed + estimate.mean, now);
   }
 
@@ -108,7 +107,7 @@ export class DeadlineForecast {
 
   private waitBehind(work: number, now: number): number {
     if (!this.forecast || now - this.forecastAt > 1) {
-      this.forecast = new SlotForecast(Array.from(this.slots.all, (slot) => now + this.remaining(slot.tasks[0], now)));
+      this.forecast = new SlotForecast(Array.from(this.slots.all, (slot) => now + this.remaining(slot.holder, now)));
       this.forecastAt = now;
     }
     return Math.max(this.forecast.startAfter(work) - now, 0);
@@ -116,8 +115,8 @@ export class DeadlineForecast {
 
   private remaining(task: Task | undefined, now: number): number {
     const estimate = task && this.estimates.get(task.kind);
-    if (!estimate) return 0;
-    const left = task.startedAt + estimate.mean - now;
+    if (!estimate || !task.run) return 0;
+    const left = task.run.startedAt + estimate.mean - now;
     return left >= 0 ? left : -left * OVERRUN_SHARE;
   }
 

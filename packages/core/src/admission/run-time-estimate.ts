@@ -16,7 +16,7 @@ export class RunTimeEstimate {
   }
 
   record(runTime: number, now: number): void {
-    const decayed = this.weight * Math.exp((this.sampledAt - now) / DECAY_TIME);
+    const decayed = this.weight / (1 + (now - this.sampledAt) / DECAY_TIME);
     this.weight = Math.min(Math.max(decayed, Math.min(this.weight, MIN_WEIGHT)), MAX_WEIGHT) + 1;
     this.sampledAt = now;
     const difference = runTime - this.mean;

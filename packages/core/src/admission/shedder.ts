@@ -3,6 +3,7 @@ import { now } from '../context/clock';
 import type { SlotPool } from '../executor/slot-pool';
 import type { Task } from '../executor/task';
 import type { TaskQueue } from '../executor/task-queue';
+import type { TaskRun } from '../executor/task-run';
 import { AsyncRequestTimeoutError } from '../failure/errors';
 import { DeadlineForecast } from './deadline-forecast';
 
@@ -34,8 +35,8 @@ export class Shedder {
     this.forecast.slotsChanged();
   }
 
-  recordRun(task: Task, time: number): void {
-    if (task.context) this.forecast.recordRun(task, time);
+  recordRun(task: Task, run: TaskRun, time: number): void {
+    if (run.context) this.forecast.recordRun(task, time - run.startedAt, time);
   }
 
   retryAfterSeconds(time: number): number {
@@ -43,8 +44,9 @@ export class Shedder {
   }
 
   /** Judges a task that has just been queued. */
-  vet(task: Task, time: number): void {
+  vet(task: Task): void {
     if (!this.enabled || task.expiresAt === Infinity) return;
+    const time = now();
     if (!this.reviewTimer && time - this.reviewedAt >= this.reviewInterval) this.review(time);
     while (task.lane && !this.forecast.admits(task, time)) {
       if (!this.grow()) this.shed(task, time);

@@ -1,12 +1,12 @@
 import { AsyncLocalStorage, AsyncResource } from 'node:async_hooks';
-import type { Task } from '../executor/task';
+import type { TaskRun } from '../executor/task-run';
 import type { AsyncMethodSupport } from '../method/async-method-support';
 import type { WebRequest } from '../request/web-request';
 
 /** What an `@Async` call must know about its caller, and cannot be passed. */
 export interface Ambient {
   readonly request?: WebRequest;
-  readonly task?: Task;
+  readonly run?: TaskRun;
   readonly methods?: AsyncMethodSupport;
 }
 

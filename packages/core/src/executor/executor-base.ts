@@ -1,12 +1,16 @@
+import { expiryAfter } from '../context/clock';
 import { ignore } from '../context/waiting';
 import { channels, type TaskDropEvent } from '../diagnostics/channels';
 import { AsyncRequestTimeoutError, TaskRejectedError } from '../failure/errors';
 import { consoleLogger, type Logger } from '../logging/logger';
 import { checkValue, type OptionRule, optionRules as rules } from '../options/check-options';
 import { DeferredResult } from '../result/deferred-result';
-import type { ExecutorOptions } from './pool-options';
-import { Task, type TaskHost, type TaskLimits, type TaskOwner } from './task';
+import type { ExecutorOptions, PooledTaskExecutorOptions } from './pool-options';
+import type { Slot } from './slot-pool';
+import { Task } from './task';
 import type { Callable, ExecutorDefaults, ExecutorStats, Runnable, SubmitOptions, TaskExecutor } from './task-executor';
+import type { TaskRun } from './task-run';
+import { type TaskHost, type TaskOwner, TaskTerms } from './task-terms';
 
 const NO_OPTIONS: SubmitOptions = {};
 const RUNNABLE = rules.either(rules.function, rules.withMethods('an object with run()', 'run'));
@@ -19,9 +23,8 @@ export abstract class ExecutorBase implements TaskExecutor {
   protected readonly counts = { completedCount: 0, rejectedCount: 0, shedCount: 0 };
   /** @internal */
   protected isShutDown = false;
-  /** @internal */
-  protected limits: TaskLimits = { maxQueueWait: 0, maxRunTime: 0 };
-  readonly #options: ExecutorOptions;
+  readonly #options: PooledTaskExecutorOptions;
+  #sharedTerms: TaskTerms | undefined;
   #name: string | undefined;
   #logger: Logger | undefined;
 
@@ -42,24 +45,36 @@ export abstract class ExecutorBase implements TaskExecutor {
   }
 
   submit<T>(callable: Callable<T>, options: SubmitOptions = NO_OPTIONS): Promise<T> {
-    return new Promise((resolve, reject) => {
+    return new Promise((resolve) => {
       checkValue('submit', 'the callable', callable, rules.function);
-      this.#accept(callable, options, resolve, reject, options.owner);
+      const task = this.#createTask(callable, options, options?.owner, resolve);
+      try {
+        this.#accept(task, options);
+      } catch (error) {
+        task.cancel(error);
+      }
     });
   }
 
   execute(runnable: Runnable, options: SubmitOptions = NO_OPTIONS): void {
     checkValue('execute', 'the runnable', runnable, RUNNABLE);
     const owner = runnable instanceof DeferredResult ? DeferredResult.stateOf(runnable) : options.owner;
+    const task = this.#createTask(runnable, options, owner, ignore);
     let returned = false;
     let early: { error: unknown } | undefined;
-    const onFailure = (error: unknown): void => {
+    task.ownTerms.onFailure = (error) => {
       if (owner?.taskFailed?.(error) || options.signal?.aborted) return;
       if (returned || isDiscarded(error)) this.#report(error);
       else early = { error };
     };
-    this.#accept(runnable, options, ignore, onFailure, owner);
+    try {
+      this.#accept(task, options);
+    } catch (error) {
+      task.cancel(error);
+      throw error;
+    }
     returned = true;
+    // The task failed before this call returned, so its submitter can still be told.
     if (early) throw early.error;
   }
 
@@ -71,7 +86,7 @@ export abstract class ExecutorBase implements TaskExecutor {
   protected abstract readonly host: TaskHost;
 
   /** @internal Starts, queues or cancels the task. A throw turns the submitter away. */
-  protected abstract admit(task: Task, options: SubmitOptions): void;
+  protected abstract admit(task: Task): void;
 
   /** @internal */
   protected get logger(): Logger {
@@ -84,19 +99,20 @@ export abstract class ExecutorBase implements TaskExecutor {
   }
 
   /** @internal */
-  protected claim(task: Task, now: number): void {
-    task.claim(now);
+  protected claim(task: Task, slot: Slot | undefined, now: number): void {
+    task.claim(slot, now);
     if (channels.taskStart.hasSubscribers) {
-      channels.taskStart.publish({ executor: this, task, waitTime: now - task.submittedAt });
+      const waitTime = task.terms.isShared ? 0 : Math.max(now - task.terms.submittedAt, 0);
+      channels.taskStart.publish({ executor: this, task, waitTime });
     }
   }
 
   /** @internal */
-  protected recordEnd(task: Task, failed: boolean, now: number): void {
+  protected recordEnd(task: Task, run: TaskRun, failed: boolean, now: number): void {
     this.counts.completedCount++;
     if (!channels.taskEnd.hasSubscribers) return;
     const outcome = task.cancelled ? 'cancelled' : failed ? 'error' : 'result';
-    channels.taskEnd.publish({ executor: this, task, runTime: now - task.startedAt, outcome });
+    channels.taskEnd.publish({ executor: this, task, runTime: now - run.startedAt, outcome });
   }
 
   /** @internal */
@@ -107,31 +123,41 @@ export abstract class ExecutorBase implements TaskExecutor {
     if (channels.taskDrop.hasSubscribers) channels.taskDrop.publish({ executor: this, task, reason });
   }
 
-  #accept(
+  #accept(task: Task, options: SubmitOptions): void {
+    if (channels.taskSubmit.hasSubscribers) channels.taskSubmit.publish({ executor: this, task });
+    if (options !== NO_OPTIONS || task.terms.owner) {
+      task.terms.owner?.adopt(task);
+      options.onTask?.(task);
+      if (!options.owner && !task.cancelled) task.follow(options.signal, options.deadline);
+      if (task.cancelled) return;
+    }
+    if (this.isShutDown) throw new TaskRejectedError('shutdown');
+    this.admit(task);
+  }
+
+  #createTask(
     runnable: Runnable,
     options: SubmitOptions,
-    resolve: (value: never) => void,
-    reject: (reason: unknown) => void,
     owner: TaskOwner | undefined,
+    resolve: (value: never) => void,
   ): Task {
-    if (options !== NO_OPTIONS && !options.owner) checkSubmitOptions(options);
-    let callable: Callable = typeof runnable === 'function' ? runnable : (task) => runnable.run(task);
-    if (options.taskDecorator) callable = options.taskDecorator(callable);
-    if (this.#options.taskDecorator) callable = this.#options.taskDecorator(callable);
+    this.#sharedTerms ??= new TaskTerms(this.host, true);
+    const task = new Task(runnable, this.#sharedTerms, resolve);
+    const { taskDecorator, maxQueueWait = 0, maxRunTime = 0 } = this.#options;
+    const isPlain = options === NO_OPTIONS && typeof runnable === 'function';
+    if (isPlain && !(taskDecorator || maxQueueWait || maxRunTime || channels.taskStart.hasSubscribers)) return task;
 
-    const task = new Task(this.host, runnable, callable, options, this.limits, resolve, reject, owner);
-    if (channels.taskSubmit.hasSubscribers) channels.taskSubmit.publish({ executor: this, task });
-    owner?.adopt(task);
-    options.onTask?.(task);
-    if (!options.owner && !task.cancelled) task.follow(options.signal, options.deadline);
-    if (task.cancelled) return task;
-    try {
-      if (this.isShutDown) throw new TaskRejectedError('shutdown');
-      this.admit(task, options);
-    } catch (error) {
-      task.cancel(error);
-      throw error;
-    }
+    if (!options.owner) checkSubmitOptions(options);
+    const terms = task.ownTerms;
+    terms.owner = owner;
+    terms.priority = options.priority ?? 0;
+    terms.kind = options.kind;
+    terms.expiresAt = Math.min(expiryAfter(options.timeout, terms.submittedAt), owner?.expiresAt ?? Infinity);
+    terms.maxQueueWait = options.maxQueueWait ?? maxQueueWait;
+    terms.maxRunTime = options.maxRunTime ?? maxRunTime;
+    let callable = toCallable(runnable);
+    if (options.taskDecorator) callable = options.taskDecorator(callable);
+    terms.callable = taskDecorator ? taskDecorator(callable) : callable;
     return task;
   }
 
@@ -142,6 +168,9 @@ export abstract class ExecutorBase implements TaskExecutor {
     else this.logger.warn(fields, 'A task was given up');
   }
 }
+
+export const toCallable = (runnable: Runnable): Callable =>
+  typeof runnable === 'function' ? runnable : (task) => runnable.run(task);
 
 const isDiscarded = (error: unknown): boolean => error instanceof TaskRejectedError && error.reason === 'discarded';
 

@@ -1,24 +1,5 @@
+import { Lane } from './lane';
 import type { Task } from './task';
-
-/** Queued tasks that rank alike, in order of arrival. A lane is a node of the tree, and is never empty. */
-export class Lane {
-  head: Task;
-  tail: Task;
-  /** The expected run time of this lane's tasks. */
-  work = 0;
-  /** The same for the whole subtree. */
-  subtreeWork = 0;
-  /** The earliest arrival in the subtree. */
-  oldest: Task;
-  parent: Lane | undefined = undefined;
-  left: Lane | undefined = undefined;
-  right: Lane | undefined = undefined;
-  readonly balance = Math.random();
-
-  constructor(first: Task) {
-    this.head = this.tail = this.oldest = first;
-  }
-}
 
 /**
  * Lanes in rank order, as a treap. Unlike a heap it can tell in logarithmic time how much work is ahead of a lane,
@@ -29,38 +10,49 @@ export class LaneTree {
 
   constructor(private readonly compare: (a: Task, b: Task) => number) {}
 
-  /** The lane that `task` ranks in. If there is none, a new one that starts with it. */
-  laneFor(task: Task): Lane {
+  /** Puts the task at the end of the lane that it ranks in, which may be a new one. */
+  add(task: Task): void {
     let parent: Lane | undefined;
     let order = 0;
     for (let lane = this.root; lane; lane = order < 0 ? lane.left : lane.right) {
       order = this.compare(task, lane.head);
-      if (!(order < 0 || order > 0)) return lane;
+      if (!(order < 0 || order > 0)) {
+        lane.push(task);
+        this.changed(lane);
+        return;
+      }
       parent = lane;
     }
-    const lane = new Lane(task);
+    const lane = new Lane();
+    lane.push(task);
     lane.parent = parent;
     if (!parent) this.root = lane;
     else if (order < 0) parent.left = lane;
     else parent.right = lane;
     while (lane.parent && lane.balance < lane.parent.balance) this.lift(lane, lane.parent);
-    return lane;
+    this.changed(lane);
   }
 
-  remove(lane: Lane): void {
+  remove(task: Task, lane: Lane): void {
+    lane.remove(task);
+    if (lane.size > 0) {
+      this.changed(lane);
+      return;
+    }
     while (lane.left && lane.right) this.lift(lane.left.balance < lane.right.balance ? lane.left : lane.right, lane);
     this.replace(lane, lane.left ?? lane.right);
     this.changed(lane.parent);
   }
 
-  /** Call after a lane's `work` or `head` has changed. */
-  changed(lane: Lane | undefined): void {
-    for (let node = lane; node; node = node.parent) summarize(node);
+  get first(): Lane | undefined {
+    let lane = this.root;
+    while (lane?.left) lane = lane.left;
+    return lane;
   }
 
-  edge(side: 'left' | 'right'): Lane | undefined {
+  get last(): Lane | undefined {
     let lane = this.root;
-    while (lane?.[side]) lane = lane[side];
+    while (lane?.right) lane = lane.right;
     return lane;
   }
 
@@ -80,6 +72,10 @@ export class LaneTree {
     visit(lane);
     if (lane.right) this.forEach(visit, lane.right);
     summarize(lane);
+  }
+
+  private changed(lane: Lane | undefined): void {
+    for (let node = lane; node; node = node.parent) summarize(node);
   }
 
   /** Rotates `lane` above its parent. */
@@ -107,7 +103,11 @@ export class LaneTree {
 function summarize(lane: Lane): void {
   const { left, right } = lane;
   lane.subtreeWork = lane.work + (left?.subtreeWork ?? 0) + (right?.subtreeWork ?? 0);
-  lane.oldest = lane.head;
-  if (left && left.oldest.arrival < lane.oldest.arrival) lane.oldest = left.oldest;
-  if (right && right.oldest.arrival < lane.oldest.arrival) lane.oldest = right.oldest;
+  lane.oldest = older(older(lane, left?.oldest), right?.oldest);
+}
+
+/** A lane is empty only while it is being removed. */
+function older(lane: Lane, other: Lane | undefined): Lane {
+  if (!other || other.size === 0) return lane;
+  return lane.size === 0 || other.head.arrival < lane.head.arrival ? other : lane;
 }

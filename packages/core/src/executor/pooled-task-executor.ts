@@ -14,9 +14,11 @@ import {
 import { AbortPolicy, type RejectedTask } from './rejection-policies';
 import { nextBorrower, unjoin } from './slot-loans';
 import { type Slot, SlotPool } from './slot-pool';
-import type { Task, TaskHost } from './task';
-import type { ExecutorStats, SubmitOptions } from './task-executor';
+import type { Task } from './task';
+import type { ExecutorStats } from './task-executor';
 import { TaskQueue } from './task-queue';
+import type { TaskRun } from './task-run';
+import type { TaskHost } from './task-terms';
 import { TurnBudget } from './turn-budget';
 
 const byPriority = (a: Task, b: Task): number => b.priority - a.priority;
@@ -43,8 +45,8 @@ export class PooledTaskExecutor extends ExecutorBase {
       unjoin(task);
       this.recordDrop(task, reason);
     },
-    ended: (task, failed) => this.#onEnded(task, failed),
-    reconsider: (task) => this.#shedder.vet(task, now()),
+    ended: (task, run, failed) => this.#onEnded(task, run, failed),
+    reconsider: (task) => this.#shedder.vet(task),
     blocked: (task) => this.#lendSlot(task),
   };
 
@@ -52,7 +54,6 @@ export class PooledTaskExecutor extends ExecutorBase {
     checkOptions('PooledTaskExecutor', options, POOL_RULES);
     super(options);
     this.#options = options;
-    this.limits = { maxQueueWait: options.maxQueueWait ?? 0, maxRunTime: options.maxRunTime ?? 0 };
     this.#queue = new TaskQueue(options.comparator ?? byPriority);
     this.#slots = new SlotPool(resolveSizes(options), () => this.slotPrefix);
     this.#shedder = new Shedder(this.#queue, this.#slots, () => this.#grow(), options.deadlineAware ?? true);
@@ -68,7 +69,7 @@ export class PooledTaskExecutor extends ExecutorBase {
   }
 
   stats(): ExecutorStats {
-    this.#slots.retireIdle(now());
+    this.#slots.retireIdle();
     const { corePoolSize, maxPoolSize, queueCapacity } = this.#slots.sizes;
     return {
       corePoolSize,
@@ -97,19 +98,19 @@ export class PooledTaskExecutor extends ExecutorBase {
   }
 
   /** @internal */
-  protected admit(task: Task, options: SubmitOptions): void {
-    const slot = this.#slots.acquire(task.submittedAt);
+  protected admit(task: Task): void {
+    const slot = this.#slots.acquire();
     const isFull = this.#queue.size >= this.#slots.sizes.queueCapacity;
-    if (slot) this.#start(task, slot, task.submittedAt);
-    else if (isFull && !this.#slots.canGrow) this.#reject(task, options);
-    else this.#enqueue(task, options, isFull);
+    if (slot) this.#start(task, slot, now());
+    else if (isFull && !this.#slots.canGrow) this.#reject(task);
+    else this.#enqueue(task, isFull);
   }
 
-  #enqueue(task: Task, options: SubmitOptions, grow: boolean): void {
+  #enqueue(task: Task, grow: boolean): void {
     this.#queue.add(task, this.#shedder.costOf(task));
     if (grow) this.#grow();
-    if (task.lane) this.#shedder.vet(task, task.submittedAt);
-    if (task.lane) task.wait(options.maxQueueWait ?? this.limits.maxQueueWait);
+    if (task.lane) this.#shedder.vet(task);
+    if (task.lane) task.wait();
   }
 
   /** A new slot goes to the first in the queue, so that growth never lets a newcomer overtake. */
@@ -120,26 +121,27 @@ export class PooledTaskExecutor extends ExecutorBase {
     return true;
   }
 
-  #start(task: Task, slot: Slot, time: number): void {
+  /** The task never starts inside its submitter's call. One that `follows` another's promise is outside it already. */
+  #start(task: Task, slot: Slot, time: number, follows = false): void {
     this.#queue.remove(task);
-    task.slot = slot;
-    slot.tasks.push(task);
+    slot.enter(task);
     this.#shedder.slotsChanged();
-    this.claim(task, time);
-    this.#turn.start(() => task.run(slot.name), time, this.#queue.size > 0);
+    this.claim(task, slot, time);
+    const isAllowed = this.#turn.allows(time, this.#queue.size > 0);
+    if (isAllowed && follows) task.start(slot.name);
+    else this.#turn.defer(task.start.bind(task, slot.name), isAllowed);
   }
 
-  #onEnded(task: Task, failed: boolean): void {
+  #onEnded(task: Task, run: TaskRun, failed: boolean): void {
     const time = now();
-    const { slot } = task;
-    this.recordEnd(task, failed, time);
-    this.#shedder.recordRun(task, time);
+    const { slot } = run;
+    this.recordEnd(task, run, failed, time);
+    this.#shedder.recordRun(task, run, time);
     const lender = unjoin(task);
     if (slot) {
-      if (slot.tasks.length === 1) slot.tasks.pop();
-      else slot.tasks.splice(slot.tasks.indexOf(task), 1);
+      slot.leave(task);
       if (lender) this.#lendSlot(lender);
-      if (slot.tasks.length === 0) this.#reuse(slot, time);
+      if (!slot.holder) this.#reuse(slot, time, run.isAsync);
     } else this.#runningInCaller.delete(task);
     if (this.#isIdle) {
       this.#turn.reset();
@@ -147,24 +149,25 @@ export class PooledTaskExecutor extends ExecutorBase {
     }
   }
 
-  #reuse(slot: Slot, time: number): void {
+  #reuse(slot: Slot, time: number, follows: boolean): void {
     const next = this.#slots.isOversized ? undefined : this.#shedder.nextViable(time);
-    if (next) this.#start(next, slot, time);
+    if (next) this.#start(next, slot, time, follows);
     else this.#slots.release(slot, time);
   }
 
   #lendSlot(lender: Task): void {
-    if (!lender.slot || this.#queue.size === 0) return;
+    const slot = lender.run?.slot;
+    if (!slot || this.#queue.size === 0) return;
     const borrower = nextBorrower(lender);
-    if (borrower) this.#start(borrower, lender.slot, now());
+    if (borrower) this.#start(borrower, slot, now());
   }
 
-  #reject(task: Task, options: SubmitOptions): void {
-    const retry = { retryAfterSeconds: this.#shedder.retryAfterSeconds(task.submittedAt) };
+  #reject(task: Task): void {
+    const retry = { retryAfterSeconds: this.#shedder.retryAfterSeconds(now()) };
     const isUndecided = (): boolean => task.state === 'waiting' && !task.lane;
     const replace = (victim: Task | undefined): boolean => {
       if (!victim || !isUndecided()) return false;
-      this.#enqueue(task, options, false);
+      this.#enqueue(task, false);
       if (task.lane) victim.cancel(new TaskRejectedError('displaced', retry));
       return true;
     };
@@ -177,8 +180,8 @@ export class PooledTaskExecutor extends ExecutorBase {
       runInCaller: () => {
         if (!isUndecided()) return;
         this.#runningInCaller.add(task);
-        this.claim(task, task.submittedAt);
-        task.run('caller');
+        this.claim(task, undefined, now());
+        task.start('caller');
       },
       replaceOldest: () => replace(this.#queue.oldest),
       replaceLowest: () => {

@@ -1,3 +1,4 @@
+import { now } from '../context/clock';
 import type { Task } from './task';
 
 export interface PoolSizes {
@@ -8,11 +9,26 @@ export interface PoolSizes {
 }
 
 export class Slot {
-  /** The running task, followed by those that have borrowed the slot from it. */
-  readonly tasks: Task[] = [];
+  holder: Task | undefined = undefined;
   idleSince = 0;
+  private borrowers: Task[] = [];
 
   constructor(readonly name: string) {}
+
+  get tasks(): Task[] {
+    return this.holder ? [this.holder, ...this.borrowers] : [];
+  }
+
+  enter(task: Task): void {
+    if (this.holder) this.borrowers.push(task);
+    else this.holder = task;
+  }
+
+  /** A borrower that outlasts its lender keeps the slot. */
+  leave(task: Task): void {
+    if (task === this.holder) this.holder = this.borrowers.length > 0 ? this.borrowers.shift() : undefined;
+    else this.borrowers = this.borrowers.filter((borrower) => borrower !== task);
+  }
 }
 
 /** The slots of one executor. Idle ones retire when next looked at, so the keep-alive needs no timer. */
@@ -41,8 +57,8 @@ export class SlotPool {
   }
 
   /** An idle slot, or a new one within the core size. Even a core of 0 gives one, or the queue would never move. */
-  acquire(now: number): Slot | undefined {
-    this.retireIdle(now);
+  acquire(): Slot | undefined {
+    this.retireIdle();
     return this.idle.pop() ?? (this.all.size < (this.sizes.corePoolSize || 1) ? this.grow() : undefined);
   }
 
@@ -52,16 +68,16 @@ export class SlotPool {
     return slot;
   }
 
-  release(slot: Slot, now: number): void {
-    slot.idleSince = now;
+  release(slot: Slot, time: number): void {
+    slot.idleSince = time;
     this.idle.push(slot);
-    this.retireIdle(now);
+    this.retireIdle();
   }
 
-  retireIdle(now: number): void {
+  retireIdle(): void {
     while (this.all.size > this.sizes.corePoolSize) {
       const slot = this.idle[0];
-      if (!slot || (!this.isOversized && now - slot.idleSince < this.sizes.keepAliveSeconds * 1000)) return;
+      if (!slot || (!this.isOversized && now() - slot.idleSince < this.sizes.keepAliveSeconds * 1000)) return;
       this.idle.shift();
       this.all.delete(slot);
     }

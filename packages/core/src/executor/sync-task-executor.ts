@@ -4,8 +4,9 @@ import { TaskRejectedError } from '../failure/errors';
 import { checkOptions, optionRules as rules } from '../options/check-options';
 import { ExecutorBase } from './executor-base';
 import { EXECUTOR_RULES, type ExecutorOptions } from './pool-options';
-import type { Task, TaskHost } from './task';
+import type { Task } from './task';
 import type { ExecutorStats } from './task-executor';
+import type { TaskHost } from './task-terms';
 
 export interface SyncTaskExecutorOptions extends ExecutorOptions {
   /** Tasks that may be unfinished at once; more are rejected. Default: `Infinity`. */
@@ -20,9 +21,9 @@ export class SyncTaskExecutor extends ExecutorBase {
   /** @internal */
   protected readonly host: TaskHost = {
     dropped: (task, reason) => this.recordDrop(task, reason),
-    ended: (task, failed) => {
+    ended: (task, run, failed) => {
       this.#running.delete(task);
-      this.recordEnd(task, failed, now());
+      this.recordEnd(task, run, failed, now());
     },
     reconsider: ignore,
     blocked: ignore,
@@ -54,7 +55,7 @@ export class SyncTaskExecutor extends ExecutorBase {
   protected admit(task: Task): void {
     if (this.#running.size >= this.#limit) throw new TaskRejectedError('full');
     this.#running.add(task);
-    this.claim(task, task.submittedAt);
-    task.run(`${this.slotPrefix}caller`);
+    this.claim(task, undefined, now());
+    task.start(`${this.slotPrefix}caller`);
   }
 }

@@ -1,5 +1,6 @@
 import type { Logger } from '../logging/logger';
-import type { Task, TaskOwner } from './task';
+import type { Task } from './task';
+import type { TaskOwner } from './task-terms';
 
 /** What a running task knows. Pass it whole as the options of a nested `submit` to hand on both limits. */
 export interface TaskContext {

@@ -1,6 +1,10 @@
 import { LaneTree } from './lane-tree';
 import type { Task } from './task';
 
+// Costs are kept as small integers: their sums stay exact, and V8 stores them with no allocation.
+const UNITS_A_MILLISECOND = 100;
+const toUnits = (milliseconds: number): number => Math.min(milliseconds * UNITS_A_MILLISECOND + 0.5, 2 ** 30) | 0;
+
 /** Waiting tasks by rank, then by arrival. Every operation but `reprice` is logarithmic in the number of ranks. */
 export class TaskQueue {
   size = 0;
@@ -12,68 +16,49 @@ export class TaskQueue {
   }
 
   get first(): Task | undefined {
-    return this.lanes.edge('left')?.head;
+    return this.lanes.first?.head;
   }
 
   get last(): Task | undefined {
-    return this.lanes.edge('right')?.tail;
+    return this.lanes.last?.tail;
   }
 
   get oldest(): Task | undefined {
-    return this.lanes.root?.oldest;
+    return this.lanes.root?.oldest.head;
   }
 
   /** The sum of all costs. */
   get work(): number {
-    return this.lanes.root?.subtreeWork ?? 0;
+    return (this.lanes.root?.subtreeWork ?? 0) / UNITS_A_MILLISECOND;
   }
 
   /** `cost` is the task's expected run time. If the comparator throws, the queue is unchanged. */
   add(task: Task, cost: number): void {
     task.arrival = ++this.arrivals;
-    const lane = this.lanes.laneFor(task);
-    if (lane.tail !== task) {
-      task.previous = lane.tail;
-      lane.tail.next = task;
-      lane.tail = task;
-    }
-    task.lane = lane;
-    task.cost = cost;
-    lane.work += cost;
+    task.cost = toUnits(cost);
+    this.lanes.add(task);
     this.size++;
-    this.lanes.changed(lane);
   }
 
   remove(task: Task): void {
-    const { lane, previous, next } = task;
-    if (!lane) return;
-    task.lane = task.previous = task.next = undefined;
+    if (!task.lane) return;
+    this.lanes.remove(task, task.lane);
     this.size--;
-    if (!previous && !next) {
-      this.lanes.remove(lane);
-      return;
-    }
-    if (previous) previous.next = next;
-    else lane.head = next as Task;
-    if (next) next.previous = previous;
-    else lane.tail = previous as Task;
-    lane.work -= task.cost;
-    this.lanes.changed(lane);
   }
 
   /** The cost of the tasks that go before this one. Known only while it is the newest of its rank. */
   workAhead(task: Task): number | undefined {
-    return task.lane?.tail === task ? this.lanes.workThrough(task.lane) - task.cost : undefined;
+    return task.lane?.tail === task ? (this.lanes.workThrough(task.lane) - task.cost) / UNITS_A_MILLISECOND : undefined;
   }
 
   /** Gives every task, in order, a new cost. `costOf` must leave the queue alone. */
   reprice(costOf: (task: Task) => number): void {
     this.lanes.forEach((lane) => {
       lane.work = 0;
-      for (let task: Task | undefined = lane.head; task; task = task.next) {
-        task.cost = costOf(task);
+      lane.forEach((task) => {
+        task.cost = toUnits(costOf(task));
         lane.work += task.cost;
-      }
+      });
     });
   }
 }

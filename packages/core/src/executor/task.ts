@@ -1,204 +1,162 @@
 import { AsyncResource } from 'node:async_hooks';
 import { isTracking, withAmbient } from '../context/ambient';
 import { Cancellation } from '../context/cancellation';
-import { expiryAfter, now, toDeadline, toExpiry } from '../context/clock';
+import { expiryAfter, toDeadline, toExpiry } from '../context/clock';
 import { onAbort } from '../context/on-abort';
 import { isThenable } from '../context/waiting';
 import { AsyncRequestTimeoutError, type TimeLimit } from '../failure/errors';
 import { MAX_DELAY } from '../options/check-options';
-import type { Lane } from './lane-tree';
-import type { Joins } from './slot-loans';
+import type { Lane } from './lane';
 import type { Slot } from './slot-pool';
-import type { Callable, QueuedTask, Runnable, SubmitOptions, TaskContext } from './task-executor';
+import type { Callable, QueuedTask, Runnable, TaskContext } from './task-executor';
+import { TaskRun } from './task-run';
+import type { TaskTerms } from './task-terms';
 
-/** The request that a task works for. It keeps the deadline's timer, and cancels the task itself. */
-export interface TaskOwner {
-  readonly expiresAt: number;
-  adopt(task: Task): void;
-  /** Sends the request down its timeout path now. */
-  expireEarly(error: AsyncRequestTimeoutError): void;
-  /** Takes the failure of a task given to `execute`, which has no promise to reject. False leaves it to the log. */
-  taskFailed?(error: unknown): boolean;
-  /** Takes a result that came too late, and may hold something to release. */
-  discard?(value: unknown): void;
-}
-
-/** The executor, as its tasks see it. */
-export interface TaskHost {
-  /** The task was given up before it had a slot. */
-  dropped(task: Task, reason: unknown): void;
-  /** The task has really ended, and its slot is free. */
-  ended(task: Task, failed: boolean): void;
-  /** A queued task has learnt its deadline. */
-  reconsider(task: Task): void;
-  /** The task is waiting for another, which may be queued behind it. */
-  blocked(task: Task): void;
-}
-
-export interface TaskLimits {
-  readonly maxQueueWait: number;
-  readonly maxRunTime: number;
-}
-
-class RunningTask implements TaskContext {
-  readonly #task: Task;
-
-  constructor(
-    task: Task,
-    readonly name: string,
-  ) {
-    this.#task = task;
-  }
-
-  get signal(): AbortSignal {
-    return this.#task.signal;
-  }
-
-  get deadline(): number | undefined {
-    return this.#task.deadline;
-  }
-}
-
-/** One submission: its limits, its cancellation, its submitter's context and its caller's promise. */
-export class Task implements QueuedTask {
-  readonly priority: number;
-  readonly submittedAt = now();
-  readonly owner: TaskOwner | undefined;
-  kind: string | undefined;
-  expiresAt: number;
-  startedAt = 0;
-  state: 'waiting' | 'running' | 'ended' = 'waiting';
-  cancellation: Cancellation | undefined = undefined;
-  slot: Slot | undefined = undefined;
-  joins: Joins | undefined = undefined;
-  context: TaskContext | undefined = undefined;
+/** One submission. As an AsyncResource it carries its submitter's AsyncLocalStorage values to the slot. */
+export class Task extends AsyncResource implements QueuedTask {
+  state: 'waiting' | 'claimed' | 'running' | 'ended' = 'waiting';
+  run: TaskRun | undefined = undefined;
 
   // The queue's bookkeeping lives on the task, so that leaving the queue needs no search.
   lane: Lane | undefined = undefined;
-  previous: Task | undefined = undefined;
-  next: Task | undefined = undefined;
+  position = 0;
   arrival = 0;
   cost = 0;
 
-  private readonly maxRunTime: number;
-  private scope: AsyncResource | undefined = new AsyncResource('DeferralTask');
-  private timer: NodeJS.Timeout | undefined = undefined;
-  private stopListening: (() => void) | undefined = undefined;
-
   constructor(
-    readonly host: TaskHost,
     readonly runnable: Runnable,
-    private readonly callable: Callable,
-    options: SubmitOptions,
-    limits: TaskLimits,
+    public terms: TaskTerms,
+    /** Rejecting through it as well saves each queued task a closure. */
     private readonly resolve: (value: never) => void,
-    private readonly reject: (reason: unknown) => void,
-    owner: TaskOwner | undefined,
   ) {
-    this.priority = options.priority ?? 0;
-    this.kind = options.kind;
-    this.owner = owner;
-    this.maxRunTime = options.maxRunTime ?? limits.maxRunTime;
-    this.expiresAt = Math.min(expiryAfter(options.timeout, this.submittedAt), owner?.expiresAt ?? Infinity);
+    super('DeferralTask');
   }
 
-  get cancelled(): boolean {
-    return this.cancellation?.cancelled === true;
+  get priority(): number {
+    return this.terms.priority;
   }
 
-  get signal(): AbortSignal {
-    this.cancellation ??= new Cancellation();
-    return this.cancellation.signal;
+  get kind(): string | undefined {
+    return this.terms.kind;
+  }
+
+  get expiresAt(): number {
+    return this.terms.expiresAt;
   }
 
   get deadline(): number | undefined {
     return toDeadline(this.expiresAt);
   }
 
+  get cancelled(): boolean {
+    return this.terms.cancellation?.cancelled === true;
+  }
+
+  get signal(): AbortSignal {
+    return this.cancellation.signal;
+  }
+
+  /** The terms, for writing. */
+  get ownTerms(): TaskTerms {
+    this.terms = this.terms.unshared();
+    return this.terms;
+  }
+
   /** Follows a caller's signal and deadline. The task is cancelled on return if either has already fired. */
   follow(signal: AbortSignal | undefined, deadline: number | undefined): void {
-    this.expiresAt = Math.min(this.expiresAt, toExpiry(deadline, this.submittedAt));
+    const terms = this.ownTerms;
+    terms.expiresAt = Math.min(terms.expiresAt, toExpiry(deadline, terms.submittedAt));
     if (signal?.aborted) this.cancel(signal.reason);
-    else if (this.expiresAt <= this.submittedAt) this.expire(new AsyncRequestTimeoutError({ deadline }));
-    else if (signal) this.stopListening = onAbort(signal, () => this.cancel(signal.reason));
+    else if (terms.expiresAt <= terms.submittedAt) this.expire(new AsyncRequestTimeoutError({ deadline }));
+    else if (signal) terms.stopListening = onAbort(signal, () => this.cancel(signal.reason));
   }
 
   /** For a task that was submitted before its request's deadline was known. */
   learn(expiresAt: number, kind: string | undefined): void {
-    this.kind ??= kind;
-    this.expiresAt = Math.min(this.expiresAt, expiresAt);
-    if (this.lane) this.host.reconsider(this);
+    const terms = this.ownTerms;
+    terms.kind ??= kind;
+    terms.expiresAt = Math.min(terms.expiresAt, expiresAt);
+    if (this.lane) terms.host.reconsider(this);
   }
 
-  wait(maxQueueWait: number): void {
-    this.limit('queue-wait', maxQueueWait, this.submittedAt);
+  wait(): void {
+    this.limit('queue-wait', this.terms.maxQueueWait, this.terms.submittedAt);
   }
 
-  /** Claims the task for a slot. `run` must follow. */
-  claim(startedAt: number): void {
-    this.state = 'running';
-    this.startedAt = startedAt;
-    this.limit('run-time', this.maxRunTime, startedAt);
+  /** Claims the task for a slot. `start` must follow. */
+  claim(slot: Slot | undefined, time: number): void {
+    this.state = 'claimed';
+    this.run = new TaskRun(this, slot, time);
+    this.limit('run-time', this.terms.maxRunTime, time);
   }
 
-  run(slotName: string): void {
+  start(slotName: string): void {
     if (this.cancelled) {
       this.end(true);
       return;
     }
-    this.context = new RunningTask(this, slotName);
-    this.scope?.runInAsyncScope(isTracking ? this.invokeTracked : this.invoke, this);
+    this.state = 'running';
+    this.run?.begin(this, slotName);
+    this.runInAsyncScope(isTracking ? this.invokeTracked : this.invoke, this);
   }
 
   /** Fails the caller's promise at once. A running task keeps its slot until it really ends. */
   cancel(reason: unknown): void {
     if (this.state === 'ended' || this.cancelled) return;
     this.release();
-    this.cancellation ??= new Cancellation();
-    this.scope?.runInAsyncScope(this.giveUp, this, this.cancellation, reason);
+    this.runInAsyncScope(this.giveUp, this, reason);
   }
 
   /** The owner claims its outcome first, so that the cancellation cannot race it. */
   expire(error: AsyncRequestTimeoutError): void {
-    this.owner?.expireEarly(error);
+    this.terms.owner?.expireEarly(error);
     this.cancel(error);
+  }
+
+  private get cancellation(): Cancellation {
+    this.ownTerms.cancellation ??= new Cancellation();
+    return this.terms.cancellation as Cancellation;
   }
 
   /** One timer serves whichever comes first: the limit on this phase, or a deadline that no owner watches. */
   private limit(phase: TimeLimit, allowed: number, start: number): void {
-    clearTimeout(this.timer);
+    const { timer, owner, expiresAt, isShared } = this.terms;
+    if (isShared) return;
+    if (timer) clearTimeout(timer);
     const phaseEnd = expiryAfter(allowed, start);
-    const deadline = this.owner && this.owner.expiresAt <= this.expiresAt ? Infinity : this.expiresAt;
-    const end = Math.min(phaseEnd, deadline);
-    if (end === Infinity) return;
-    const onExpiry = (): void =>
-      this.expire(new AsyncRequestTimeoutError(phaseEnd < deadline ? { limit: phase } : { deadline: this.deadline }));
-    this.timer = setTimeout(onExpiry, Math.min(Math.round(end - start), MAX_DELAY));
+    const ownEnd = owner && owner.expiresAt <= expiresAt ? Infinity : expiresAt;
+    if (phaseEnd < ownEnd) this.expireAfter(allowed, phase);
+    else if (ownEnd !== Infinity) this.expireAfter(Math.round(ownEnd - start), 'deadline');
   }
 
-  private giveUp(cancellation: Cancellation, reason: unknown): void {
-    cancellation.cancel(reason);
+  private expireAfter(delay: number, limit: TimeLimit): void {
+    const onExpiry = (): void =>
+      this.expire(new AsyncRequestTimeoutError({ limit, deadline: limit === 'deadline' ? this.deadline : undefined }));
+    this.ownTerms.timer = setTimeout(onExpiry, Math.min(Math.max(delay, 0), MAX_DELAY));
+  }
+
+  private giveUp(reason: unknown): void {
     if (this.state === 'waiting') {
       this.state = 'ended';
-      this.host.dropped(this, reason);
+      this.terms.host.dropped(this, reason);
     }
+    this.cancellation.cancel(reason);
     this.reject(reason);
   }
 
   private invokeTracked(): void {
-    withAmbient({ task: this }, () => this.invoke());
+    withAmbient({ run: this.run }, () => this.invoke());
   }
 
   private invoke(): void {
+    const run = this.run as TaskRun;
     let result: unknown;
     try {
-      const { callable } = this;
-      result = callable(this.context as TaskContext);
+      const callable = this.terms.callable ?? (this.runnable as Callable);
+      result = callable(run.context as TaskContext);
       if (isThenable(result)) {
-        Promise.resolve(result).then(
-          (value) => this.succeed(value),
-          (error) => this.fail(error),
-        );
+        run.isAsync = true;
+        Promise.resolve(result).then(this.succeed.bind(this), this.fail.bind(this));
         return;
       }
     } catch (error) {
@@ -209,7 +167,7 @@ export class Task implements QueuedTask {
   }
 
   private succeed(value: unknown): void {
-    if (this.cancelled) this.owner?.discard?.(value);
+    if (this.cancelled) this.terms.owner?.discard?.(value);
     else this.resolve(value as never);
     this.end(false);
   }
@@ -220,16 +178,24 @@ export class Task implements QueuedTask {
     this.end(true);
   }
 
+  private reject(reason: unknown): void {
+    const { onFailure } = this.terms;
+    if (onFailure) onFailure(reason);
+    else this.resolve(Promise.reject(reason) as never);
+  }
+
   private end(failed: boolean): void {
+    const run = this.run as TaskRun;
     this.state = 'ended';
+    this.run = undefined;
     this.release();
-    // A task that submits its successor would otherwise keep all its predecessors alive.
-    this.scope = undefined;
-    this.host.ended(this, failed);
+    this.terms.host.ended(this, run, failed);
+    run.end();
   }
 
   private release(): void {
-    clearTimeout(this.timer);
-    this.stopListening?.();
+    const { timer, stopListening } = this.terms;
+    if (timer) clearTimeout(timer);
+    stopListening?.();
   }
 }

@@ -2,21 +2,27 @@ const TURN_BUDGET = 10;
 const RESOLVED = Promise.resolve();
 
 /**
- * Starts tasks on the microtask queue, which is quick but never lets timers or I/O run. When a backlog has held the
- * event loop for a whole budget, the next starts wait for its next turn.
+ * Tasks that follow each other on the microtask queue are quick, but never let timers or I/O run. When a backlog has
+ * held the event loop for a whole budget, the next starts wait for its next turn.
  */
 export class TurnBudget {
   private nextTurn: NodeJS.Immediate | undefined = undefined;
-  private turnStartedAt = 0;
-  private postponed: (() => void)[] = [];
+  private turnEndsAt = 0;
+  private readonly postponed: (() => void)[] = [];
 
-  start(run: () => void, now: number, hasBacklog: boolean): void {
-    if (!this.nextTurn && hasBacklog) {
-      this.turnStartedAt = now;
-      this.nextTurn = setImmediate(() => this.onNextTurn());
+  /** Whether a task may start in this turn. */
+  allows(now: number, hasBacklog: boolean): boolean {
+    if (this.nextTurn) return now <= this.turnEndsAt;
+    if (hasBacklog) {
+      this.turnEndsAt = now + TURN_BUDGET;
+      this.nextTurn = setImmediate(TurnBudget.onNextTurn, this);
     }
-    if (this.nextTurn && now - this.turnStartedAt > TURN_BUDGET) this.postponed.push(run);
-    else RESOLVED.then(run);
+    return true;
+  }
+
+  defer(start: () => void, isAllowed: boolean): void {
+    if (isAllowed) RESOLVED.then(start);
+    else this.postponed.push(start);
   }
 
   /** Call when no task is left. */
@@ -26,8 +32,8 @@ export class TurnBudget {
     this.nextTurn = undefined;
   }
 
-  private onNextTurn(): void {
-    this.nextTurn = undefined;
-    for (const run of this.postponed.splice(0)) RESOLVED.then(run);
+  private static onNextTurn(budget: TurnBudget): void {
+    budget.nextTurn = undefined;
+    for (const start of budget.postponed.splice(0)) RESOLVED.then(start);
   }
 }

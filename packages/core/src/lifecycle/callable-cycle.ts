@@ -1,8 +1,9 @@
 import { Cancellation } from '../context/cancellation';
 import { toDeadline } from '../context/clock';
 import { isThenable } from '../context/waiting';
-import type { Task, TaskOwner } from '../executor/task';
+import type { Task } from '../executor/task';
 import type { Callable, SubmitOptions, TaskContext, TaskDecorator, TaskExecutor } from '../executor/task-executor';
+import type { TaskOwner } from '../executor/task-terms';
 import type { AsyncRequestTimeoutError } from '../failure/errors';
 import { toError } from '../failure/to-error';
 import type { WebAsyncTask } from '../result/web-async-task';

@@ -155,7 +155,7 @@ export class AsyncMethodSupport {
 function link(future: Future<unknown>, task: Task): void {
   future.onCancel = (reason) => task.cancel(reason);
   future.onWait = () => {
-    const { task: waiter } = ambient();
+    const waiter = ambient().run?.task;
     if (waiter) join(waiter, task);
   };
 }

@@ -33,6 +33,5 @@ export function asyncMethodNames(target: object): string[] {
  * a process that has enabled `@Async`.
  */
 export function currentTask(): TaskContext | undefined {
-  const { task } = ambient();
-  return task?.state === 'running' ? task.context : undefined;
+  return ambient().run?.context;
 }

@@ -1,5 +1,6 @@
 import { Cancellation } from '../context/cancellation';
-import type { Task, TaskOwner } from '../executor/task';
+import type { Task } from '../executor/task';
+import type { TaskOwner } from '../executor/task-terms';
 import { type AsyncRequestTimeoutError, TaskCancelledError } from '../failure/errors';
 import { toError } from '../failure/to-error';
 import { runCallbacks } from '../lifecycle/callbacks';
@@ -85,7 +86,7 @@ export class DeferredState implements TaskOwner {
     const callbacks = this.completionCallbacks;
     this.isExpired = true;
     this.listener = this.timeoutCallbacks = this.errorCallbacks = this.completionCallbacks = undefined;
-    for (const task of this.tasks ?? []) if (!task.context) task.cancel(new TaskCancelledError());
+    for (const task of this.tasks ?? []) if (task.state !== 'running') task.cancel(new TaskCancelledError());
     this.tasks = undefined;
     this.onRelease?.();
     return callbacks && runCallbacks(callbacks, logger);

@@ -1,4 +1,5 @@
-import type { Callable, Runnable, TaskContext } from '../executor/task-executor';
+import { toCallable } from '../executor/executor-base';
+import type { Runnable, TaskContext } from '../executor/task-executor';
 import { IllegalStateError } from '../failure/errors';
 import { toError } from '../failure/to-error';
 import { askCallbacks, runCallbacks } from '../lifecycle/callbacks';
@@ -83,7 +84,7 @@ export class AsyncContext {
 
   /** Runs a task on the configured executor, under this request's deadline. The task must call `complete`. */
   start(runnable: Runnable): void {
-    const run: Callable = typeof runnable === 'function' ? runnable : (task) => runnable.run(task);
+    const run = toCallable(runnable);
     const notifying = async (task: TaskContext): Promise<void> => {
       try {
         await run(task);

@@ -7,7 +7,7 @@ import {
   optionRules as rules,
   TaskRejectedError,
 } from '@deferral/core';
-import type { Context, Next } from 'koa';
+import type { Context, Middleware, Next } from 'koa';
 import { useProblemAnswers } from '../response/problem';
 
 export interface CloseOptions {
@@ -15,8 +15,7 @@ export interface CloseOptions {
   readonly timeout?: number;
 }
 
-export interface AsyncSupportMiddleware {
-  (ctx: Context, next: Next): Promise<unknown>;
+export interface AsyncSupportMiddleware extends Middleware {
   /**
    * Turns new requests away, waits for those in progress and for tasks, ends idle polls and streams, and shuts the
    * executors down. Resolves to false if anything had to be aborted. Closing the HTTP server is up to its owner.

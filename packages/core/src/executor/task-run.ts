@@ -1,0 +1,44 @@
+import type { Slot } from './slot-pool';
+import type { Task } from './task';
+import type { TaskContext } from './task-executor';
+
+class RunningTask implements TaskContext {
+  readonly #task: Task;
+
+  constructor(
+    task: Task,
+    readonly name: string,
+  ) {
+    this.#task = task;
+  }
+
+  get signal(): AbortSignal {
+    return this.#task.signal;
+  }
+
+  get deadline(): number | undefined {
+    return this.#task.deadline;
+  }
+}
+
+/** A task's time on a slot. It lets go of the task at the end, since whatever the task started may refer to it. */
+export class TaskRun {
+  context: TaskContext | undefined = undefined;
+  /** Whether the task returned a promise. */
+  isAsync = false;
+
+  constructor(
+    public task: Task | undefined,
+    /** Undefined for a task that runs in its caller. */
+    readonly slot: Slot | undefined,
+    readonly startedAt: number,
+  ) {}
+
+  begin(task: Task, slotName: string): void {
+    this.context = new RunningTask(task, slotName);
+  }
+
+  end(): void {
+    this.task = this.context = undefined;
+  }
+}

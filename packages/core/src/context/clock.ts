@@ -1,6 +1,9 @@
 // Inside the core a deadline is `expiresAt` on the monotonic clock, or Infinity, so a corrected wall clock cannot
 // move it. The public `deadline` is epoch milliseconds, which other threads and machines can read.
 
+/** A deadline that is handed on is rounded to whole milliseconds of the other clock. */
+export const DEADLINE_TOLERANCE = 5;
+
 export const now = (): number => performance.now();
 
 export const expiryAfter = (timeout: number | undefined, start: number): number =>

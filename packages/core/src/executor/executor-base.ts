@@ -6,6 +6,7 @@ import { consoleLogger, type Logger } from '../logging/logger';
 import { checkValue, type OptionRule, optionRules as rules } from '../options/check-options';
 import { DeferredResult } from '../result/deferred-result';
 import type { ExecutorOptions, PooledTaskExecutorOptions } from './pool-options';
+import { join } from './slot-loans';
 import type { Slot } from './slot-pool';
 import { Task } from './task';
 import type { Callable, ExecutorDefaults, ExecutorStats, Runnable, SubmitOptions, TaskExecutor } from './task-executor';
@@ -48,11 +49,10 @@ export abstract class ExecutorBase implements TaskExecutor {
     return new Promise((resolve) => {
       checkValue('submit', 'the callable', callable, rules.function);
       const task = this.#createTask(callable, options, options?.owner, resolve);
-      try {
-        this.#accept(task, options);
-      } catch (error) {
-        task.cancel(error);
-      }
+      this.#accept(task, options);
+      // A task that hands on its own signal is waiting for the child, and must not deadlock with it.
+      const parent = options === NO_OPTIONS || options.owner ? undefined : Task.withSignal(options.signal);
+      if (parent) join(parent, task);
     });
   }
 
@@ -67,12 +67,7 @@ export abstract class ExecutorBase implements TaskExecutor {
       if (returned || isDiscarded(error)) this.#report(error);
       else early = { error };
     };
-    try {
-      this.#accept(task, options);
-    } catch (error) {
-      task.cancel(error);
-      throw error;
-    }
+    this.#accept(task, options);
     returned = true;
     // The task failed before this call returned, so its submitter can still be told.
     if (early) throw early.error;
@@ -128,11 +123,15 @@ export abstract class ExecutorBase implements TaskExecutor {
     if (options !== NO_OPTIONS || task.terms.owner) {
       task.terms.owner?.adopt(task);
       options.onTask?.(task);
-      if (!options.owner && !task.cancelled) task.follow(options.signal, options.deadline);
+      if (!options.owner && !task.cancelled) task.follow(options);
       if (task.cancelled) return;
     }
-    if (this.isShutDown) throw new TaskRejectedError('shutdown');
-    this.admit(task);
+    try {
+      if (this.isShutDown) throw new TaskRejectedError('shutdown');
+      this.admit(task);
+    } catch (error) {
+      task.cancel(error);
+    }
   }
 
   #createTask(

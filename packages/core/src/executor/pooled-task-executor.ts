@@ -21,6 +21,13 @@ import type { TaskRun } from './task-run';
 import type { TaskHost } from './task-terms';
 import { TurnBudget } from './turn-budget';
 
+const { nextTick } = process;
+
+/** A handler that is about to return its DeferredResult gets to do so first, so that `run` knows the deadline. */
+function startOf(task: Task, slot: Slot): () => void {
+  return () => (task.terms.owner?.isUnattached ? nextTick(() => task.start(slot.name)) : task.start(slot.name));
+}
+
 const byPriority = (a: Task, b: Task): number => b.priority - a.priority;
 
 /**
@@ -129,7 +136,7 @@ export class PooledTaskExecutor extends ExecutorBase {
     this.claim(task, slot, time);
     const isAllowed = this.#turn.allows(time, this.#queue.size > 0);
     if (isAllowed && follows) task.start(slot.name);
-    else this.#turn.defer(task.start.bind(task, slot.name), isAllowed);
+    else this.#turn.defer(startOf(task, slot), isAllowed);
   }
 
   #onEnded(task: Task, run: TaskRun, failed: boolean): void {

@@ -79,7 +79,7 @@ export interface TaskExecutor {
   readonly name: string;
   /** The promise always settles: with the task's outcome, or at once on rejection, timeout or cancellation. */
   submit<T>(callable: Callable<T>, options?: SubmitOptions): Promise<T>;
-  /** Throws if the task is turned away. A later failure is logged, or becomes a DeferredResult's error result. */
+  /** Throws if the task is turned away, and logs a later failure. A DeferredResult takes either as its error result. */
   execute(runnable: Runnable, options?: SubmitOptions): void;
   stats(): ExecutorStats;
   /** Stops accepting tasks. The executor's options say what becomes of those it has, and how long to wait. */

@@ -9,6 +9,8 @@ import type { TaskRun } from './task-run';
 /** The request that a task works for. It keeps the deadline's timer, and cancels the task itself. */
 export interface TaskOwner {
   readonly expiresAt: number;
+  /** True until a handler has returned the owner, and so its deadline is known. */
+  readonly isUnattached?: boolean;
   adopt(task: Task): void;
   /** Sends the request down its timeout path now. */
   expireEarly(error: AsyncRequestTimeoutError): void;
@@ -40,6 +42,8 @@ export class TaskTerms {
   priority = 0;
   kind: string | undefined = undefined;
   expiresAt = Infinity;
+  /** Reads the caller's deadline again: a request's moves when its handler returns a value with a timeout. */
+  currentExpiry: (() => number) | undefined = undefined;
   maxQueueWait = 0;
   maxRunTime = 0;
   owner: TaskOwner | undefined = undefined;

@@ -1,16 +1,18 @@
 import { AsyncResource } from 'node:async_hooks';
 import { isTracking, withAmbient } from '../context/ambient';
 import { Cancellation } from '../context/cancellation';
-import { expiryAfter, toDeadline, toExpiry } from '../context/clock';
+import { DEADLINE_TOLERANCE, expiryAfter, now, toDeadline, toExpiry } from '../context/clock';
 import { onAbort } from '../context/on-abort';
 import { isThenable } from '../context/waiting';
 import { AsyncRequestTimeoutError, type TimeLimit } from '../failure/errors';
 import { MAX_DELAY } from '../options/check-options';
 import type { Lane } from './lane';
 import type { Slot } from './slot-pool';
-import type { Callable, QueuedTask, Runnable, TaskContext } from './task-executor';
+import type { Callable, QueuedTask, Runnable, SubmitOptions, TaskContext } from './task-executor';
 import { TaskRun } from './task-run';
 import type { TaskTerms } from './task-terms';
+
+const runsBySignal = new WeakMap<AbortSignal, TaskRun>();
 
 /** One submission. As an AsyncResource it carries its submitter's AsyncLocalStorage values to the slot. */
 export class Task extends AsyncResource implements QueuedTask {
@@ -30,6 +32,11 @@ export class Task extends AsyncResource implements QueuedTask {
     private readonly resolve: (value: never) => void,
   ) {
     super('DeferralTask');
+  }
+
+  /** The running task whose signal this is. */
+  static withSignal(signal: AbortSignal | undefined): Task | undefined {
+    return signal && runsBySignal.get(signal)?.task;
   }
 
   get priority(): number {
@@ -53,7 +60,9 @@ export class Task extends AsyncResource implements QueuedTask {
   }
 
   get signal(): AbortSignal {
-    return this.cancellation.signal;
+    const { signal } = this.cancellation;
+    if (this.run) runsBySignal.set(signal, this.run);
+    return signal;
   }
 
   /** The terms, for writing. */
@@ -63,11 +72,16 @@ export class Task extends AsyncResource implements QueuedTask {
   }
 
   /** Follows a caller's signal and deadline. The task is cancelled on return if either has already fired. */
-  follow(signal: AbortSignal | undefined, deadline: number | undefined): void {
+  follow(caller: SubmitOptions): void {
+    const { signal, deadline } = caller;
     const terms = this.ownTerms;
-    terms.expiresAt = Math.min(terms.expiresAt, toExpiry(deadline, terms.submittedAt));
+    if (deadline !== undefined) {
+      const ownExpiry = terms.expiresAt;
+      terms.currentExpiry = () => Math.min(ownExpiry, toExpiry(caller.deadline, now()));
+      terms.expiresAt = terms.currentExpiry();
+    }
     if (signal?.aborted) this.cancel(signal.reason);
-    else if (terms.expiresAt <= terms.submittedAt) this.expire(new AsyncRequestTimeoutError({ deadline }));
+    else if (deadline !== undefined && deadline <= Date.now()) this.expire(new AsyncRequestTimeoutError({ deadline }));
     else if (signal) terms.stopListening = onAbort(signal, () => this.cancel(signal.reason));
   }
 
@@ -119,20 +133,25 @@ export class Task extends AsyncResource implements QueuedTask {
   }
 
   /** One timer serves whichever comes first: the limit on this phase, or a deadline that no owner watches. */
-  private limit(phase: TimeLimit, allowed: number, start: number): void {
+  private limit(phase: TimeLimit, allowed: number, start: number, time = start): void {
     const { timer, owner, expiresAt, isShared } = this.terms;
     if (isShared) return;
     if (timer) clearTimeout(timer);
     const phaseEnd = expiryAfter(allowed, start);
     const ownEnd = owner && owner.expiresAt <= expiresAt ? Infinity : expiresAt;
-    if (phaseEnd < ownEnd) this.expireAfter(allowed, phase);
-    else if (ownEnd !== Infinity) this.expireAfter(Math.round(ownEnd - start), 'deadline');
-  }
-
-  private expireAfter(delay: number, limit: TimeLimit): void {
-    const onExpiry = (): void =>
-      this.expire(new AsyncRequestTimeoutError({ limit, deadline: limit === 'deadline' ? this.deadline : undefined }));
-    this.ownTerms.timer = setTimeout(onExpiry, Math.min(Math.max(delay, 0), MAX_DELAY));
+    const end = Math.min(phaseEnd, ownEnd);
+    if (end === Infinity) return;
+    const onExpiry = (): void => {
+      const extended = this.terms.currentExpiry?.() ?? expiresAt;
+      if (phaseEnd < ownEnd) this.expire(new AsyncRequestTimeoutError({ limit: phase }));
+      else if (extended - expiresAt <= DEADLINE_TOLERANCE) {
+        this.expire(new AsyncRequestTimeoutError({ deadline: this.deadline }));
+      } else {
+        this.terms.expiresAt = extended;
+        this.limit(phase, allowed, start, now());
+      }
+    };
+    this.terms.timer = setTimeout(onExpiry, Math.min(Math.max(Math.round(end - time), 0), MAX_DELAY));
   }
 
   private giveUp(reason: unknown): void {

@@ -12,7 +12,7 @@ import { isReadable } from '../stream/is-readable';
 import { emitterOfIterable } from '../stream/iterable-emitter';
 import { StreamingResponseBody } from '../stream/streaming-response-body';
 import { CallableCycle } from './callable-cycle';
-import { askCallbacks, runCallbacks } from './callbacks';
+import { runCallbacks, tellCallbacks } from './callbacks';
 import type { Cycle } from './cycle';
 import { DeferredCycle } from './deferred-cycle';
 import { PromiseCycle } from './promise-cycle';
@@ -64,9 +64,10 @@ function abandonDeferred(
   const state = deferred && DeferredResult.stateOf(deferred.result);
   if (!state || state.isClaimed) return;
   state.isClaimed = true;
+  state.logger = logger;
   deferred.stream?.destroy();
   if (state.isSet) abandon(state.value, reason, logger);
-  else askCallbacks(state.errorCallbacks, reason);
+  else tellCallbacks(state.errorCallbacks, reason, logger);
   state.cancel(reason);
-  state.expire(logger);
+  state.expire();
 }

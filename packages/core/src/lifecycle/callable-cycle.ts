@@ -8,7 +8,7 @@ import type { AsyncRequestTimeoutError } from '../failure/errors';
 import { toError } from '../failure/to-error';
 import type { WebAsyncTask } from '../result/web-async-task';
 import type { ResponseStream } from '../stream/response-stream';
-import { askCallbacks } from './callbacks';
+import { askCallbacks, logFailures } from './callbacks';
 import { Cycle } from './cycle';
 import { type CallableProcessingInterceptor, TimeoutCallableProcessingInterceptor } from './interceptors';
 import type { WebAsyncManager } from './web-async-manager';
@@ -79,15 +79,19 @@ export class CallableCycle extends Cycle implements TaskOwner {
   }
 
   interrupt(event: 'timeout' | 'error', error: Error): void {
-    this.interruption = error;
-    this.hasStarted = true;
-    this.submitted?.cancel(error);
-    this.cancellation?.cancel(error);
+    this.cancel(error);
     this.manager.cancelWork();
     this.findAnswer(event, error).then(
       ({ value }) => this.manager.settle(this, value),
       (failure) => this.manager.settle(this, toError(failure)),
     );
+  }
+
+  override cancel(reason: Error): void {
+    this.interruption ??= reason;
+    this.hasStarted = true;
+    this.submitted?.cancel(reason);
+    this.cancellation?.cancel(reason);
   }
 
   override collectCompletion(callbacks: (() => unknown)[]): void {
@@ -156,9 +160,13 @@ export class CallableCycle extends Cycle implements TaskOwner {
   private async findAnswer(event: 'timeout' | 'error', error: Error): Promise<{ value: unknown }> {
     const { request } = this.manager;
     const { callable, timeoutCallbacks, errorCallbacks } = this.task;
-    const own = await (event === 'timeout' ? askCallbacks(timeoutCallbacks) : askCallbacks(errorCallbacks, error));
-    if (own.value !== undefined) return own;
-    if (own.failure) throw own.failure;
+    const { value: answer, failures } = await askCallbacks(
+      event === 'timeout' ? timeoutCallbacks : errorCallbacks,
+      error,
+    );
+    const own = answer === undefined && event === 'timeout' ? failures.shift() : answer;
+    logFailures(failures, request.support.logger);
+    if (own !== undefined) return { value: own };
     for (const interceptor of [...this.interceptors, TIMEOUT_INTERCEPTOR]) {
       const value = await (event === 'timeout'
         ? interceptor.handleTimeout?.(request, callable, error as AsyncRequestTimeoutError)

@@ -25,25 +25,38 @@ function awaitCallback(result: PromiseLike<unknown>, logger: Logger): Promise<un
 export interface Answers {
   /** The first value that was not `undefined`. */
   readonly value: unknown;
-  /** The first throw. */
-  readonly failure: Error | undefined;
+  readonly failures: Error[];
 }
 
 /** Runs every timeout or error callback. Synchronous ones have all run by the time this returns. */
-export async function askCallbacks<Args extends unknown[]>(
-  callbacks: readonly ((...args: Args) => unknown)[] | undefined,
-  ...args: Args
+export async function askCallbacks(
+  callbacks: readonly ((error: Error) => unknown)[] | undefined,
+  error: Error,
 ): Promise<Answers> {
   let value: unknown;
-  let failure: Error | undefined;
+  const failures: Error[] = [];
   for (const callback of callbacks ?? []) {
     try {
-      let answer = callback(...args);
+      let answer = callback(error);
       if (isThenable(answer)) answer = await answer;
       if (value === undefined) value = answer;
-    } catch (error) {
-      failure ??= toError(error);
+    } catch (thrown) {
+      failures.push(toError(thrown));
     }
   }
-  return { value, failure };
+  return { value, failures };
+}
+
+/** For the failures that do not become a request's outcome. */
+export function logFailures(failures: readonly Error[], logger: Logger): void {
+  for (const err of failures) logger.error({ err }, 'A timeout or error callback failed');
+}
+
+/** Runs error callbacks whose answers nobody needs. */
+export async function tellCallbacks(
+  callbacks: readonly ((error: Error) => unknown)[] | undefined,
+  error: Error,
+  logger: Logger,
+): Promise<void> {
+  logFailures((await askCallbacks(callbacks, error)).failures, logger);
 }

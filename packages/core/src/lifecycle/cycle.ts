@@ -1,10 +1,7 @@
-import { toDeadline } from '../context/clock';
+import { DEADLINE_TOLERANCE, toDeadline } from '../context/clock';
 import { AsyncRequestTimeoutError } from '../failure/errors';
 import type { ResponseStream } from '../stream/response-stream';
 import type { WebAsyncManager } from './web-async-manager';
-
-/** A deadline that is handed on is rounded to whole milliseconds of another clock. */
-const DEADLINE_TOLERANCE = 5;
 
 /** One wait for one async value. The manager keeps the clock; a cycle turns whatever happens first into an outcome. */
 export abstract class Cycle {
@@ -28,6 +25,9 @@ export abstract class Cycle {
 
   /** Time ran out or the client left. The cycle must claim its outcome, then `cancelWork`, and settle. */
   abstract interrupt(event: 'timeout' | 'error', error: Error): void;
+
+  /** Stops the work quietly: the response is complete without it, as for HEAD. */
+  cancel(_reason: Error): void {}
 
   /** Ends a wait that nothing works for, at shutdown. */
   endIdle(error: AsyncRequestTimeoutError): void {

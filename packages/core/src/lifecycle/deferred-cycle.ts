@@ -4,7 +4,7 @@ import { toError } from '../failure/to-error';
 import { DeferredResult } from '../result/deferred-result';
 import type { DeferredListener, DeferredState } from '../result/deferred-state';
 import type { ResponseStream } from '../stream/response-stream';
-import { askCallbacks } from './callbacks';
+import { askCallbacks, logFailures } from './callbacks';
 import { Cycle } from './cycle';
 import { type DeferredResultProcessingInterceptor, TimeoutDeferredResultProcessingInterceptor } from './interceptors';
 import type { WebAsyncManager } from './web-async-manager';
@@ -29,6 +29,7 @@ export class DeferredCycle extends Cycle implements DeferredListener {
     super(manager, state.timeout, stream);
     this.state = state;
     state.isClaimed = true;
+    state.logger = manager.request.support.logger;
   }
 
   private get interceptors(): readonly DeferredResultProcessingInterceptor[] {
@@ -65,6 +66,11 @@ export class DeferredCycle extends Cycle implements DeferredListener {
     this.findAnswer(event, error).catch((failure) => this.fail(toError(failure)));
   }
 
+  override cancel(reason: Error): void {
+    this.phase = 'ended';
+    this.interruption ??= reason;
+  }
+
   override endIdle(error: AsyncRequestTimeoutError): void {
     if (this.stream?.isOpenEnded) this.state.set(null);
     else super.endIdle(error);
@@ -77,7 +83,7 @@ export class DeferredCycle extends Cycle implements DeferredListener {
     }
     callbacks.push(() => {
       if (this.interruption) this.state.cancel(this.interruption);
-      return this.state.expire(request.support.logger);
+      return this.state.expire();
     });
   }
 
@@ -119,11 +125,13 @@ export class DeferredCycle extends Cycle implements DeferredListener {
     const { state, result } = this;
     const { request } = this.manager;
     const own = event === 'timeout' ? state.timeoutCallbacks : state.errorCallbacks;
-    const failure = own && (await askCallbacks<[Error]>(own, error)).failure;
+    const failures = own ? (await askCallbacks(own, error)).failures : [];
     if (event === 'timeout' && state.timeoutResult !== undefined && !state.isSet) {
       state.set(typeof state.timeoutResult === 'function' ? state.timeoutResult() : state.timeoutResult);
     }
-    if (failure && event === 'timeout') throw failure;
+    const outcome = event === 'timeout' && !state.isSet ? failures.shift() : undefined;
+    logFailures(failures, request.support.logger);
+    if (outcome) throw outcome;
     for (const interceptor of [...this.interceptors, TIMEOUT_INTERCEPTOR]) {
       if (state.isSet) return;
       const goOn = await (event === 'timeout'

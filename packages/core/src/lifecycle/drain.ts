@@ -44,7 +44,9 @@ export async function drain(
     const idleSince = now() - IDLE_AFTER;
     if (workedAt > idleSince) continue;
     const error = shutdownError();
-    for (const wait of waits) wait.endIfIdle(idleSince, error);
+    // An event stream that is never idle has half the time to come to an end of its own.
+    const isLate = now() > limit - timeout / 2;
+    for (const wait of waits) wait.endIfIdle(idleSince, isLate, error);
   }
 
   const error = shutdownError();

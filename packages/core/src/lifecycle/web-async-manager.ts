@@ -10,6 +10,7 @@ import {
 } from '../failure/errors';
 import { isError, toError } from '../failure/to-error';
 import type { AsyncWebRequest } from '../request/async-web-request';
+import { isAnsweredByValidators } from '../request/preconditions';
 import { ResponseEntity, ResponseEntityBuilder } from '../result/response-entity';
 import type { ResponseStream } from '../stream/response-stream';
 import { abandon, cycleFor } from './async-values';
@@ -106,6 +107,8 @@ export class WebAsyncManager {
     if (stream && (stream.isOpen || value === null || value === undefined)) this.endStream(stream, value);
     else {
       stream?.destroy();
+      // The status and headers around the value described its result, and would misdescribe a fallback.
+      if (this.interruption) this.entity = undefined;
       this.follow(value);
     }
   }
@@ -137,14 +140,23 @@ export class WebAsyncManager {
     this.request.runInContext(() => cycle.interrupt(event, error));
   }
 
+  /** @internal The response has been sent whole without the outcome. */
+  stopWaiting(): void {
+    const { cycle } = this;
+    if (!cycle) return;
+    cycle.cancel(new TaskCancelledError());
+    this.settle(cycle, null);
+  }
+
   /** @internal Aborts the request's signal. Cycles call it once their outcome cannot be raced. */
   cancelWork(): void {
     if (this.interruption) this.request.cancel(this.interruption);
   }
 
   /** @internal */
-  endIfIdle(idleSince: number, error: AsyncRequestTimeoutError): void {
-    if (this.cycle && (this.cycle.stream?.activeAt ?? idleSince) <= idleSince) this.cycle.endIdle(error);
+  endIfIdle(idleSince: number, isLate: boolean, error: AsyncRequestTimeoutError): void {
+    const stream = this.cycle?.stream;
+    if (!stream || stream.activeAt <= idleSince || (isLate && stream.isResumable)) this.cycle?.endIdle(error);
   }
 
   /** @internal The innermost value's callbacks come first. */
@@ -179,6 +191,10 @@ export class WebAsyncManager {
       value = value.body;
     }
     if (value === undefined) value = this.request.takeAsyncContext();
+    else if (this.entity && !isError(value) && isAnsweredByValidators(this.request, this.entity)) {
+      this.discard(value);
+      value = undefined;
+    }
     let cycle: Cycle | undefined;
     try {
       cycle = isError(value) ? undefined : cycleFor(value, this);

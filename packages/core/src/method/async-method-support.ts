@@ -116,7 +116,9 @@ export class AsyncMethodSupport {
       timeout,
       kind: method.label,
       signal: request?.signal,
-      deadline: request?.deadline,
+      get deadline() {
+        return request?.deadline;
+      },
       onTask: (task) => link(future, task),
     };
     const submit = (): void => {

@@ -11,7 +11,7 @@ import {
 } from '../failure/errors';
 import type { AsyncSupport } from '../lifecycle/async-support';
 import { runCallbacks } from '../lifecycle/callbacks';
-import type { WebAsyncManager } from '../lifecycle/web-async-manager';
+import type { HandlerOptions, WebAsyncManager } from '../lifecycle/web-async-manager';
 import { AsyncContext } from '../stream/async-context';
 import { evaluatePreconditions, isSafeMethod, quoteEntityTag } from './preconditions';
 import type { WebRequest } from './web-request';
@@ -112,12 +112,18 @@ export abstract class AsyncWebRequest implements WebRequest {
   close(wasSent: boolean): void {
     if (this.isClosed) return;
     this.#phase = 'closed';
-    if (!wasSent || this.#isWaiting) this.#disconnect();
+    if (!wasSent) this.#disconnect();
+    else if (this.#isWaiting) for (const manager of this.waits) manager.stopWaiting();
     this.#completeIfOver();
   }
 
   /** Called once, when a Callable, a DeferredResult or a stream takes over from the handler. */
   protected onAsyncStarted(): void {}
+
+  /** @internal */
+  get handlerOptions(): HandlerOptions {
+    return this.#manager?.options ?? {};
+  }
 
   /** @internal The managers that still wait. */
   get waits(): WebAsyncManager[] {
@@ -162,7 +168,7 @@ export abstract class AsyncWebRequest implements WebRequest {
 
   /** @internal The first failure names the outcome, even if a fallback answers it. */
   recordFailure(error: Error): void {
-    if (this.#outcome === 'result') this.#outcome = outcomeOf(error);
+    if (this.#outcome === 'result' && !this.isClosed) this.#outcome = outcomeOf(error);
   }
 
   /** @internal */
@@ -178,7 +184,7 @@ export abstract class AsyncWebRequest implements WebRequest {
   #disconnect(): void {
     const error = new ClientDisconnectedError();
     const { waits } = this;
-    this.recordFailure(error);
+    if (this.#outcome === 'result') this.#outcome = 'disconnect';
     for (const manager of waits) manager.interrupt('error', error);
     if (waits.length === 0) this.runInContext(() => this.cancel(error));
   }
@@ -208,6 +214,5 @@ export abstract class AsyncWebRequest implements WebRequest {
 
 function outcomeOf(error: Error): RequestOutcome {
   if (error instanceof AsyncRequestTimeoutError) return error.predicted ? 'shed' : 'timeout';
-  if (error instanceof TaskRejectedError) return 'rejected';
-  return error instanceof ClientDisconnectedError ? 'disconnect' : 'error';
+  return error instanceof TaskRejectedError ? 'rejected' : 'error';
 }

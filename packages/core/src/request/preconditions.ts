@@ -44,6 +44,20 @@ export function evaluatePreconditions(request: ConditionalRequest, validators: V
   return isSafe ? 304 : 412;
 }
 
+/** Whether a 200 with these headers will become a 304 or a 412, so that its body need not be made. */
+export function isAnsweredByValidators(
+  request: ConditionalRequest,
+  { status, headers }: { readonly status: number; readonly headers: Readonly<Record<string, unknown>> },
+): boolean {
+  const { etag, 'last-modified': modified } = headers;
+  if (status !== 200 || !(etag || modified) || !isSafeMethod(request.method)) return false;
+  const lastModified = Date.parse(String(modified));
+  const eTag = etag ? quoteEntityTag(String(etag)) : undefined;
+  return (
+    evaluatePreconditions(request, { eTag, lastModified: lastModified >= 0 ? lastModified : undefined }) !== undefined
+  );
+}
+
 const tagsOf = (header: string): string[] => header.match(ENTITY_TAG) ?? [];
 
 const opaque = (tag: string | undefined): string | undefined => (tag?.startsWith('W/') ? tag.slice(2) : tag);

@@ -33,6 +33,8 @@ export class DeferredState implements TaskOwner {
   completionCallbacks: (() => unknown)[] | undefined = undefined;
   /** For whoever holds it in a table. Unlike `onCompletion`, this runs even if the wait never started. */
   onRelease: (() => void) | undefined = undefined;
+  /** Its request's, once it has one. */
+  logger: Logger = consoleLogger;
   private listener: DeferredListener | undefined = undefined;
   private cancellation: Cancellation | undefined = undefined;
   private tasks: Task[] | undefined = undefined;
@@ -46,6 +48,10 @@ export class DeferredState implements TaskOwner {
   get signal(): AbortSignal {
     this.cancellation ??= new Cancellation();
     return this.cancellation.signal;
+  }
+
+  get isUnattached(): boolean {
+    return this.listener === undefined;
   }
 
   get hasUnfinishedTask(): boolean {
@@ -64,7 +70,7 @@ export class DeferredState implements TaskOwner {
     checkValue('DeferredResult', 'the callback', callback, rules.function);
     const added = callback as () => unknown;
     if (!this.isExpired) this[list] = [...(this[list] ?? []), added] as (() => unknown)[];
-    else if (list === 'completionCallbacks') runCallbacks([added], consoleLogger);
+    else if (list === 'completionCallbacks') runCallbacks([added], this.logger);
   }
 
   listen(listener: DeferredListener, expiresAt: number, kind: string | undefined): void {
@@ -82,14 +88,14 @@ export class DeferredState implements TaskOwner {
   }
 
   /** The request is over. A task that has started is left to finish, since it may have set the result itself. */
-  expire(logger: Logger): Promise<void> | undefined {
+  expire(): Promise<void> | undefined {
     const callbacks = this.completionCallbacks;
     this.isExpired = true;
     this.listener = this.timeoutCallbacks = this.errorCallbacks = this.completionCallbacks = undefined;
     for (const task of this.tasks ?? []) if (task.state !== 'running') task.cancel(new TaskCancelledError());
     this.tasks = undefined;
     this.onRelease?.();
-    return callbacks && runCallbacks(callbacks, logger);
+    return callbacks && runCallbacks(callbacks, this.logger);
   }
 
   adopt(task: Task): void {

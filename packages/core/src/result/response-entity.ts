@@ -1,5 +1,5 @@
 import { validateHeaderName, validateHeaderValue } from 'node:http';
-import { checkValue, type OptionRule } from '../options/check-options';
+import { checkValue, type OptionRule, optionRules as rules } from '../options/check-options';
 import { quoteEntityTag } from '../request/preconditions';
 
 /** By lower-case name. */
@@ -64,26 +64,23 @@ export class ResponseEntityBuilder {
 
   /** Adds a value to those that the header has. Throws on characters that a header cannot hold. */
   header(name: string, value: string | number): ResponseEntityBuilder {
-    const text = typeof value === 'number' ? String(value) : value;
     validateHeaderName(name);
-    validateHeaderValue(name, text);
     const key = name.toLowerCase();
-    const earlier = Object.hasOwn(this.#headers, key) ? this.#headers[key] : undefined;
-    const headers = { ...this.#headers, [key]: earlier === undefined ? text : [earlier, text].flat() };
-    return new ResponseEntityBuilder(this.#status, headers);
+    return this.#with(key, value, Object.hasOwn(this.#headers, key) ? this.#headers[key] : undefined);
   }
 
   contentType(type: string): ResponseEntityBuilder {
-    return this.header('content-type', type);
+    return this.#with('content-type', type);
   }
 
   /** Quotes the tag if need be. A 200 with a validator answers a matching conditional GET with 304. */
   eTag(tag: string): ResponseEntityBuilder {
-    return this.header('etag', quoteEntityTag(tag));
+    return this.#with('etag', quoteEntityTag(tag));
   }
 
   lastModified(time: Date | number): ResponseEntityBuilder {
-    return this.header('last-modified', new Date(time).toUTCString());
+    checkValue('ResponseEntity', 'lastModified', Number(time), rules.number);
+    return this.#with('last-modified', new Date(time).toUTCString());
   }
 
   body<T>(body: T): ResponseEntity<T> {
@@ -93,5 +90,12 @@ export class ResponseEntityBuilder {
   /** An entity with no body. It fits wherever an entity of any type is expected. */
   build(): ResponseEntity<never> {
     return this.body(undefined as never);
+  }
+
+  #with(key: string, value: string | number, earlier?: string | readonly string[]): ResponseEntityBuilder {
+    const text = typeof value === 'number' ? String(value) : value;
+    validateHeaderValue(key, text);
+    const headers = { ...this.#headers, [key]: earlier === undefined ? text : [earlier, text].flat() };
+    return new ResponseEntityBuilder(this.#status, headers);
   }
 }

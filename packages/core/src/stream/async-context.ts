@@ -1,9 +1,10 @@
+import { types } from 'node:util';
 import { toCallable } from '../executor/executor-base';
 import type { Runnable, TaskContext } from '../executor/task-executor';
 import { IllegalStateError } from '../failure/errors';
 import { toError } from '../failure/to-error';
-import { askCallbacks, runCallbacks } from '../lifecycle/callbacks';
-import { checkValue, optionRules as rules } from '../options/check-options';
+import { runCallbacks, tellCallbacks } from '../lifecycle/callbacks';
+import { checkValue, type OptionRule, optionRules as rules } from '../options/check-options';
 import type { AsyncWebRequest } from '../request/async-web-request';
 import type { WebRequest } from '../request/web-request';
 import { DeferredResult } from '../result/deferred-result';
@@ -36,6 +37,11 @@ export interface AsyncResponse {
   /** As `ResponseBodyEmitter.send`. */
   write(chunk: string | Uint8Array): Promise<void>;
 }
+
+const CHUNK: OptionRule = {
+  expected: 'a string or bytes',
+  accepts: (value) => typeof value === 'string' || types.isUint8Array(value),
+};
 
 /** The servlet API's way to keep a request open. Get one from `request.startAsync()`. */
 export class AsyncContext {
@@ -82,18 +88,20 @@ export class AsyncContext {
     return this;
   }
 
-  /** Runs a task on the configured executor, under this request's deadline. The task must call `complete`. */
+  /** Runs a task on the route's executor, under this request's deadline. The task must call `complete`. */
   start(runnable: Runnable): void {
+    const { support, handlerOptions } = this.#request;
+    const { executor, priority, kind } = handlerOptions;
     const run = toCallable(runnable);
     const notifying = async (task: TaskContext): Promise<void> => {
       try {
         await run(task);
       } catch (error) {
-        if (!this.#state.isSet) await askCallbacks(this.#state.errorCallbacks, toError(error));
+        if (!this.#state.isSet) await tellCallbacks(this.#state.errorCallbacks, toError(error), support.logger);
         throw error;
       }
     };
-    this.#request.support.executor().execute(notifying, { owner: this.#state });
+    support.executor(executor).execute(notifying, { owner: this.#state, priority, kind });
   }
 
   /** Ends the response. Repeating it is harmless. */
@@ -118,6 +126,7 @@ function responseOf(request: AsyncWebRequest, { stream }: Emission): AsyncRespon
       if (canSetHead()) request.setResponseHeader(name, value);
     },
     write(chunk) {
+      checkValue('AsyncResponse', 'a chunk', chunk, CHUNK);
       isCommitted = true;
       return stream.send(chunk, typeof chunk === 'string' ? CONTENT_TYPES.text : CONTENT_TYPES.bytes);
     },

@@ -1,5 +1,5 @@
 import { ClosedError } from '../failure/errors';
-import { askCallbacks } from '../lifecycle/callbacks';
+import { tellCallbacks } from '../lifecycle/callbacks';
 import { DeferredResult } from '../result/deferred-result';
 import { ResponseStream, type ResponseStreamOptions } from './response-stream';
 
@@ -17,7 +17,7 @@ export class Emission {
     this.stream = new ResponseStream(options);
     const state = DeferredResult.stateOf(this.result);
     this.stream.onOverflow = (error) => {
-      askCallbacks(state.errorCallbacks, error);
+      tellCallbacks(state.errorCallbacks, error, state.logger);
       state.set(error);
     };
     // A producer must stop however the stream ended, so here the signal aborts after a normal end too.

@@ -1,7 +1,9 @@
+import { types } from 'node:util';
 import { toError } from '../failure/to-error';
 import { checkOptions, optionRules as rules } from '../options/check-options';
 import { Emission } from './emission';
 import { CONTENT_TYPES, DEFAULT_MAX_BUFFERED_BYTES, LIVE_HEADERS, type ResponseStreamOptions } from './response-stream';
+import { SseEvent } from './sse-event';
 
 export interface ResponseBodyEmitterOptions {
   /** Milliseconds for the whole stream; sends do not extend it, and 0 means none. Default: the request's deadline. */
@@ -40,7 +42,8 @@ export class ResponseBodyEmitter<T = unknown> {
   send(data: T): Promise<void> {
     const { stream } = this.emission;
     if (typeof data === 'string') return stream.send(data, CONTENT_TYPES.text);
-    if (data instanceof Uint8Array || Buffer.isBuffer(data)) return stream.send(data, CONTENT_TYPES.bytes);
+    if (types.isUint8Array(data)) return stream.send(data, CONTENT_TYPES.bytes);
+    if (data instanceof SseEvent) return stream.send(data.toString(), CONTENT_TYPES.events);
     return stream.send(`${JSON.stringify(data) ?? 'null'}\n`, CONTENT_TYPES.jsonLines);
   }
 

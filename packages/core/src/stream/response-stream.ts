@@ -59,6 +59,11 @@ export class ResponseStream extends Readable {
     return this.options.endsCleanly !== 'never';
   }
 
+  /** True for events: their client reconnects and resumes. */
+  get isResumable(): boolean {
+    return this.options.endsCleanly === 'always';
+  }
+
   get isBackedUp(): boolean {
     return this.room !== undefined;
   }

@@ -13,7 +13,10 @@ import { BODY_LIMIT_RULES, type BodyLimits } from '../controller/mappings';
 import { type Class, hasMark } from '../controller/metadata';
 import type { HandlerInterceptor } from '../dispatch/handler-interceptor';
 
-/** What to inject for a token. A class is constructed, and a factory called, once for each application. */
+/**
+ * What to inject for a token. A class is constructed, and a factory called, once for each application. A
+ * factory may be async, and the `close()` of what it makes is called at the end.
+ */
 export type Provider = { readonly token: InjectionToken<unknown> } & (
   | { readonly useValue: unknown }
   | { readonly useClass: Class }
@@ -37,7 +40,7 @@ export interface ApplicationOptions extends BodyLimits {
   readonly container?: DependencyContainer;
   /** A pino logger fits as it is. Default: errors and warnings on the console. */
   readonly logger?: Logger;
-  /** Milliseconds that each ready hook may take; 0 means no limit. Default: 30,000. */
+  /** Milliseconds that each ready hook and each async bean may take; 0 means no limit. Default: 30,000. */
   readonly startupTimeout?: number;
   /** The default `timeout` of `close()`. Default: 25,000. */
   readonly shutdownTimeout?: number;
@@ -68,6 +71,8 @@ const RULES = {
   shutdownTimeout: rules.milliseconds,
   closeOnSignals: rules.boolean,
 };
+
+export const startupTimeoutOf = (options: ApplicationOptions): number => options.startupTimeout ?? 30_000;
 
 export function checkApplicationOptions(options: ApplicationOptions): void {
   checkOptions('createApplication', options, RULES);

@@ -8,10 +8,11 @@ import {
   type TaskExecutor,
 } from '@deferral/core';
 import { labelOf } from '../controller/metadata';
-import { naming } from '../routing/controller-routes';
-import type { ApplicationOptions } from './application-options';
+import { naming } from '../controller/naming';
+import { type ApplicationOptions, startupTimeoutOf } from './application-options';
 import type { Components } from './components';
 import type { AsyncConfigurer, WebMvcConfigurer } from './configuration';
+import { startupStep } from './time-limit';
 
 export const isExecutor = (value: unknown): value is TaskExecutor => rules.executor.accepts(value);
 
@@ -19,20 +20,23 @@ export const isExecutor = (value: unknown): value is TaskExecutor => rules.execu
 export async function configureAsyncSupport(
   options: ApplicationOptions,
   components: Components,
+  provided: ReadonlyMap<unknown, unknown>,
   configurations: readonly Partial<WebMvcConfigurer>[],
 ): Promise<AsyncSupport> {
   const configurer = new AsyncSupportConfigurer();
   if (options.logger) configurer.setLogger(options.logger);
   for (const [name, executor] of Object.entries(options.executors ?? {})) configurer.registerExecutor(name, executor);
-  for (const { token } of components.providers) {
-    const value = components.container.resolve(token);
+  for (const [token, value] of provided) {
     if (typeof token === 'string' && isExecutor(value)) configurer.registerExecutor(token, value);
   }
-  for (const configuration of configurations) await configuration.configureAsyncSupport?.(configurer);
+  for (const configuration of configurations) {
+    const label = labelOf(configuration, 'configureAsyncSupport');
+    await startupStep(label, startupTimeoutOf(options), () => configuration.configureAsyncSupport?.(configurer));
+  }
 
   const support = new AsyncSupport(configurer);
   for (const [token, useValue] of support.namedExecutors) {
-    if (!components.container.isRegistered(token)) components.register({ token, useValue });
+    if (!components.container.isRegistered(token)) components.container.register(token, { useValue });
   }
   return support;
 }

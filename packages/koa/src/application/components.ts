@@ -1,8 +1,9 @@
 import { types } from 'node:util';
 import { asyncMethodNames, optionRules as rules, scheduledMethodNames } from '@deferral/core';
-import { type DependencyContainer, container as globalContainer, instanceCachingFactory } from 'tsyringe';
-import { type Class, callMethod, decoratedMethods } from '../controller/metadata';
-import type { ApplicationOptions, Provider } from './application-options';
+import { type DependencyContainer, container as globalContainer } from 'tsyringe';
+import { type Class } from '../controller/metadata';
+import { naming } from '../controller/naming';
+import type { ApplicationOptions } from './application-options';
 import { createWatchedContainer } from './watched-container';
 
 /** An application's container, and every object that start-up has had from it. */
@@ -12,49 +13,30 @@ export class Components {
   readonly all = new Set<object>();
   /** Those that the application made or was given, and so disposes. */
   readonly owned = new Set<object>();
-  /** The application's providers, with its `@Bean` methods. */
-  readonly providers: readonly Provider[];
+  /** Those that a factory made. As Spring does for a bean, their `close()` stands in for `dispose()`. */
+  readonly closeable = new Set<object>();
   private onLateObject: ((value: object) => void) | undefined;
 
   constructor(options: ApplicationOptions) {
-    const { controllers = [], configurations = [], services = [], providers = [], executors = {} } = options;
+    const { controllers = [], configurations = [], services = [] } = options;
     this.container = createWatchedContainer(options.container ?? globalContainer, (value, isOwned) => {
       if (this.onLateObject) this.onLateObject(value);
       else this.add(value, isOwned);
     });
     const interceptorClasses = (options.interceptors ?? []).filter((each) => typeof each === 'function');
     for (const type of [...configurations, ...services, ...interceptorClasses, ...controllers]) {
-      if (!this.container.isRegistered(constructible(type), true))
-        this.container.registerSingleton(constructible(type));
+      const token = constructible(type);
+      if (!this.container.isRegistered(token, true)) this.container.registerSingleton(token);
     }
-    this.providers = [
-      ...configurations.flatMap((type) => this.beansOf(type)),
-      ...Object.entries(executors).map(([token, useValue]) => ({ token, useValue })),
-      ...providers,
-    ];
-    for (const provider of this.providers) this.register(provider);
   }
 
   resolve<T>(type: Class<T>): T {
-    return this.container.resolve(constructible(type));
-  }
-
-  register({ token, ...use }: Provider): void {
-    if ('useClass' in use) this.container.registerSingleton(token, constructible(use.useClass));
-    else if ('useFactory' in use)
-      this.container.register(token, { useFactory: instanceCachingFactory(use.useFactory) });
-    else this.container.register(token, { useFactory: () => use.useValue });
+    return naming(`${type.name} cannot be constructed`, () => this.container.resolve(constructible(type)));
   }
 
   /** Ends start-up. Objects resolved later are passed on and not kept, since there is no bound on them. */
   seal(onLateObject: (value: object) => void): void {
     this.onLateObject = onLateObject;
-  }
-
-  private beansOf(type: Class): Provider[] {
-    return decoratedMethods(type).flatMap(({ key, metadata: { bean } }) =>
-      bean ? [{ token: bean, useFactory: () => callMethod(this.resolve(type), key, []) }] : [],
-    );
   }
 
   private add(value: object, isOwned: boolean, visited = new Set<object>()): void {
@@ -69,7 +51,10 @@ export class Components {
   }
 }
 
-const constructible = <T>(type: Class<T>): (new (...args: unknown[]) => T) => type as new (...args: unknown[]) => T;
+export const constructible = <T>(type: Class<T>): (new (...args: unknown[]) => T) =>
+  type as new (
+    ...args: unknown[]
+  ) => T;
 
 function isComponent(value: unknown): value is object {
   if (typeof value !== 'object' || value === null || types.isProxy(value)) return false;

@@ -21,7 +21,7 @@ export function Configuration(): (target: Class) => void {
 
 /**
  * On a method of a configuration: what it returns can be injected by `token`, which defaults to the method's name.
- * It is called once. An executor under a string token becomes a named executor.
+ * It is called once and may be async; the `close()` of its result is called at the end. An executor under a string token becomes a named executor.
  */
 export function Bean(token?: InjectionToken<unknown>): MethodDecorator {
   return (target, key) => {

@@ -6,19 +6,17 @@ import {
   consoleLogger,
   scheduledMethodNames,
   TaskScheduler,
-  toError,
 } from '@deferral/core';
 import { ExceptionHandlers } from '../controller/exception-handlers';
-import { type Class, hasMark } from '../controller/metadata';
+import { hasMark } from '../controller/metadata';
 import { type Route, routesOf } from '../routing/controller-routes';
 import { createRouter } from '../routing/router';
 import { type Application, type ApplicationParts, KoaApplication } from './application';
-import { type ApplicationOptions, checkApplicationOptions } from './application-options';
+import { type ApplicationOptions, checkApplicationOptions, startupTimeoutOf } from './application-options';
 import { configureAsyncSupport, enableAsyncMethods, isExecutor } from './async-setup';
 import { Components } from './components';
+import { provideAll } from './providers';
 import { ServiceHooks } from './service-hooks';
-
-const DEFAULT_STARTUP_TIMEOUT = 30_000;
 
 /**
  * Constructs the configurations, services and controllers, checks every route, runs the ready hooks and starts the
@@ -30,7 +28,7 @@ export async function createApplication(options: ApplicationOptions): Promise<Ap
   const parts = await assemble(options, components);
   const application = new KoaApplication(parts);
   const start = async (): Promise<void> => {
-    await parts.hooks.runReady(options.startupTimeout ?? DEFAULT_STARTUP_TIMEOUT);
+    await parts.hooks.runReady(startupTimeoutOf(options));
     for (const component of components.all) parts.scheduler.manage(component);
   };
   try {
@@ -49,23 +47,24 @@ async function assemble(options: ApplicationOptions, components: Components): Pr
   let support: AsyncSupport | undefined;
   let asyncMethods: AsyncMethodSupport | undefined;
   const createHooks = (): ServiceHooks =>
-    new ServiceHooks([...components.all], components.owned, support?.logger ?? options.logger ?? consoleLogger);
+    new ServiceHooks(components, support?.logger ?? options.logger ?? consoleLogger);
   try {
-    const configured = configurations.map((type) => construct(components, type));
-    support = await configureAsyncSupport(options, components, configured);
+    const provided = await provideAll(options, components, startupTimeoutOf(options));
+    const configured = configurations.map((type) => components.resolve(type));
+    support = await configureAsyncSupport(options, components, provided, configured);
     if (isEnabled('enableAsync')) asyncMethods = enableAsyncMethods(support, configured);
-    for (const type of services) construct(components, type);
+    for (const type of services) components.resolve(type);
     const router = createRouter(collectRoutes(options, components, support), support, asyncMethods);
 
     const bindAsyncMethods = (component: object): void => {
       if (asyncMethods) asyncMethods.manage(component);
       else refuseAny(asyncMethodNames(component), '@Async', '@EnableAsync()');
     };
+    const maySchedule = isEnabled('enableScheduling');
     for (const component of components.all) {
       bindAsyncMethods(component);
       if (isExecutor(component)) support.manage(component);
-      if (!isEnabled('enableScheduling'))
-        refuseAny(scheduledMethodNames(component), '@Scheduled', '@EnableScheduling()');
+      if (!maySchedule) refuseAny(scheduledMethodNames(component), '@Scheduled', '@EnableScheduling()');
     }
     components.seal(bindAsyncMethods);
     const scheduler = new TaskScheduler({ logger: support.logger });
@@ -81,23 +80,15 @@ async function assemble(options: ApplicationOptions, components: Components): Pr
 function collectRoutes(options: ApplicationOptions, components: Components, support: AsyncSupport): Route[] {
   const { controllers = [], bodyLimit, multipart } = options;
   const interceptors = (options.interceptors ?? []).map((each) =>
-    typeof each === 'function' ? construct(components, each) : each,
+    typeof each === 'function' ? components.resolve(each) : each,
   );
   const advice = controllers
     .filter((type) => hasMark(type, 'advice'))
-    .map((type) => new ExceptionHandlers(type, construct(components, type)));
+    .map((type) => new ExceptionHandlers(type, components.resolve(type)));
   const settings = { support, interceptors, advice, limits: { bodyLimit, multipart } };
   return controllers
     .filter((type) => hasMark(type, 'controller'))
-    .flatMap((type) => routesOf(type, construct(components, type), settings));
-}
-
-function construct<T>(components: Components, type: Class<T>): T {
-  try {
-    return components.resolve(type);
-  } catch (error) {
-    throw new ConfigurationError(`${type.name} cannot be constructed: ${toError(error).message}`, { cause: error });
-  }
+    .flatMap((type) => routesOf(type, components.resolve(type), settings));
 }
 
 function refuseAny([method]: readonly string[], decorator: string, enabler: string): void {

@@ -6,7 +6,7 @@ import { ParameterError } from '../response/http-error';
 import { isSimpleType, type ParameterType } from './conversion';
 import { multipartReader, type Parts } from './multipart';
 import type { ParameterBinding, ParameterOptions, RequestPartOptions } from './parameter-decorators';
-import { describeParameter } from './parameter-names';
+import { describeParameter, hasDefault } from './parameter-names';
 import { bodyParameter } from './request-body';
 import { textParameter } from './text-parameter';
 import { validate } from './validation';
@@ -50,8 +50,8 @@ export function bindArguments(
       case 'whole-query':
         return ({ ctx }) => validate(binding.schema, { ...ctx.query }, 'query', 'The query');
       case 'body': {
-        const isRaw = (binding.options.type ?? parameter.declaredType) === Buffer;
-        return bodyParameter(binding.options, isRaw, limits.bodyLimit ?? DEFAULT_BODY_LIMIT);
+        const type = binding.options.type ?? parameter.declaredType;
+        return bodyParameter(binding.options, type, limits.bodyLimit ?? DEFAULT_BODY_LIMIT);
       }
       case 'part': {
         const pick = partParameter(binding.name, binding.options, parameter);
@@ -73,9 +73,14 @@ export function bindArguments(
   return Array.from({ length: Math.max(method.length, bindings.length) }, (_, index) => {
     const parameter = { label: `${label}, ${describeParameter(method, index)}`, declaredType: declaredTypes[index] };
     const binding = bindings[index];
-    if (binding) return bindOne(binding, parameter);
+    if (binding) return bindOne(hasDefault(method, index) ? optional(binding) : binding, parameter);
     throw new ConfigurationError(`${parameter.label}: add a decorator that says where its value comes from`);
   });
+}
+
+function optional(binding: ParameterBinding): ParameterBinding {
+  if (!('options' in binding)) return binding;
+  return { ...binding, options: { required: false, ...binding.options } } as ParameterBinding;
 }
 
 /** Guessing text would hand a string to a parameter that is declared a number. */

@@ -8,7 +8,7 @@ export interface ParameterOptions {
   readonly type?: ParameterType;
   /** Any Standard Schema. It gets the text, or what `type` made of it, and `undefined` for a missing value. */
   readonly schema?: StandardSchemaV1;
-  /** Whether a missing value answers 400. Default: true, unless there is a `defaultValue` or a `schema`. */
+  /** Whether a missing value answers 400. Default: true, unless there is a default or a `schema`. */
   readonly required?: boolean;
   readonly defaultValue?: unknown;
 }

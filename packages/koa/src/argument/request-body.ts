@@ -15,20 +15,20 @@ const tooLarge = (limit: number): Error =>
 
 export function bodyParameter(
   { schema, required = true }: RequestBodyOptions,
-  isRaw: boolean,
+  type: unknown,
   limit: number,
 ): (request: KoaAsyncRequest) => Promise<unknown> {
   const utf8Parser = parserFor(limit, 'utf-8');
 
   const read = async (request: KoaAsyncRequest): Promise<unknown> => {
     const { ctx } = request;
-    if (isRaw) return readBytes(request, limit);
+    if (type === Buffer) return readBytes(request, limit);
     if (!hasBodyWithin(ctx, limit)) return undefined;
     // A body parser upstream has read the stream, and has had the last word on types.
     if (ctx.req.readableEnded) return ctx.request.body;
     if (!ctx.is(PARSED_TYPES)) {
-      const type = JSON.stringify(ctx.request.type);
-      throw new ParameterError(415, 'body', `${SUBJECT} must be JSON, a form or plain text, but its type is ${type}`);
+      const given = JSON.stringify(ctx.request.type);
+      throw new ParameterError(415, 'body', `${SUBJECT} must be JSON, a form or plain text, but its type is ${given}`);
     }
     const { charset } = ctx.request;
     const parser = /^(utf-?8)?$/i.test(charset) ? utf8Parser : parserFor(limit, charset);
@@ -41,7 +41,10 @@ export function bodyParameter(
   return async (request) => {
     const body = await read(request);
     if (body === undefined && required) throw new ParameterError(400, 'body', `${SUBJECT} is missing`);
-    return schema && body !== undefined ? validate(schema, body, 'body', SUBJECT) : body;
+    if (body === undefined) return undefined;
+    if (schema) return validate(schema, body, 'body', SUBJECT);
+    if (type === String && typeof body !== 'string') throw new ParameterError(400, 'body', `${SUBJECT} must be text`);
+    return body;
   };
 }
 

@@ -32,7 +32,7 @@ const CLASS = Symbol('class');
 const store = new WeakMap<object, Map<string | symbol, Metadata>>();
 
 export const labelOf = (target: object, key?: string | symbol): string =>
-  `${(typeof target === 'function' ? target : target.constructor).name}${key === undefined ? '' : `.${String(key)}`}`;
+  `${(typeof target === 'function' ? target : target.constructor)?.name}${key === undefined ? '' : `.${String(key)}`}`;
 
 /** For a decorator's arguments: a class, or a prototype and a method's name. */
 export function metadataOf(target: object, key: string | symbol = CLASS): Metadata {

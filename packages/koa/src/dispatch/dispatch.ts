@@ -1,6 +1,6 @@
 import { type AsyncSupport, ClientDisconnectedError, type HandlerOptions, WebAsyncManager } from '@deferral/core';
 import type { Context } from 'koa';
-import { clearBodyHeaders, headersOf, useProblemAnswers } from '../response/problem';
+import { clearBodyHeaders, setErrorHeaders, useProblemAnswers } from '../response/problem';
 import { writeOutcome } from '../response/write-outcome';
 import { InterceptorChain, type RouteInterceptors } from './handler-interceptor';
 import { KoaAsyncRequest } from './koa-web-request';
@@ -42,13 +42,19 @@ async function dispatchIntercepted(
   try {
     const result = await manager.resolve(() => chain.preHandle(() => endpoint.invoke(request)));
     writeOutcome(request, result, chain.wasStopped ? 403 : endpoint.status);
-    if (chain.hasPostHandle) await new WebAsyncManager(request).resolve(() => chain.postHandle(result));
+    if (chain.hasPostHandle) await resolveFollowUp(request, endpoint, () => chain.postHandle(result));
   } catch (error) {
     await handleFailure(request, endpoint, error as Error).catch((unhandled) => {
       chain.unhandled = unhandled;
       throw unhandled;
     });
   }
+}
+
+/** An exception handler must be able to answer a timeout, so it gets the route's time afresh, and at least a second. */
+function resolveFollowUp(request: KoaAsyncRequest, { options }: Endpoint, handler: () => unknown): Promise<unknown> {
+  const timeout = options.timeout ?? request.support.defaultTimeout;
+  return new WebAsyncManager(request, { timeout: timeout && Math.max(timeout, 1000) }).resolve(handler);
 }
 
 async function handleFailure(request: KoaAsyncRequest, endpoint: Endpoint, failure: Error): Promise<void> {
@@ -60,7 +66,7 @@ async function handleFailure(request: KoaAsyncRequest, endpoint: Endpoint, failu
     try {
       if (ctx.body !== undefined) ctx.body = undefined;
       ctx.status = handler.status ?? 200;
-      writeOutcome(request, await new WebAsyncManager(request).resolve(() => handler.invoke(request)), undefined);
+      writeOutcome(request, await resolveFollowUp(request, endpoint, () => handler.invoke(request)), undefined);
       return;
     } catch (thrown) {
       error = thrown as Error;
@@ -72,6 +78,6 @@ async function handleFailure(request: KoaAsyncRequest, endpoint: Endpoint, failu
     return;
   }
   // Koa's own handler reads these from the error; a user's error middleware finds them already set.
-  ctx.set(headersOf(error));
+  setErrorHeaders(ctx, error);
   throw error;
 }

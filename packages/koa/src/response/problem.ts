@@ -12,6 +12,10 @@ export interface Failure extends Error {
   readonly headers?: Record<string, string>;
 }
 
+interface Problem {
+  readonly status: number;
+}
+
 export const PROBLEM_TYPE = 'application/problem+json';
 const DESCRIBES_BODY =
   /^(content-(?!security)|etag$|last-modified$|cache-control$|expires$|transfer-encoding$|x-accel-buffering$)/;
@@ -22,13 +26,13 @@ function statusOf({ status, statusCode }: Failure): number {
   return ERROR_STATUS.accepts(given) ? (given as number) : 500;
 }
 
-/** Whether the failure is the server's own, and so belongs in the log. */
-export const isFault = (error: Failure): boolean => statusOf(error) >= 500 && !isShown(error);
+/** Whether the failure belongs in the log. One that was not made for clients does, whatever status it carries. */
+export const isFault = (error: Failure): boolean => !isShown(error);
 
 const isShown = (error: Failure): boolean => error.expose === true && statusOf(error) !== 500;
 
 /** An RFC 9457 document. */
-export function problemOf(error: Failure): { readonly status: number } {
+export function problemOf(error: Failure): Problem {
   const status = statusOf(error);
   const problem = { type: 'about:blank', title: STATUS_CODES[status] ?? 'Error', status };
   if (!isShown(error)) return problem;
@@ -43,9 +47,26 @@ export function clearBodyHeaders(ctx: Context): void {
   for (const name of ctx.res.getHeaderNames()) if (DESCRIBES_BODY.test(name)) ctx.res.removeHeader(name);
 }
 
-/** The headers that an error asks for. An HTTP client's error may carry those of another server's response. */
-export const headersOf = (error: Failure): Record<string, string> =>
-  error.expose === undefined ? {} : (error.headers ?? {});
+/** Sets the headers that an error asks for. An HTTP client's error may carry those of another server's response. */
+export function setErrorHeaders(ctx: Context, error: Failure): void {
+  if (error.expose === undefined) return;
+  for (const [name, value] of Object.entries(error.headers ?? {})) {
+    try {
+      ctx.set(name, value);
+    } catch (invalid) {
+      ctx.app.emit('error', invalid, ctx);
+    }
+  }
+}
+
+/** Nothing catches a throw from here, so extensions that are not JSON are left out. */
+function serialize(problem: Problem): string {
+  try {
+    return JSON.stringify(problem, (_key, value) => (typeof value === 'bigint' ? String(value) : value));
+  } catch {
+    return JSON.stringify(problem, ['type', 'title', 'status', 'detail', 'code']);
+  }
+}
 
 /** Stands in for Koa's `ctx.onerror`, so it sees only the errors that no middleware has caught. */
 export function answerWithProblem(this: Context, thrown: unknown): void {
@@ -59,9 +80,9 @@ export function answerWithProblem(this: Context, thrown: unknown): void {
     return;
   }
   const problem = problemOf(error);
-  const body = JSON.stringify(problem);
+  const body = serialize(problem);
   clearBodyHeaders(this);
-  this.set(headersOf(error));
+  setErrorHeaders(this, error);
   this.status = problem.status;
   this.set('Content-Type', PROBLEM_TYPE);
   this.length = Buffer.byteLength(body);

@@ -1,4 +1,5 @@
 import { Readable } from 'node:stream';
+import { types } from 'node:util';
 import { ResponseEntity, type ResponseHeaders } from '@deferral/core';
 import type { Context } from 'koa';
 import type { KoaAsyncRequest } from '../dispatch/koa-web-request';
@@ -34,6 +35,8 @@ function writeBody(request: KoaAsyncRequest, body: unknown): void {
     ctx.body = body;
   } else if (ArrayBuffer.isView(body) && !Buffer.isBuffer(body)) {
     ctx.body = Buffer.from(body.buffer, body.byteOffset, body.byteLength);
+  } else if (types.isAnyArrayBuffer(body)) {
+    ctx.body = Buffer.from(body);
   } else {
     ctx.body = body;
     if (body instanceof Readable) watchStream(ctx, body);

@@ -1,9 +1,10 @@
-import { type AsyncSupport, ConfigurationError, toError } from '@deferral/core';
+import { type AsyncSupport, ConfigurationError } from '@deferral/core';
 import type { Middleware } from 'koa';
 import { type ArgumentReader, bindArguments } from '../argument/bind-arguments';
 import { ExceptionHandlers } from '../controller/exception-handlers';
 import type { BodyLimits, Mapping } from '../controller/mappings';
 import { type Class, callMethod, classMetadata, type DecoratedMethod, decoratedMethods } from '../controller/metadata';
+import { naming } from '../controller/naming';
 import type { Endpoint } from '../dispatch/dispatch';
 import type { HandlerInterceptor } from '../dispatch/handler-interceptor';
 import type { KoaAsyncRequest } from '../dispatch/koa-web-request';
@@ -28,15 +29,6 @@ export interface RouteSettings {
 }
 
 const NO_PREFIX: Mapping = { paths: [''], methods: undefined, options: {} };
-
-/** Runs `action`, and puts the route's name on its error. */
-export function naming<T>(label: string, action: () => T): T {
-  try {
-    return action();
-  } catch (error) {
-    throw new ConfigurationError(`${label}: ${toError(error).message}`, { cause: error });
-  }
-}
 
 export function routesOf(type: Class, controller: object, settings: RouteSettings): Route[] {
   const lineage = classMetadata(type);

@@ -6,6 +6,7 @@ export function toRoutePath(prefix: string, path: string): string {
     .map((part) => (part === '' || /^\{?\//.test(part) ? part : `/${part}`).replace(/\/+$/, ''))
     .join('');
   if (/\{\w+:/.test(joined)) throw new Error('a variable cannot have a pattern; give its parameter a schema');
+  if (/\*(?!\w)/.test(joined)) throw new Error('a wildcard needs a name, as in /{*rest}');
   const route = joined.replace(/\{\*(\w+)\}/g, '*$1').replace(/\{(\w+)\}/g, ':$1');
   const names = variablesOf(route);
   if (new Set(names).size < names.length) throw new Error('two variables have the same name');
@@ -17,7 +18,7 @@ export const variablesOf = (route: string): string[] =>
   Array.from(route.matchAll(VARIABLE), ([, name]) => name as string);
 
 /** Two routes of one shape match the same requests. */
-export const shapeOf = (route: string): string => route.replace(VARIABLE, (match) => match[0] as string).toLowerCase();
+export const shapeOf = (route: string): string => route.replace(VARIABLE, (match) => match[0] as string);
 
 /** Sorts `/users/me` before `/users/:id`, and that before `/users/*rest`, whatever order they were declared in. */
 export function bySpecificity(a: string, b: string): number {

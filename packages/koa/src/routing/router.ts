@@ -2,11 +2,12 @@ import { METHODS } from 'node:http';
 import { type AsyncMethodSupport, type AsyncSupport, ConfigurationError } from '@deferral/core';
 import Router, { type RouterContext } from '@koa/router';
 import type { Context, Middleware, Next } from 'koa';
+import { naming } from '../controller/naming';
 import { dispatch } from '../dispatch/dispatch';
 import { refuseWhileClosing } from '../middleware/async-support';
 import { HttpError } from '../response/http-error';
 import { PROBLEM_TYPE, problemOf } from '../response/problem';
-import { naming, type Route } from './controller-routes';
+import type { Route } from './controller-routes';
 import { bySpecificity, shapeOf } from './route-path';
 
 /** Middleware that serves the routes, and passes any other request on. */
@@ -16,7 +17,8 @@ export function createRouter(
   asyncMethods: AsyncMethodSupport | undefined,
 ): Middleware {
   refuseDuplicates(routes);
-  const router = new Router();
+  // As in Spring. A guard upstream that checks for `/admin` must not be passed by `/ADMIN`.
+  const router = new Router({ sensitive: true });
   // The router gives HEAD to GET routes, so a route for HEAD must come before them, and one for every method after.
   const methodRank = ({ methods }: Route): number => (methods ? Number(!methods.includes('HEAD')) : 2);
   const ordered = routes.toSorted((a, b) => bySpecificity(a.path, b.path) || methodRank(a) - methodRank(b));

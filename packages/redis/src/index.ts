@@ -1,1 +1,6 @@
-export {};
+export { RedisBroadcaster, type RedisBroadcasterOptions } from './broadcast/redis-broadcaster';
+export type { RedisConnectionOptions } from './connection/connection-options';
+export { RedisDeferredResultRegistry, type RedisRegistryOptions } from './registry/redis-registry';
+export { RemoteExecutor, type RemoteExecutorOptions } from './remote/remote-executor';
+export { RemoteWorker } from './remote/remote-worker';
+export type { RemoteWorkerOptions } from './remote/worker-options';

@@ -1,0 +1,15 @@
+import type { Redis } from 'ioredis';
+
+/** A Lua script, to pass to a link's `run` once it has its keys and arguments. */
+export type Script<Result> = (keys: string[], args?: (string | number)[]) => (client: Redis) => Promise<Result>;
+
+type Defined<Result> = Record<string, (...args: (string | number)[]) => Promise<Result>>;
+
+/** ioredis sends the source once on each connection, and from then on its hash. */
+export function script<Result>(name: string, lua: string): Script<Result> {
+  return (keys, args = []) =>
+    (client) => {
+      if (!(name in client)) client.defineCommand(name, { lua });
+      return (client as unknown as Defined<Result>)[name]?.(keys.length, ...keys, ...args) as Promise<Result>;
+    };
+}

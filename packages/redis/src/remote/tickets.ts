@@ -1,0 +1,119 @@
+import type { RedisLink } from '../connection/redis-link';
+import { script } from '../connection/script';
+
+const NOW = `
+  local time = redis.call('TIME')
+  local now = time[1] * 1000 + math.floor(time[2] / 1000)`;
+
+const issue = script<[now: number, isIssued: number, lapsed: string[]]>(
+  'deferralIssue',
+  `${NOW}
+  local id, lease, maxBacklog = ARGV[1], ARGV[2], tonumber(ARGV[3])
+  local lapsed = redis.call('ZRANGEBYSCORE', KEYS[1], '-inf', now, 'LIMIT', 0, 100)
+  if #lapsed > 0 then redis.call('ZREM', KEYS[1], unpack(lapsed)) end
+  if redis.call('ZCARD', KEYS[1]) >= maxBacklog then return { now, 0, lapsed } end
+  redis.call('ZADD', KEYS[1], now + lease, id)
+  return { now, 1, lapsed }`,
+);
+
+const renew = script<[state: JobState, outcome?: string][]>(
+  'deferralRenew',
+  `${NOW}
+  local states = {}
+  for index = 2, #ARGV do
+    local id, reply, job = ARGV[index], redis.call('GET', KEYS[index * 2 - 2]), KEYS[index * 2 - 1]
+    if reply then states[index - 1] = { 'done', reply }
+    elseif redis.call('EXISTS', job) == 0 then states[index - 1] = { 'gone' }
+    elseif not redis.call('ZSCORE', KEYS[1], id) then states[index - 1] = { 'unwanted' }
+    else
+      redis.call('ZADD', KEYS[1], now + ARGV[1], id)
+      states[index - 1] = { 'pending' }
+    end
+  end
+  return states`,
+);
+
+const revoke = script<unknown>(
+  'deferralRevoke',
+  `local id, channel, reason = ARGV[1], ARGV[2], ARGV[3]
+  redis.call('DEL', KEYS[2])
+  if redis.call('ZREM', KEYS[1], id) == 1 then redis.call('PUBLISH', channel, id .. ' ' .. reason) end`,
+);
+
+const inspect = script<[now: number, valid: string[]]>(
+  'deferralInspect',
+  `${NOW}
+  local valid = {}
+  for _, id in ipairs(ARGV) do
+    if tonumber(redis.call('ZSCORE', KEYS[1], id) or 0) > now then table.insert(valid, id) end
+  end
+  return { now, valid }`,
+);
+
+const redeem = script<unknown>(
+  'deferralRedeem',
+  `${NOW}
+  local id, channel, outcome = ARGV[1], ARGV[2], ARGV[3]
+  local left = tonumber(redis.call('ZSCORE', KEYS[1], id) or 0) - now
+  if left > 0 and outcome ~= '' then
+    redis.call('SET', KEYS[2], outcome, 'PX', left)
+    redis.call('ZREM', KEYS[1], id)
+  else outcome = '' end
+  redis.call('PUBLISH', channel, id .. ' ' .. outcome)`,
+);
+
+/** `unwanted` is a job that exists but has no ticket; `gone` is one that left no outcome. */
+export type JobState = 'pending' | 'done' | 'unwanted' | 'gone';
+
+/**
+ * What callers and workers agree on beside BullMQ. A job has a ticket for as long as its caller wants it: the caller
+ * renews it, a worker runs only jobs that have one, and the first outcome uses it up. The tickets are also the backlog.
+ */
+export class Tickets {
+  readonly jobPrefix: string;
+  readonly cancellations: string;
+  private readonly key: string;
+
+  constructor(
+    private readonly link: RedisLink,
+    private readonly queue: string,
+  ) {
+    this.jobPrefix = link.key('jobs');
+    this.key = link.key('tickets', queue);
+    this.cancellations = link.channelOf(this.key);
+  }
+
+  /** Also drops some tickets that nobody has renewed, and gives their ids. `now` is the time in Redis. */
+  async issue(id: string, lease: number, max: number): Promise<{ now: number; isIssued: boolean; lapsed: string[] }> {
+    const [now, isIssued, lapsed] = await this.link.run(issue([this.key], [id, lease, max]));
+    return { now, isIssued: isIssued === 1, lapsed };
+  }
+
+  renew(ids: string[], lease: number, jobKey: (id: string) => string): Promise<[state: JobState, outcome?: string][]> {
+    const keys = ids.flatMap((id) => [this.replyKey(id), jobKey(id)]);
+    return this.link.run(renew([this.key, ...keys], [lease, ...ids]));
+  }
+
+  revoke(id: string, reason: string): Promise<unknown> {
+    return this.link.read(revoke([this.key, this.replyKey(id)], [id, this.cancellations, reason]));
+  }
+
+  async inspect(ids: string[]): Promise<{ now: number; valid: Set<string> }> {
+    const [now, valid] = await this.link.read(inspect([this.key], ids));
+    return { now, valid: new Set(valid) };
+  }
+
+  /** With an empty outcome or no ticket, the caller is told only that a run has ended. */
+  redeem(id: string, replyTo: string, outcome: string): Promise<unknown> {
+    return this.link.run(redeem([this.key, this.replyKey(id)], [id, replyTo, outcome]));
+  }
+
+  /** An outcome that is not deleted expires when its ticket would have. */
+  deleteOutcome(id: string): Promise<unknown> {
+    return this.link.run((client) => client.del(this.replyKey(id)));
+  }
+
+  private replyKey(id: string): string {
+    return this.link.key('replies', this.queue, id);
+  }
+}

@@ -2,8 +2,9 @@ import { once } from 'node:events';
 import { createServer } from 'node:http';
 import { connect } from 'node:net';
 import { createApplication } from '@deferral/koa';
+import { recordingLogger, sleep } from './tasks';
 
-export const sleep = (ms) => new Promise((resolve) => setTimeout(resolve, ms));
+export { recordingLogger, sleep };
 
 /** Polls until `check` stops throwing. */
 export async function eventually(check, timeout = 10_000) {
@@ -14,16 +15,6 @@ export async function eventually(check, timeout = 10_000) {
       if (Date.now() > end) throw error;
     }
   }
-}
-
-export function recordingLogger() {
-  const entries = [];
-  const at = (level) => (fields, message) => entries.push({ level, message, ...fields });
-  return {
-    entries,
-    problems: () => entries.filter(({ level }) => level === 'error' || level === 'warn'),
-    ...Object.fromEntries(['error', 'warn', 'info', 'debug'].map((level) => [level, at(level)])),
-  };
 }
 
 const cleanUps = [];

@@ -91,6 +91,7 @@ export function resolveSizes(change: PoolSizeOptions, current: PoolSizes = DEFAU
 
 function findProblem({ corePoolSize: core, maxPoolSize: max, queueCapacity }: PoolSizes): string | undefined {
   if (max < 1) return `corePoolSize must be at least 1 unless maxPoolSize is given, but was ${core}`;
+  if (core === Infinity) return 'corePoolSize must be given when maxPoolSize is Infinity';
   if (max < core) return `maxPoolSize must be at least corePoolSize (${core}), but was ${max}`;
   if (max > core && queueCapacity === Infinity) {
     return `maxPoolSize must equal corePoolSize (${core}) when queueCapacity is Infinity, as such a queue never fills, but was ${max}`;

@@ -1,7 +1,6 @@
 import type { Config } from 'jest';
 
-const config: Config = {
-  roots: ['<rootDir>/packages', '<rootDir>/examples', '<rootDir>/test'],
+const common = {
   testMatch: ['**/*.test.ts'],
   modulePathIgnorePatterns: ['/dist/'],
   moduleNameMapper: {
@@ -20,7 +19,19 @@ const config: Config = {
       },
     ],
   },
+} satisfies Config;
+
+const config: Config = {
   testTimeout: 30_000,
+  projects: [
+    { ...common, displayName: 'all', roots: ['<rootDir>/packages', '<rootDir>/examples', '<rootDir>/test'] },
+    {
+      ...common,
+      displayName: 'Koa 2',
+      roots: ['<rootDir>/packages/koa'],
+      moduleNameMapper: { ...common.moduleNameMapper, '^koa$': '<rootDir>/node_modules/koa2' },
+    },
+  ],
 };
 
 export default config;

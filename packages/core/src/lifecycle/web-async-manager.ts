@@ -6,6 +6,7 @@ import {
   AsyncRequestTimeoutError,
   ClientDisconnectedError,
   IllegalStateError,
+  StreamOverflowError,
   TaskCancelledError,
 } from '../failure/errors';
 import { isError, toError } from '../failure/to-error';
@@ -240,9 +241,13 @@ export class WebAsyncManager {
   /** The status has been sent, so a failure can only be logged and end this stream. */
   private endStream(stream: ResponseStream, value: unknown): void {
     const failure = isError(value) ? value : undefined;
-    if (failure && failure !== this.interruption) {
+    const { logger } = this.request.support;
+    const fields = { err: failure, route: this.request.route };
+    // The server destroys the stream of a broken connection, and its producer may fail before we hear of that.
+    if (failure instanceof StreamOverflowError) logger.warn(fields, 'A stream was cut off');
+    else if (failure && failure !== this.interruption && !stream.destroyed) {
       this.request.recordFailure(failure);
-      this.request.support.logger.error({ err: failure, route: this.request.route }, 'A stream failed after it opened');
+      logger.error(fields, 'A stream failed after it opened');
     }
     if (this.request.isClosed) stream.destroy();
     else stream.finish(failure);

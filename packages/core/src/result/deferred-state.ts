@@ -92,7 +92,9 @@ export class DeferredState implements TaskOwner {
     const callbacks = this.completionCallbacks;
     this.isExpired = true;
     this.listener = this.timeoutCallbacks = this.errorCallbacks = this.completionCallbacks = undefined;
-    for (const task of this.tasks ?? []) if (task.state !== 'running') task.cancel(new TaskCancelledError());
+    for (const task of this.tasks ?? []) {
+      if (task.state === 'waiting' || task.state === 'claimed') task.cancel(new TaskCancelledError());
+    }
     this.tasks = undefined;
     this.onRelease?.();
     return callbacks && runCallbacks(callbacks, this.logger);

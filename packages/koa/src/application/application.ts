@@ -13,7 +13,7 @@ import { CLOSE_RULES, type CloseOptions, DEFAULT_SHUTDOWN_TIMEOUT, setSupport } 
 import { answerWithProblem, isFault } from '../response/problem';
 import { answerUnrouted } from '../routing/router';
 import type { ApplicationOptions } from './application-options';
-import { HttpServers } from './http-servers';
+import type { HttpServers } from './http-servers';
 import type { ServiceHooks } from './service-hooks';
 import { closeOnSignals } from './signals';
 
@@ -40,13 +40,13 @@ export interface ApplicationParts {
   readonly support: AsyncSupport;
   readonly asyncMethods: AsyncMethodSupport | undefined;
   readonly scheduler: TaskScheduler;
+  readonly servers: HttpServers;
   readonly hooks: ServiceHooks;
   readonly router: Middleware;
 }
 
 export class KoaApplication implements Application {
   readonly koa = new Koa();
-  private readonly servers = new HttpServers();
   private readonly ignoreSignals: (() => void) | undefined;
   private closing: Promise<boolean> | undefined;
 
@@ -75,7 +75,7 @@ export class KoaApplication implements Application {
   }
 
   async listen(port: number, host?: string): Promise<Server> {
-    const server = await this.servers.listen(this.koa.callback(), port, host);
+    const server = await this.parts.servers.listen(this.koa.callback(), port, host);
     if (!this.closing) return server;
     server.close();
     throw new IllegalStateError('The application is closed');
@@ -88,18 +88,18 @@ export class KoaApplication implements Application {
   }
 
   private async shutDown(timeout: number): Promise<boolean> {
-    const { support, scheduler, hooks, asyncMethods } = this.parts;
+    const { support, scheduler, servers, hooks, asyncMethods } = this.parts;
     const endsAt = timeout === 0 ? Infinity : performance.now() + timeout;
-    this.servers.stopAccepting();
+    servers.stopAccepting();
     scheduler.stop();
     hooks.startClosing();
     const isClean = await support.drain({
       timeout,
       isWorking: () => hooks.closingCount + scheduler.activeCount > 0,
-      hasConnections: () => this.servers.closeIdle(),
+      hasConnections: () => servers.closeIdle(),
     });
     if (!isClean) support.logger.warn({ timeout }, 'Closing reached its limit, and aborted the work that was left');
-    this.servers.closeAll();
+    servers.closeAll();
     await hooks.dispose(endsAt);
     await support.shutdownExecutors();
     asyncMethods?.disable();

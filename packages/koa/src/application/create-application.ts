@@ -15,6 +15,7 @@ import { type Application, type ApplicationParts, KoaApplication } from './appli
 import { type ApplicationOptions, checkApplicationOptions, startupTimeoutOf } from './application-options';
 import { configureAsyncSupport, enableAsyncMethods, isExecutor } from './async-setup';
 import { Components } from './components';
+import { HttpServers } from './http-servers';
 import { provideAll } from './providers';
 import { ServiceHooks } from './service-hooks';
 
@@ -54,7 +55,9 @@ async function assemble(options: ApplicationOptions, components: Components): Pr
     support = await configureAsyncSupport(options, components, provided, configured);
     if (isEnabled('enableAsync')) asyncMethods = enableAsyncMethods(support, configured);
     for (const type of services) components.resolve(type);
-    const router = createRouter(collectRoutes(options, components, support), support, asyncMethods);
+    const servers = new HttpServers();
+    const routes = collectRoutes(options, components, support);
+    const router = createRouter(routes, support, asyncMethods, (ctx) => servers.has(ctx.req.socket));
 
     const bindAsyncMethods = (component: object): void => {
       if (asyncMethods) asyncMethods.manage(component);
@@ -68,7 +71,16 @@ async function assemble(options: ApplicationOptions, components: Components): Pr
     }
     components.seal(bindAsyncMethods);
     const scheduler = new TaskScheduler({ logger: support.logger });
-    return { options, container: components.container, support, asyncMethods, scheduler, router, hooks: createHooks() };
+    return {
+      options,
+      container: components.container,
+      support,
+      asyncMethods,
+      scheduler,
+      servers,
+      router,
+      hooks: createHooks(),
+    };
   } catch (error) {
     asyncMethods?.disable();
     await createHooks().dispose(0);

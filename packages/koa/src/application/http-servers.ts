@@ -21,6 +21,10 @@ export class HttpServers {
     return server;
   }
 
+  has(socket: Socket): boolean {
+    return this.sockets.has(socket);
+  }
+
   stopAccepting(): void {
     for (const server of this.servers) server.close();
   }

@@ -1,3 +1,4 @@
+import { isUtf8 } from 'node:buffer';
 import { checkValue, optionRules as rules } from '@deferral/core';
 import { bodyParser } from '@koa/bodyparser';
 import type { Context } from 'koa';
@@ -8,7 +9,7 @@ import { consumeUpload, refuseEncoded } from './upload';
 import { validate } from './validation';
 
 const SUBJECT = 'The request body';
-const PARSED_TYPES = ['json', '+json', 'urlencoded', 'text/plain'];
+const PARSED_TYPES = /^(application\/(.+\+)?json|application\/x-www-form-urlencoded|text\/plain)$/i;
 
 const tooLarge = (limit: number): Error =>
   new ParameterError(413, 'body', `${SUBJECT} is larger than the limit of ${limit} bytes`);
@@ -26,15 +27,15 @@ export function bodyParameter(
     if (!hasBodyWithin(ctx, limit)) return undefined;
     // A body parser upstream has read the stream, and has had the last word on types.
     if (ctx.req.readableEnded) return ctx.request.body;
-    if (!ctx.is(PARSED_TYPES)) {
+    if (!PARSED_TYPES.test(ctx.request.type.trim())) {
       const given = JSON.stringify(ctx.request.type);
       throw new ParameterError(415, 'body', `${SUBJECT} must be JSON, a form or plain text, but its type is ${given}`);
     }
     const { charset } = ctx.request;
-    const parser = /^(utf-?8)?$/i.test(charset) ? utf8Parser : parserFor(limit, charset);
-    await consumeUpload(request, () => parser(ctx, async () => {})).catch((error) => {
-      throw explain(error, limit);
-    });
+    const parse = /^(utf-?8)?$/i.test(charset)
+      ? () => parseUtf8(ctx, utf8Parser)
+      : () => parserFor(limit, charset)(ctx, async () => {});
+    await consumeUpload(request, parse).catch((error) => Promise.reject(explain(error, limit)));
     return ctx.request.rawBody === '' ? undefined : ctx.request.body;
   };
 
@@ -66,6 +67,18 @@ function parserFor(limit: number, encoding: string): ReturnType<typeof bodyParse
     formLimit: limit,
     textLimit: limit,
   });
+}
+
+/** The parser turns bytes that are not UTF-8 into U+FFFD, which would store a damaged text without a word. */
+async function parseUtf8(ctx: Context, parser: ReturnType<typeof bodyParser>): Promise<void> {
+  const chunks: Buffer[] = [];
+  const keep = (chunk: Buffer): number => chunks.push(chunk);
+  const parsed = parser(ctx, async () => {});
+  if (!ctx.get('content-encoding')) ctx.req.on('data', keep);
+  await parsed.finally(() => ctx.req.off('data', keep));
+  if (ctx.request.rawBody?.includes('\uFFFD') && !isUtf8(Buffer.concat(chunks))) {
+    throw new Error('it is not valid UTF-8; send UTF-8, or name the charset in Content-Type');
+  }
 }
 
 function explain(error: Error & { status?: number }, limit: number): Error {

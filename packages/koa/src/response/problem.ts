@@ -21,6 +21,9 @@ const DESCRIBES_BODY =
   /^(content-(?!security)|etag$|last-modified$|cache-control$|expires$|transfer-encoding$|x-accel-buffering$)/;
 const BROKEN_CONNECTION = /^(HPE_|ERR_HTTP2_|ERR_STREAM_(PREMATURE_CLOSE|UNABLE_TO_PIPE)$)/;
 
+/** A stream's failure can arrive both from the stream and from Koa. */
+const lastErrors = new WeakMap<Context, Error>();
+
 function statusOf({ status, statusCode }: Failure): number {
   const given = status ?? statusCode;
   return ERROR_STATUS.accepts(given) ? (given as number) : 500;
@@ -72,7 +75,8 @@ function serialize(problem: Problem): string {
 export function answerWithProblem(this: Context, thrown: unknown): void {
   if (thrown === null || thrown === undefined) return;
   const error: Failure = toError(thrown);
-  if (isDisconnect(this, error)) return;
+  if (isDisconnect(this, error) || lastErrors.get(this) === error) return;
+  lastErrors.set(this, error);
   this.app.emit('error', error, this);
   const { res } = this;
   if (this.headerSent || !this.writable) {

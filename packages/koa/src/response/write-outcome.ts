@@ -3,6 +3,7 @@ import { types } from 'node:util';
 import { ResponseEntity, type ResponseHeaders } from '@deferral/core';
 import type { Context } from 'koa';
 import type { KoaAsyncRequest } from '../dispatch/koa-web-request';
+import { answerWithProblem } from './problem';
 
 /** The one place where a result becomes a Koa response. `defaultStatus` is that of `@ResponseStatus`. */
 export function writeOutcome(request: KoaAsyncRequest, result: unknown, defaultStatus: number | undefined): void {
@@ -45,6 +46,8 @@ function writeBody(request: KoaAsyncRequest, body: unknown): void {
 
 function watchStream(ctx: Context, body: Readable): void {
   if (ctx.res.getHeader('x-accel-buffering') === 'no') ctx.compress = false;
+  // Middleware that pipes the body, as koa-compress does, would let a failure pass unseen.
+  body.once('error', (error) => ctx.onerror === answerWithProblem && ctx.onerror(error));
   // Koa 2 leaves the response open when its stream breaks. A stream that was replaced is no concern of the response.
   body.once('close', () => {
     if (!body.readableEnded && !ctx.res.writableEnded && (ctx.headerSent || ctx.body === body)) ctx.res.destroy();

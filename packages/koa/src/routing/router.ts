@@ -10,11 +10,15 @@ import { PROBLEM_TYPE, problemOf } from '../response/problem';
 import type { Route } from './controller-routes';
 import { bySpecificity, shapeOf } from './route-path';
 
-/** Middleware that serves the routes, and passes any other request on. */
+/**
+ * Middleware that serves the routes, and passes any other request on. While closing it serves only what
+ * `isAccepted`: nothing else would stop a server that is not ours from sending more.
+ */
 export function createRouter(
   routes: readonly Route[],
   support: AsyncSupport,
   asyncMethods: AsyncMethodSupport | undefined,
+  isAccepted: (ctx: Context) => boolean,
 ): Middleware {
   refuseDuplicates(routes);
   // As in Spring. A guard upstream that checks for `/admin` must not be passed by `/ADMIN`.
@@ -26,7 +30,7 @@ export function createRouter(
     const chain = [...middleware, (ctx: Context) => dispatch(ctx, support, endpoint)];
     const first = chain[0] as Middleware;
     chain[0] = (ctx: Context, next: Next) => {
-      if (support.isDraining) return refuseWhileClosing(ctx);
+      if (support.isDraining && !isAccepted(ctx)) return refuseWhileClosing(ctx);
       return asyncMethods ? asyncMethods.run(() => first(ctx, next)) : first(ctx, next);
     };
     naming(`${label}: path "${path}"`, () => router.register(path, [...methods], chain));

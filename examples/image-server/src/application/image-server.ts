@@ -12,7 +12,6 @@ import { AccessPolicy } from '../access/access-policy';
 import { ActivityFeed } from '../activity/activity-feed';
 import { Burst } from '../activity/burst';
 import { Metrics } from '../activity/metrics';
-import { DecodedCopies } from '../cache/decoded-copies';
 import { VariantCache } from '../cache/variant-cache';
 import { SampleSeeder } from '../samples/sample-seeder';
 import { SETTINGS, type Settings } from '../settings/settings';
@@ -20,6 +19,7 @@ import { Resizer } from '../variant/resizer';
 import { AccessController } from '../web/access-controller';
 import { ActivityController } from '../web/activity-controller';
 import { FailureAdvice } from '../web/failure-advice';
+import { HotResponses } from '../web/hot-responses';
 import { ImageController } from '../web/image-controller';
 import { LibraryController } from '../web/library-controller';
 import { OperationsController } from '../web/operations-controller';
@@ -41,6 +41,7 @@ class AsyncConfiguration implements WebMvcConfigurer {
 export async function createImageServer(settings: Settings, logger: Logger): Promise<Application> {
   const library = await libraryOptions(settings, logger);
   const access = new AccessPolicy(settings);
+  const hot = new HotResponses();
   return createApplication({
     ...library,
     configurations: [AsyncConfiguration],
@@ -54,9 +55,13 @@ export async function createImageServer(settings: Settings, logger: Logger): Pro
       PageController,
       FailureAdvice,
     ],
-    services: [...library.services, VariantCache, DecodedCopies, Resizer, Burst, ActivityFeed, Metrics, SampleSeeder],
-    providers: [...library.providers, { token: AccessPolicy, useValue: access }],
-    middleware: [requestLog(logger), access.guardWrites],
+    services: [...library.services, VariantCache, Resizer, Burst, ActivityFeed, Metrics, SampleSeeder],
+    providers: [
+      ...library.providers,
+      { token: AccessPolicy, useValue: access },
+      { token: HotResponses, useValue: hot },
+    ],
+    middleware: [requestLog(logger), hot.middleware, access.guardWrites],
     closeOnSignals: true,
   });
 }

@@ -1,5 +1,6 @@
 import type { ApplicationOptions } from '@deferral/koa';
 import type { Logger } from 'pino';
+import { DecodedCopies } from '../cache/decoded-copies';
 import { Library } from '../library/library';
 import { Decoder } from '../picture/decoder';
 import { Transcoder } from '../picture/transcode/transcoder';
@@ -21,7 +22,7 @@ export async function libraryOptions(settings: Settings, logger: Logger): Promis
   return {
     logger,
     executors: createExecutors(settings),
-    services: [Transcoder, Decoder, Library],
+    services: [Transcoder, Decoder, DecodedCopies, Library],
     providers: [
       { token: SETTINGS, useValue: settings },
       { token: LOGGER, useValue: logger },

@@ -1,28 +1,22 @@
 import { LRUCache } from 'lru-cache';
-import sharp, { type Raw } from 'sharp';
+import sharp from 'sharp';
 import { inject, injectable } from 'tsyringe';
 import type { Source } from '../picture/decoder';
-import { isForeign, type Size } from '../picture/picture';
+import { isForeign } from '../picture/picture';
+import { halved, halvingsFor, type Reduction, reduce } from '../picture/reduction';
 import { SETTINGS, type Settings } from '../settings/settings';
 import type { Original } from '../store/original';
 import { scaleOf, type Variant } from '../variant/variant';
 
-/** A copy has at least this many pixels along a side for each pixel of the output, so that two steps look like one. */
-const OVERSAMPLING = 1.4;
 const ENTRY_OVERHEAD = 1024;
 
-interface Copy {
-  readonly pixels: Buffer;
-  readonly raw: Raw;
-}
-
 /**
- * Decoding is most of a resize. An original that is resized again soon is therefore kept as upright sRGB pixels, at
- * full size or a half, a quarter and so on, and further sizes are made from those.
+ * Decoding is most of a resize. So an original that was just uploaded, or is resized a second time, is kept as a
+ * reduction of its pixels, and further sizes are made from that.
  */
 @injectable()
 export class DecodedCopies {
-  readonly #copies: LRUCache<string, Promise<Copy>>;
+  readonly #copies: LRUCache<string, Promise<Reduction>>;
   /** Counted at the size of their copies, so an original is forgotten about when its copy would have been. */
   readonly #recentlyResized: LRUCache<string, true>;
 
@@ -37,38 +31,44 @@ export class DecodedCopies {
     return this.#copies.calculatedSize;
   }
 
-  /** The smallest copy that is good enough for the variant. A much larger one is first reduced, for next time. */
+  add(original: Original, reduction: Reduction): void {
+    if (!canUseCopy(original, original.frames)) return;
+    const { halvings } = reduction;
+    this.#copies.set(keyOf(original, halvings), Promise.resolve(reduction), { size: bytesOf(original, halvings) });
+  }
+
+  /** A copy that can stand in for the original. There is none for its first resize, which thus notices damage. */
   async find(variant: Variant): Promise<Source | undefined> {
-    if (!canUseCopy(variant)) return undefined;
-    const wanted = halvingsFor(variant);
-    for (let halvings = wanted; halvings >= 0; halvings--) {
-      const copy = this.#copies.get(keyOf(variant.original, halvings));
-      if (!copy) continue;
-      const source = copy.then(toSource);
+    return this.#recentlyResized.get(keyOf(variant.original)) && this.#copyFor(variant);
+  }
+
+  /** The best source for the variant, once the original has been read. `open` decodes the original. */
+  async sourceFor(variant: Variant, open: () => Promise<Source>): Promise<Source> {
+    const { original } = variant;
+    const halvings = halvingsFor(scaleOf(variant));
+    const size = bytesOf(original, halvings);
+    if (!canUseCopy(original, variant.frames) || size > this.#copies.maxEntrySize) return open();
+    const isWorthKeeping = this.#recentlyResized.has(keyOf(original)) || isForeign(original.type);
+    this.#recentlyResized.set(keyOf(original), true, { size });
+    return (await this.#copyFor(variant)) ?? (isWorthKeeping ? this.#keep(original, halvings, open()) : open());
+  }
+
+  /** The smallest copy that is good enough. */
+  #copyFor(variant: Variant): Promise<Source | undefined> | undefined {
+    const { original } = variant;
+    const wanted = halvingsFor(scaleOf(variant));
+    for (let halvings = wanted; halvings >= 0 && canUseCopy(original, variant.frames); halvings--) {
+      const copy = this.#copies.get(keyOf(original, halvings));
       // Another request may be making the copy, and its failure must not become this one's.
-      return (halvings === wanted ? source : this.#keep(variant.original, wanted, source)).catch(() => undefined);
+      if (copy) return copy.then(toSource, () => undefined);
     }
     return undefined;
   }
 
-  /** Gives a copy in place of the original if one is worth keeping: at the second resize, or after a slow decode. */
-  offer(variant: Variant, source: Promise<Source>): Promise<Source> {
-    const { original } = variant;
-    const halvings = halvingsFor(variant);
-    const size = copySize(original, halvings).bytes;
-    if (!canUseCopy(variant) || size > this.#copies.maxEntrySize) return source;
-    const isWorthKeeping = this.#recentlyResized.has(keyOf(original)) || isForeign(original.type);
-    this.#recentlyResized.set(keyOf(original), true, { size });
-    return isWorthKeeping ? this.#keep(original, halvings, source) : source;
-  }
-
   async #keep(original: Original, halvings: number, source: Promise<Source>): Promise<Source> {
     const key = keyOf(original, halvings);
-    const { width, height, bytes } = copySize(original, halvings);
-    const copy = source
-      .then(({ image }) => image.resize(width, height, { fit: 'fill' }).raw().toBuffer({ resolveWithObject: true }))
-      .then(({ data, info }) => ({ pixels: data, raw: { width, height, channels: info.channels } }));
-    this.#copies.set(key, copy, { size: bytes });
+    const copy = source.then(({ image }) => reduce(image, original, halvings));
+    this.#copies.set(key, copy, { size: bytesOf(original, halvings) });
     try {
       return toSource(await copy);
     } catch (error) {
@@ -79,17 +79,15 @@ export class DecodedCopies {
 }
 
 /** A drawing is sharpest when it is drawn at the size asked for. */
-const canUseCopy = ({ original, frames }: Variant): boolean => original.type !== 'svg' && frames === 1;
-
-const halvingsFor = (variant: Variant): number => Math.max(0, Math.floor(-Math.log2(scaleOf(variant) * OVERSAMPLING)));
+const canUseCopy = ({ type }: Original, frames: number): boolean => type !== 'svg' && frames === 1;
 
 const keyOf = ({ id, digest }: Original, halvings = 0): string => `${id}/${digest}/${halvings}`;
 
-function copySize(original: Original, halvings: number): Size & { bytes: number } {
-  const [width, height] = [Math.ceil(original.width / 2 ** halvings), Math.ceil(original.height / 2 ** halvings)];
-  return { width, height, bytes: width * height * (original.hasAlpha ? 4 : 3) + ENTRY_OVERHEAD };
+function bytesOf(original: Original, halvings: number): number {
+  const { width, height } = halved(original, halvings);
+  return width * height * (original.hasAlpha ? 4 : 3) + ENTRY_OVERHEAD;
 }
 
-function toSource({ pixels, raw }: Copy): Source {
+function toSource({ pixels, raw }: Reduction): Source {
   return { image: sharp(pixels, { raw, limitInputPixels: false }), width: raw.width, height: raw.height };
 }

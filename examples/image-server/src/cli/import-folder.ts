@@ -24,7 +24,9 @@ export async function importFolder(folder: string, replace: boolean, settings: S
   const entries = await listFolder(root).catch((cause: Error) => {
     throw new UsageError(`Cannot read the folder ${root}: ${cause.message}`, { cause });
   });
-  const application = await createApplication(await libraryOptions(settings, createLogger(settings)));
+  const application = await createApplication(
+    await libraryOptions({ ...settings, decodedCacheSize: 0 }, createLogger(settings)),
+  );
   const job = new FolderImport(application.container.resolve(Library), root, replace, settings);
   try {
     await job.run(entries);

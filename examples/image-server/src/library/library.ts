@@ -3,6 +3,7 @@ import { HttpError } from '@deferral/koa';
 import { LRUCache } from 'lru-cache';
 import { inject, injectable } from 'tsyringe';
 import { Priority, RESIZES } from '../application/executors';
+import { DecodedCopies } from '../cache/decoded-copies';
 import { Decoder } from '../picture/decoder';
 import { digestOf, type Original } from '../store/original';
 import { type OriginalStore, STORE, type Stored } from '../store/original-store';
@@ -41,6 +42,7 @@ export class Library {
   constructor(
     @inject(STORE) private readonly store: OriginalStore,
     @inject(Decoder) private readonly decoder: Decoder,
+    @inject(DecodedCopies) private readonly copies: DecodedCopies,
     @inject(RESIZES) private readonly executor: TaskExecutor,
   ) {}
 
@@ -75,10 +77,12 @@ export class Library {
   async put(id: string, { bytes, name }: Upload, { signal, deadline, timeout }: SubmitOptions = {}): Promise<Stored> {
     checkId(id);
     const options = { signal, deadline, timeout, priority: Priority.upload, kind: 'upload' };
-    const picture = await this.executor.submit((task) => this.decoder.inspect(bytes, task), options);
+    const { picture, reduction } = await this.executor.submit((task) => this.decoder.inspect(bytes, task), options);
     const original = { ...picture, id, name: cleanName(name), size: bytes.length, digest: await digestOf(bytes) };
     signal?.throwIfAborted();
-    return this.store.put(original, bytes).finally(() => this.#lookups.delete(id));
+    const stored = await this.store.put(original, bytes).finally(() => this.#lookups.delete(id));
+    this.copies.add(stored.original, reduction);
+    return stored;
   }
 
   /** Rejects with 404 for an unknown id. */

@@ -6,6 +6,7 @@ import { SETTINGS, type Settings } from '../settings/settings';
 import { detectType } from './detect-type';
 import type { Picture, Size } from './picture';
 import { readHeader } from './read-header';
+import { halvingsFor, type Reduction, reduce } from './reduction';
 import { Transcoder } from './transcode/transcoder';
 
 /** A sharp pipeline that starts with upright pixels of this size. */
@@ -14,6 +15,8 @@ export interface Source extends Size {
 }
 
 const SUPPORTED = 'JPEG, PNG, WebP, AVIF, GIF, TIFF, SVG, HEIC or BMP';
+/** The reduction that comes of checking an upload serves outputs up to this long. */
+const USUAL_SIDE = 640;
 
 // libvips would keep recent operations, and their inputs with them, outside every bound set here.
 sharp.cache(false);
@@ -29,7 +32,7 @@ export class Decoder {
   ) {}
 
   /** Decodes every pixel. Rejects with 415 or 422, naming the cause, unless the bytes are a whole picture. */
-  async inspect(bytes: Buffer, task: TaskContext): Promise<Picture> {
+  async inspect(bytes: Buffer, task: TaskContext): Promise<{ picture: Picture; reduction: Reduction }> {
     const type = detectType(bytes);
     if (!type) {
       const message = bytes.length === 0 ? 'The file is empty' : `The file is not a ${SUPPORTED} image`;
@@ -38,10 +41,11 @@ export class Decoder {
     try {
       const picture = await readHeader(bytes, type);
       this.#checkSize(picture);
-      const { image, height } = await this.open(bytes, picture, picture.frames, task);
-      // At full height the decoder cannot skip the end of the file, and one column takes next to no memory.
-      const { info } = await image.resize(1, height, { fit: 'fill' }).raw().toBuffer({ resolveWithObject: true });
-      return { ...picture, hasAlpha: info.channels === 4 };
+      const { image } = await this.open(bytes, picture, picture.frames, task);
+      const halvings = halvingsFor(USUAL_SIDE / Math.max(picture.width, picture.height * picture.frames));
+      // A gamma of 1 changes no pixel, but keeps the decoder from shrinking on load, which can skip the last rows.
+      const reduction = await reduce(image.gamma(1), picture, halvings);
+      return { picture: { ...picture, hasAlpha: reduction.raw.channels === 4 }, reduction };
     } catch (error) {
       throw explainFailure(error, `The ${type.toUpperCase()} file cannot be decoded`);
     }

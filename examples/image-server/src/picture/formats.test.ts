@@ -21,22 +21,15 @@ import {
   solid,
   YELLOW,
 } from '../../test/pictures';
-import { startServer, tempFolder } from '../../test/server';
+import { startResizing } from '../../test/resizing';
+import { tempFolder } from '../../test/server';
 
-let server;
-let uploads = 0;
+let resize;
 beforeAll(async () => {
-  server = await startServer();
+  resize = await startResizing();
 });
 
-/** Uploads under a misleading name and type, and fetches a variant. */
-async function resized(bytes, size = '96/64', query = 'format=png') {
-  const id = `upload-${++uploads}.txt`;
-  await server.put(id, await bytes, { 'Content-Type': 'application/json' });
-  const response = await server.get(`/image/${size}/${id}?${query}`);
-  expect([response.status, response.headers['x-image-filler']]).toEqual([200, undefined]);
-  return response.body;
-}
+const resized = (bytes, size = '96/64', query = undefined) => resize(bytes, size, query);
 
 /** Overwrites the start of a box in a HEIF file, keeping its length. */
 function withBox(file, name, replacement) {

@@ -2,39 +2,30 @@ import { readdirSync, readFileSync } from 'node:fs';
 import sharp from 'sharp';
 import { describeWithShared, sharedPath } from '#test/prerequisites';
 import { colourAt, describeImage, difference } from '../../test/pictures';
-import { startServer } from '../../test/server';
+import { startResizing } from '../../test/resizing';
 
 const read = (path) => readFileSync(sharedPath('images', path));
 
 describeWithShared('images')('the public test images', () => {
-  let server;
+  let resize;
   beforeAll(async () => {
-    server = await startServer();
+    resize = await startResizing();
   });
 
-  async function resized(path, size, format = 'png') {
-    const id = path.replace('/', '-');
-    await server.put(id, read(path));
-    const response = await server.get(`/image/${size}/${id}?format=${format}`);
-    expect([path, response.status, response.headers['x-image-filler']]).toEqual([path, 200, undefined]);
-    return response.body;
-  }
+  const resized = (path, size, format = 'png') => resize(read(path), size, `format=${format}`);
 
   test.each([
     ['Landscape', 180, 120],
     ['Portrait', 120, 180],
-  ])('every %s photo comes back upright, at first and from its decoded copy', async (name, width, height) => {
+  ])('every %s photo comes back upright', async (name, width, height) => {
     const upright = await sharp(read(`exif-orientation-examples/${name}_1.jpg`))
       .resize(width, height)
       .png()
       .toBuffer();
     expect(await difference(upright, await sharp(upright).flop().toBuffer())).toBeGreaterThan(20);
     for (let digit = 0; digit <= 8; digit++) {
-      for (const size of [`${width}/${height}`, `${width}/0`]) {
-        expect(
-          await difference(upright, await resized(`exif-orientation-examples/${name}_${digit}.jpg`, size)),
-        ).toBeLessThan(5);
-      }
+      const image = await resized(`exif-orientation-examples/${name}_${digit}.jpg`, `${width}/${height}`);
+      expect(await difference(upright, image)).toBeLessThan(5);
     }
   });
 

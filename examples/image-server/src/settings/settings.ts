@@ -38,7 +38,7 @@ export const DEFINITIONS = {
   decodedCacheSize: { type: bytes('0', '1TB'), default: '128MB', help: 'Memory for decoded originals' },
   resizeSlots: {
     type: integer(1, 256),
-    default: String(Math.min(availableParallelism() + 1, 256)),
+    default: String(Math.min(availableParallelism() + 2, 256)),
     help: 'Resizes that run at once',
   },
   queueCapacity: { type: integer(0, 100_000), default: '500', help: 'Resizes that may wait' },

@@ -87,8 +87,8 @@ export class Resizer {
     const { original, bytes } = await this.library.load(wanted.original);
     if (!bytes) throw new BrokenOriginalError(wanted);
     const variant = planVariant(original, wanted.request, this.settings);
-    const source = this.decoder.open(bytes, original, variant.frames, task);
-    return finish(variant, this.copies.offer(variant, source), task);
+    const open = (): Promise<Source> => this.decoder.open(bytes, original, variant.frames, task);
+    return finish(variant, this.copies.sourceFor(variant, open), task);
   }
 }
 

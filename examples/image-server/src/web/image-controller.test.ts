@@ -149,18 +149,42 @@ test('a conditional request gets 304 and starts no resize', async () => {
   );
 });
 
-test('sizes made from a decoded copy look like direct resizes', async () => {
+test('the second resize of an original keeps a decoded copy, whose sizes look like direct resizes', async () => {
   const original = await sharp(await noise(900, 600).blur(1.2).png().toBuffer())
     .normalise()
     .png()
     .toBuffer();
   await server.put('detail', original);
-  const before = await server.metric('images_cache_bytes{cache="decoded"}');
+  const twin = await startServer({ DATA_DIR: server.dataDir });
   for (const width of [50, 321, 300, 160, 100, 500]) {
     const direct = await sharp(original).resize(width, 90).png().toBuffer();
-    expect(await difference(direct, await bodyOf(`/image/${width}/90/detail`))).toBeLessThan(2);
+    expect(await difference(direct, (await twin.get(`/image/${width}/90/detail`)).body)).toBeLessThan(2);
+    expect((await twin.metric('images_cache_bytes{cache="decoded"}')) > 0).toBe(width !== 50);
   }
-  expect(await server.metric('images_cache_bytes{cache="decoded"}')).toBeGreaterThan(before);
+});
+
+test('a PNG at its own size keeps every pixel', async () => {
+  const original = await noise(200, 200).png().toBuffer();
+  await server.put('exact', original);
+  expect(await difference(original, await bodyOf('/image/200/200/exact'))).toBe(0);
+});
+
+test('a repeated request gets the same answer, until its image is replaced or deleted', async () => {
+  await server.put('hot', await solid(RED).png().toBuffer());
+  const repeat = async (headers) => {
+    const responses = [];
+    while (responses.length < 4) responses.push(await server.get('/image/9/9/hot', headers));
+    return responses.map(({ status, headers, body }) => ({ status, body, headers: { ...headers, date: '' } }));
+  };
+  const [, second, , fourth] = await repeat();
+  expect(fourth).toEqual(second);
+  expect((await repeat({ Accept: 'image/webp' }))[0].headers['content-type']).toBe('image/webp');
+  expect((await repeat({ 'If-None-Match': second.headers.etag }))[0].status).toBe(304);
+
+  await server.put('hot', await solid(BLUE).png().toBuffer());
+  expect(await colourAt((await repeat())[0].body)).toEqual(near(BLUE));
+  await server.send('DELETE', '/image/hot');
+  expect((await repeat())[0].status).toBe(404);
 });
 
 describe('a broken original', () => {

@@ -21,6 +21,7 @@ import { renderFiller } from '../variant/render';
 import { BrokenOriginalError, Resizer } from '../variant/resizer';
 import type { Variant } from '../variant/variant';
 import { DeferredImageResult } from './deferred-image-result';
+import { HotResponses } from './hot-responses';
 import { eTagOf, imageResponse, lastModifiedOf } from './image-response';
 import { readVariantRequest } from './variant-request';
 
@@ -36,6 +37,7 @@ export class ImageController {
     @inject(Library) private readonly library: Library,
     @inject(VariantCache) private readonly cache: VariantCache,
     @inject(Resizer) private readonly resizer: Resizer,
+    @inject(HotResponses) private readonly hot: HotResponses,
     @inject(IMAGES) private readonly executor: TaskExecutor,
     @inject(LOGGER) private readonly logger: Logger,
   ) {}
@@ -73,10 +75,19 @@ export class ImageController {
     if (isAnswered) return undefined;
 
     const bytes = this.cache.fromMemory(variant);
-    if (bytes) return imageResponse({ variant, bytes }, 'memory');
+    if (bytes) {
+      const response = imageResponse({ variant, bytes }, 'memory');
+      if (maxAge === MAX_AGE_SECONDS) this.hot.remember(ctx, response, () => this.stillInMemory(variant));
+      return response;
+    }
 
     const result = new DeferredImageResult(variant, request.deadline, this.cache, this.resizer);
     this.executor.execute(result, { priority: result.priority });
     return result;
+  }
+
+  /** The library has a new record after each write and each second, so a repeated answer is never older than that. */
+  private stillInMemory(variant: Variant): Buffer | undefined {
+    return this.library.peek(variant.original.id) === variant.original ? this.cache.fromMemory(variant) : undefined;
   }
 }

@@ -108,6 +108,12 @@ test.each([
   ['text', 415, /JPEG, PNG/, () => 'BMW owners manual, second edition'],
   ['a web page with a drawing', 415, /JPEG, PNG/, () => '<html><svg xmlns="http://www.w3.org/2000/svg"/></html>'],
   ['a cut JPEG', 422, /JPEG.*premature end/, cut('jpeg')],
+  [
+    'a JPEG cut in its last row',
+    422,
+    /JPEG/,
+    async () => (await noise(8000, 17).jpeg({ quality: 20 }).toBuffer()).subarray(0, -200),
+  ],
   ['a cut PNG', 422, /PNG/, cut('png')],
   ['a cut WebP', 422, /WEBP/, cut('webp')],
   ['a cut GIF', 422, /GIF/, cut('gif')],

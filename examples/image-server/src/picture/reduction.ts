@@ -1,0 +1,28 @@
+import type { Raw, Sharp } from 'sharp';
+import type { Size } from './picture';
+
+/** A reduction has at least this many pixels along a side for each of the output, so that two steps look like one. */
+const OVERSAMPLING = 1.4;
+
+/** Upright sRGB pixels of a still picture, at full size or a half, a quarter and so on. */
+export interface Reduction {
+  readonly halvings: number;
+  readonly pixels: Buffer;
+  readonly raw: Raw;
+}
+
+/** How often a picture can be halved and still be resized by `scale` with no visible loss. */
+export const halvingsFor = (scale: number): number => Math.max(0, Math.floor(-Math.log2(scale * OVERSAMPLING)));
+
+export function halved({ width, height }: Size, halvings: number): Size {
+  return { width: Math.ceil(width / 2 ** halvings), height: Math.ceil(height / 2 ** halvings) };
+}
+
+export async function reduce(image: Sharp, full: Size, halvings: number): Promise<Reduction> {
+  const size = halved(full, halvings);
+  const { data, info } = await image
+    .resize({ ...size, fit: 'fill' })
+    .raw()
+    .toBuffer({ resolveWithObject: true });
+  return { halvings, pixels: data, raw: { ...size, channels: info.channels } };
+}

@@ -1,6 +1,6 @@
 import { Shedder } from '../admission/shedder';
 import { now } from '../context/clock';
-import { within } from '../context/waiting';
+import { isThenable, within } from '../context/waiting';
 import { TaskRejectedError } from '../failure/errors';
 import { checkOptions } from '../options/check-options';
 import { ExecutorBase } from './executor-base';
@@ -197,8 +197,11 @@ export class PooledTaskExecutor extends ExecutorBase {
       },
     };
     const handler = this.#options.rejectedExecutionHandler ?? new AbortPolicy();
-    if (typeof handler === 'function') handler(rejected, this);
-    else handler.rejectedExecution(rejected, this);
+    const result: unknown =
+      typeof handler === 'function' ? handler(rejected, this) : handler.rejectedExecution(rejected, this);
+    if (isThenable(result)) {
+      result.then(undefined, (err) => this.logger.error({ err, executor: this.name }, 'A rejection handler failed'));
+    }
     if (isUndecided()) task.cancel(new TaskRejectedError('discarded', retry));
   }
 

@@ -157,7 +157,9 @@ export class WebAsyncManager {
   /** @internal */
   endIfIdle(idleSince: number, isLate: boolean, error: AsyncRequestTimeoutError): void {
     const stream = this.cycle?.stream;
-    if (!stream || stream.activeAt <= idleSince || (isLate && stream.isResumable)) this.cycle?.endIdle(error);
+    if (stream && stream.activeAt > idleSince && !(isLate && stream.isResumable)) return;
+    stream?.hurry();
+    this.cycle?.endIdle(error);
   }
 
   /** @internal The innermost value's callbacks come first. */

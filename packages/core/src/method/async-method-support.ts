@@ -8,6 +8,7 @@ import { toError } from '../failure/to-error';
 import { findExecutor } from '../lifecycle/async-support';
 import { consoleLogger, type Logger } from '../logging/logger';
 import { checkOptions, checkValue, optionRules as rules } from '../options/check-options';
+import { PortableExecutor } from '../portable/portable-executor';
 import { type AsyncMethod, asyncMethods } from './async-method';
 import { Future } from './future';
 
@@ -16,7 +17,7 @@ export type AsyncUncaughtExceptionHandler = (error: Error, method: string, args:
 
 export interface AsyncMethodOptions {
   /**
-   * For methods that name none. Default: the only one in `executors`, else the one named `taskExecutor`, else a new
+   * For methods that name none. Default: the only pool in `executors`, else the one named `taskExecutor`, else a new
    * pool of 100 slots with a queue of 1,000.
    */
   readonly executor?: TaskExecutor | string;
@@ -59,9 +60,9 @@ export class AsyncMethodSupport {
     this.#onUncaught =
       options.uncaughtExceptionHandler ??
       ((err, method) => this.#logger.error({ err, method }, 'An @Async method failed'));
-    const distinct = [...new Set(this.#named.values())];
+    const distinct = [...new Set(this.#named.values())].filter((each) => !(each instanceof PortableExecutor));
     this.executor =
-      this.#lookUp(options.executor, 'enableAsync') ??
+      this.#check(options.executor, 'enableAsync') ??
       (distinct.length === 1 ? distinct[0] : this.#named.get('taskExecutor')) ??
       new PooledTaskExecutor({ name: 'async', logger: this.#logger });
     startTracking();
@@ -86,7 +87,7 @@ export class AsyncMethodSupport {
 
   /** Binds an instance, or a class's static methods, to these executors. Throws if a method names an unknown one. */
   manage<T extends object>(target: T): T {
-    for (const method of asyncMethods.withStatics(target)) this.#lookUp(method.options.executor, method.label);
+    for (const method of asyncMethods.withStatics(target)) this.#check(method.options.executor, method.label);
     for (const each of typeof target === 'function' ? [target] : [target, target.constructor]) {
       if (asyncMethods.of(each).length === 0) continue;
       const others = (owners.get(each) ?? []).filter((support) => support !== this && enabled.has(support));
@@ -139,6 +140,16 @@ export class AsyncMethodSupport {
 
   #lookUp(choice: TaskExecutor | string | undefined, user: string): TaskExecutor | undefined {
     return typeof choice === 'string' ? findExecutor(this.#named, choice, user) : choice;
+  }
+
+  /** As `#lookUp`, at start-up. */
+  #check(choice: TaskExecutor | string | undefined, user: string): TaskExecutor | undefined {
+    const executor = this.#lookUp(choice, user);
+    if (!(executor instanceof PortableExecutor)) return executor;
+    throw new ConfigurationError(
+      `${user}: a method's body is a closure, and cannot cross to executor "${executor.name}". ` +
+        'Leave the method on a pool, and in it submit a portable task with currentTask() as the options',
+    );
   }
 
   /** The caller has until the next turn to attach a handler, much as before an unhandled rejection. */

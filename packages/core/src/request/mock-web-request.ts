@@ -53,7 +53,9 @@ export class MockWebRequest extends AsyncWebRequest {
   async resolve(returned: unknown): Promise<unknown> {
     let body: unknown;
     try {
-      const result = await new WebAsyncManager(this).resolve(() => returned);
+      const manager = new WebAsyncManager(this);
+      if (this.isClosed) manager.discard(returned);
+      const result = await manager.resolve(() => returned);
       body = result instanceof ResponseEntity ? result.body : result;
       return result;
     } finally {

@@ -6,6 +6,7 @@ import { AsyncRequestTimeoutError, ClosedError, StreamOverflowError } from '../f
 export const DEFAULT_MAX_BUFFERED_BYTES = 1024 * 1024;
 /** How long a client may take no data after the last chunk was sent, before it is cut off. */
 const LINGER = 30_000;
+const LINGER_AT_SHUTDOWN = 300;
 const ACCEPTED = Promise.resolve();
 
 export const CONTENT_TYPES = {
@@ -47,6 +48,7 @@ export class ResponseStream extends Readable {
   private isSealed = false;
   private mustCut = false;
   private room: { promise: Promise<void>; resolve(): void; reject(error: Error): void } | undefined;
+  private lingerTime = LINGER;
   private linger: NodeJS.Timeout | undefined;
 
   constructor(private readonly options: ResponseStreamOptions) {
@@ -99,6 +101,11 @@ export class ResponseStream extends Readable {
     if (this.hasData) this.open();
   }
 
+  /** The server is closing, and cannot wait long for a client that has stopped reading. */
+  hurry(): void {
+    this.lingerTime = LINGER_AT_SHUTDOWN;
+  }
+
   /** Refuses further chunks. */
   seal(): void {
     this.isSealed = true;
@@ -114,7 +121,7 @@ export class ResponseStream extends Readable {
     const isTolerated =
       endsCleanly === 'always' || (endsCleanly === 'on-timeout' && failure instanceof AsyncRequestTimeoutError);
     this.mustCut = failure !== undefined && !isTolerated;
-    this.linger = setTimeout(() => this.destroy(), LINGER).unref();
+    this.linger = setTimeout(() => this.destroy(), this.lingerTime).unref();
     if (this.mustCut) this.cutWhenRead();
     else this.push(null);
     this.releaseSenders(failure && new ClosedError('The stream has ended', { cause: failure }));

@@ -109,6 +109,20 @@ test('an event stream that is never idle is ended before the limit', async () =>
   expect((await answers())[0]).toMatch(/^200 (data:tick\n\n){5,}$/);
 });
 
+test('a stream whose client has stopped reading does not hold closing', async () => {
+  const emitter = new SseEmitter({ maxBufferedBytes: 1e8 });
+  @RestController()
+  class Stalled {
+    @GetMapping() get() {
+      for (let count = 0; count < 30; count++) emitter.send('x'.repeat(1e6));
+      return emitter;
+    }
+  }
+  const { application, open } = await start({ controllers: [Stalled] });
+  await once(open('/'), 'readable');
+  expect(await application.close({ timeout: 10_000 })).toBe(true);
+});
+
 test('at the hard limit the rest is answered and aborted', async () => {
   const reasons = [];
   const { application, answers, logger } = await serving({

@@ -11,6 +11,7 @@ import {
   RequestParam,
   RestController,
 } from '@deferral/koa';
+import { ThreadExecutor } from '@deferral/threads';
 import { container, delay, inject, injectable, singleton } from 'tsyringe';
 import { eventually, sleep, start } from '#test/http';
 import { never } from '#test/tasks';
@@ -101,6 +102,11 @@ describe('fails, naming class and method, for', () => {
     ['a plain class', () => ({ controllers: [Mailer] }), 'Mailer is in controllers, but has no @RestController()'],
     ['@Async that is off', () => ({ controllers: [Indirect] }), 'Mailer.send is @Async, but no configuration has'],
     ['its executor', () => ({ services: [Mailer], configurations: [Enabled] }), 'Mailer.send: no executor is named'],
+    [
+      '@Async on threads',
+      () => ({ services: [Mailer], configurations: [Enabled], executors: { mail: new ThreadExecutor() } }),
+      "Mailer.send: a method's body is a closure",
+    ],
     ['@Scheduled that is off', () => ({ services: [Ticker] }), 'Ticker.tick is @Scheduled, but no configuration has'],
     ['two configurers', () => ({ configurations: [Enabled, configurer(), configurer()] }), 'both an AsyncConfigurer'],
     ['a hook that hangs', () => ({ services: [Stuck], startupTimeout: 20 }), 'Stuck.onApplicationReady: it took over'],
@@ -119,6 +125,11 @@ describe('fails, naming class and method, for', () => {
     await expect(createApplication({ services: [Early], controllers: [Needy] })).rejects.toThrow('Needy');
     expect(dispose).toHaveBeenCalledTimes(1);
   });
+});
+
+test('a thread executor never becomes the default for @Async', async () => {
+  const { application } = await start({ configurations: [Enabled], executors: { cpu: new ThreadExecutor() } });
+  expect(application.executors.map(({ name }) => name)).toEqual(['cpu', 'async']);
 });
 
 test('a busy port rejects', async () => {

@@ -122,6 +122,11 @@ describe('HTTP/2', () => {
       emitter.send('one').then(() => emitter.complete());
       return emitter;
     }
+    @GetMapping('/open') open() {
+      const emitter = new SseEmitter();
+      emitter.send('one');
+      return emitter;
+    }
     @GetMapping('/parked') park() {
       return parked[parked.push(new DeferredResult()) - 1];
     }
@@ -148,6 +153,9 @@ describe('HTTP/2', () => {
       expect(await ask('/slow')).toMatch(/^503 .*ASYNC_REQUEST_TIMEOUT/);
       expect(await ask('/events')).toBe('200 data:one\n\n');
       expect(await ask('/echo', '{"a":1}')).toBe('200 {"a":1}');
+      const open = session.request({ ':path': '/open' });
+      await once(open, 'data');
+      open.close(http2.constants.NGHTTP2_CANCEL);
       const cancelled = session.request({ ':path': '/parked' });
       await eventually(() => expect(parked).toHaveLength(1));
       cancelled.close(http2.constants.NGHTTP2_CANCEL);

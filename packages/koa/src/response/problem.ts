@@ -93,9 +93,9 @@ export function answerWithProblem(this: Context, thrown: unknown): void {
   res.end(body);
 }
 
-function isDisconnect({ req, res, writable }: Context, error: Failure): boolean {
+function isDisconnect({ req, writable }: Context, error: Failure): boolean {
   if (error === req.socket?.errored) return true;
-  return (!writable || res.destroyed) && BROKEN_CONNECTION.test(String(error.code));
+  return (!writable || req.socket?.destroyed) && BROKEN_CONNECTION.test(String(error.code));
 }
 
 /** Installs `answerWithProblem` for one request, unless the Koa app has a handler of its own. */

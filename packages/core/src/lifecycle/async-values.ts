@@ -3,6 +3,7 @@ import { Readable } from 'node:stream';
 import { ReadableStream } from 'node:stream/web';
 import { ignore, isThenable } from '../context/waiting';
 import type { Callable } from '../executor/task-executor';
+import { isError } from '../failure/to-error';
 import type { Logger } from '../logging/logger';
 import { DeferredResult } from '../result/deferred-result';
 import { ResponseEntity } from '../result/response-entity';
@@ -46,7 +47,8 @@ export function cycleFor(value: unknown, manager: WebAsyncManager): Cycle | unde
 /** Releases a value that no request will wait for, as if its client had left. */
 export function abandon(value: unknown, reason: Error, logger: Logger): void {
   if (typeof value !== 'object' || value === null) return;
-  if (value instanceof ResponseEntity) abandon(value.body, reason, logger);
+  if (isError(value)) logger.debug({ err: value }, 'A failure came after its request had an outcome');
+  else if (value instanceof ResponseEntity) abandon(value.body, reason, logger);
   else if (isThenable(value)) Promise.resolve(value).then((late) => abandon(late, reason, logger), ignore);
   else if (value instanceof DeferredResult) abandonDeferred({ result: value }, reason, logger);
   else if (value instanceof WebAsyncTask) runCallbacks(value.completionCallbacks ?? [], logger);

@@ -38,15 +38,19 @@ function carrierOf(storage: AsyncLocalStorage<unknown>): ContextCarrier {
 }
 
 export function captureContext(): CarriedContext {
-  return [...carriers]
-    .map(([name, carrier]) => [name, carrier.capture()] as const)
-    .filter(([, value]) => value !== undefined);
+  const context: [string, unknown][] = [];
+  for (const [name, carrier] of carriers) {
+    const value = carrier.capture();
+    if (value !== undefined) context.push([name, value]);
+  }
+  return context;
 }
 
 /** A value whose name this side does not know is left out: nothing here could read it. */
-export function restoreContext<T>([first, ...rest]: CarriedContext, action: () => T): T {
+export function restoreContext<T>(context: CarriedContext, action: () => T): T {
+  const first = context[0];
   if (!first) return action();
   const carrier = carriers.get(first[0]);
-  const next = (): T => restoreContext(rest, action);
+  const next = (): T => restoreContext(context.slice(1), action);
   return carrier ? carrier.restore(first[1], next) : next();
 }

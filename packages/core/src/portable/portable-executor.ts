@@ -102,11 +102,11 @@ export abstract class PortableExecutor extends PooledTaskExecutor {
     return new Proxy(changes, { get: (own, key) => Reflect.get(key in own ? own : options, key) });
   }
 
-  async #run(call: PortableCall, priority: number, task: TaskContext): Promise<unknown> {
+  async #run({ module, name, args }: PortableCall, priority: number, task: TaskContext): Promise<unknown> {
     task.signal.throwIfAborted();
     this.#inFlight++;
     try {
-      const outcome = await this.dispatch({ ...call, context: captureContext(), priority }, task);
+      const outcome = await this.dispatch({ module, name, args, context: captureContext(), priority }, task);
       const result = unpackOutcome(outcome, this.#errorClasses);
       if (outcome.type === 'error') throw result;
       return result;

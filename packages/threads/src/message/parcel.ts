@@ -58,7 +58,7 @@ export function unwrap<T>({ content, buffers }: Parcel<T>): T {
   return content;
 }
 
-export function uncloneable(label: string, what: string, cause?: unknown): NotPortableError {
+function uncloneable(label: string, what: string, cause?: unknown): NotPortableError {
   const message = `${label} cannot cross between threads: ${what} cannot be copied. Pass plain data instead`;
   return new NotPortableError(message, cause === undefined ? {} : { cause });
 }

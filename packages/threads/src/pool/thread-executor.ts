@@ -89,10 +89,12 @@ export class ThreadExecutor extends PortableExecutor {
       thread.cancel(signal.reason);
       timer = setTimeout(() => this.#terminate(thread, call), this.#options.gracePeriod ?? 1000);
     };
+    const { module, name, args, context } = call;
+    // Sent first, as the thread is idle until then.
+    const outcome = thread.run({ module, name, args, context, deadline, slot });
     signal.addEventListener('abort', onAbort);
     try {
-      const { module, name, args, context } = call;
-      return await thread.run({ module, name, args, context, deadline, slot });
+      return await outcome;
     } finally {
       signal.removeEventListener('abort', onAbort);
       clearTimeout(timer);

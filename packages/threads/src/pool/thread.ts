@@ -3,7 +3,7 @@ import { inspect } from 'node:util';
 import { MessageChannel, type Transferable } from 'node:worker_threads';
 import { type PortableOutcome, packOutcome, toError, WorkerLostError } from '@deferral/core';
 import { Piscina } from 'piscina';
-import { uncloneable, unwrap, wrap } from '../message/parcel';
+import { unwrap, wrap } from '../message/parcel';
 import type { Cancellation, FunctionName, Reply, RunRequest, ThreadCommands } from '../message/protocol';
 import type { ThreadExecutorOptions } from './thread-options';
 
@@ -72,15 +72,12 @@ export class Thread {
     return this.send('load', request);
   }
 
-  async run(request: Omit<RunRequest, 'id'>): Promise<PortableOutcome> {
+  async run(call: Omit<RunRequest, 'id'>): Promise<PortableOutcome> {
+    const { module, name, args, context, deadline, slot, isSetup } = call;
     this.taskId = (this.taskId + 1) | 0 || 1;
-    const label = `The arguments or context of "${request.name}"`;
-    const parcel = wrap({ ...request, id: this.taskId }, label);
-    try {
-      return await this.send('run', parcel, parcel.transferList);
-    } catch (error) {
-      throw this.isAlive ? uncloneable(label, `a value (${toError(error).message})`, error) : error;
-    }
+    const request = { id: this.taskId, module, name, args, context, deadline, slot, isSetup };
+    const parcel = wrap(request, `The arguments or context of "${name}"`);
+    return await this.send('run', parcel, parcel.transferList);
   }
 
   /** Aborts the signal of the task that was started last. */
@@ -107,12 +104,17 @@ export class Thread {
       if (!this.isAlive) throw this.lost();
       this.pending = reject;
       // Whatever piscina says of a dying thread, its exit settles the command.
-      const onFailure = (error: unknown): unknown => this.isAlive && reject(error);
-      this.piscina
-        .run(request, { name, transferList: transferList as never })
-        .then((reply: Reply | null) => reply && resolve(unwrap(reply)), onFailure);
-    }).finally(() => {
-      this.pending = undefined;
+      const onFailure = (error: unknown): void => {
+        if (!this.isAlive) return;
+        this.pending = undefined;
+        reject(error);
+      };
+      const onReply = (reply: Reply | null): void => {
+        if (!reply) return;
+        this.pending = undefined;
+        resolve(unwrap(reply));
+      };
+      this.piscina.run(request, { name, transferList: transferList as never }).then(onReply, onFailure);
     });
   }
 

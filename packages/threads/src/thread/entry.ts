@@ -24,7 +24,6 @@ export const run: ThreadCommands['run'] = async (parcel) => {
   const request = unwrap(parcel);
   const task = new ThreadTask(request, inbox);
   current = task;
-  task.poll();
   try {
     const outcome = await runPortableFunction(await loadPortableFunction(request), task, request);
     return request.isSetup && outcome.type !== 'error' ? DONE : reply(outcome, request.name);

@@ -8,8 +8,7 @@ export class ThreadTask implements TaskContext {
   readonly deadline: number | undefined;
   readonly #id: number;
   readonly #inbox: CancellationInbox;
-  readonly #controller = new AbortController();
-  #signal: AbortSignal | undefined;
+  #controller: AbortController | undefined;
   #isCancelled = false;
 
   constructor({ id, slot, deadline }: RunRequest, inbox: CancellationInbox) {
@@ -20,13 +19,18 @@ export class ThreadTask implements TaskContext {
   }
 
   get signal(): AbortSignal {
-    this.#signal ??= polling(this.#controller.signal, () => this.poll());
-    return this.#signal;
+    if (!this.#controller) {
+      this.#controller = new AbortController();
+      makePolling(this.#controller.signal, () => this.poll());
+      this.poll();
+    }
+    return this.#controller.signal;
   }
 
   /** Aborts the signal if the task has been cancelled. */
   poll(): void {
-    const cancellation = !this.#isCancelled && this.#inbox.find(this.#id);
+    if (!this.#controller || this.#isCancelled) return;
+    const cancellation = this.#inbox.find(this.#id);
     if (!cancellation) return;
     this.#isCancelled = true;
     this.#controller.abort(unpackOutcome(cancellation.reason));
@@ -34,7 +38,7 @@ export class ThreadTask implements TaskContext {
 }
 
 /** It stays a real AbortSignal, so that `fetch` and Node's own functions take it. */
-function polling(signal: AbortSignal, poll: () => void): AbortSignal {
+function makePolling(signal: AbortSignal, poll: () => void): void {
   const read = (property: 'aborted' | 'reason'): unknown => {
     poll();
     return Reflect.get(AbortSignal.prototype, property, signal);
@@ -42,7 +46,7 @@ function polling(signal: AbortSignal, poll: () => void): AbortSignal {
   const throwIfAborted = (): void => {
     if (read('aborted')) throw read('reason');
   };
-  return Object.defineProperties(signal, {
+  Object.defineProperties(signal, {
     aborted: { get: () => read('aborted') },
     reason: { get: () => read('reason') },
     throwIfAborted: { value: throwIfAborted },

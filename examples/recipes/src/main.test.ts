@@ -1,5 +1,5 @@
 import { sleep } from '#test/http';
-import { run, startRecipes } from '../test/processes';
+import { startRecipes, startScript } from '../test/processes';
 
 test('SIGTERM answers what was admitted, ends polls and streams, and lets the process exit', async () => {
   const recipes = await startRecipes();
@@ -22,7 +22,7 @@ test('SIGTERM answers what was admitted, ends polls and streams, and lets the pr
 test('it listens on loopback by default, and exits if its port is taken', async () => {
   const first = await startRecipes({ HOST: '' });
   expect(first.host).toBe('127.0.0.1');
-  const second = run('main.js', { PORT: String(first.port) });
+  const second = startScript('main.js', { PORT: String(first.port) });
   expect((await second.exited).code).toBe(1);
   expect(second.problems()).toMatchObject([{ err: { code: 'EADDRINUSE' } }]);
 });
@@ -32,11 +32,11 @@ test.each([
   [{ PORT: '0', MAIL_EXECUTOR_CORE: '2' }, 'unknown key "MAIL_EXECUTOR_CORE"'],
   [{ PORT: '0', REDIS_URL: 'localhost' }, 'connection must be a redis:// URL'],
 ])('%j stops start-up with its cause', async (env, message) => {
-  const recipes = run('main.js', env);
+  const recipes = startScript('main.js', env);
   expect((await recipes.exited).code).toBe(1);
   expect(recipes.logged('Start-up failed')[0].err.message).toContain(message);
 });
 
 test('the worker says that it needs Redis', async () => {
-  expect(await run('worker.js').exited).toEqual({ code: 1, stderr: expect.stringContaining('Set REDIS_URL') });
+  expect(await startScript('worker.js').exited).toEqual({ code: 1, stderr: expect.stringContaining('Set REDIS_URL') });
 });

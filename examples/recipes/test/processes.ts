@@ -15,7 +15,7 @@ afterAll(() => {
 });
 
 /** Runs a built script, with none of this process's environment. */
-export function run(script, env = {}) {
+export function startScript(script, env = {}) {
   const child = spawn(process.execPath, [join(__dirname, '../dist', script)], { env });
   children.push(child);
   const log = [];
@@ -41,7 +41,7 @@ export function run(script, env = {}) {
 }
 
 export async function startRecipes(env = {}) {
-  const node = run('main.js', { PORT: '0', ...env });
+  const node = startScript('main.js', { PORT: '0', ...env });
   const { host, port } = await node.waitFor('Listening');
   const url = `http://${host}:${port}`;
   const request = async (path, init = {}) => {

@@ -1,6 +1,6 @@
 import { eventually, sleep } from '#test/http';
 import { describeWithRedis, startRedis } from '#test/redis';
-import { run, startRecipes } from '../../test/processes';
+import { startRecipes, startScript } from '../../test/processes';
 
 describeWithRedis('two servers and a worker with REDIS_URL', () => {
   let redis;
@@ -10,7 +10,7 @@ describeWithRedis('two servers and a worker with REDIS_URL', () => {
   beforeAll(async () => {
     redis = await startRedis();
     const env = { REDIS_URL: redis.url };
-    worker = run('worker.js', env);
+    worker = startScript('worker.js', env);
     [a, b] = await Promise.all([startRecipes(env), startRecipes(env), worker.waitFor('The worker has started')]);
   });
   afterAll(() => redis.destroy());

@@ -3,11 +3,12 @@ import { ignore } from '../context/waiting';
 import { channels, type TaskDropEvent } from '../diagnostics/channels';
 import { AsyncRequestTimeoutError, TaskRejectedError } from '../failure/errors';
 import { consoleLogger, type Logger } from '../logging/logger';
-import { checkValue, type OptionRule, optionRules as rules } from '../options/check-options';
+import { checkValue, optionRules as rules } from '../options/check-options';
 import { DeferredResult } from '../result/deferred-result';
 import type { ExecutorOptions, PooledTaskExecutorOptions } from './pool-options';
 import { join } from './slot-loans';
 import type { Slot } from './slot-pool';
+import { checkSubmitOptions } from './submit-options';
 import { Task } from './task';
 import type { Callable, ExecutorDefaults, ExecutorStats, Runnable, SubmitOptions, TaskExecutor } from './task-executor';
 import type { TaskRun } from './task-run';
@@ -15,7 +16,6 @@ import { type TaskHost, type TaskOwner, TaskTerms } from './task-terms';
 
 const NO_OPTIONS: SubmitOptions = {};
 const RUNNABLE = rules.either(rules.function, rules.withMethods('an object with run()', 'run'));
-const SIGNAL = rules.withMethods('an AbortSignal', 'addEventListener');
 let unnamedExecutors = 0;
 
 /** Turns submissions into tasks, and accounts for them. Subclasses decide when each one runs. */
@@ -177,20 +177,4 @@ function dropReason(error: unknown): TaskDropEvent['reason'] {
   if (error instanceof TaskRejectedError) return 'rejected';
   if (error instanceof AsyncRequestTimeoutError) return error.predicted ? 'shed' : 'timeout';
   return 'cancelled';
-}
-
-/** Unknown keys pass, because a TaskContext or a WebRequest may serve as the options. */
-function checkSubmitOptions(options: SubmitOptions): void {
-  checkValue('task', 'options', options, rules.object);
-  checkIfSet('priority', options.priority, rules.number);
-  checkIfSet('signal', options.signal, SIGNAL);
-  checkIfSet('timeout', options.timeout, rules.milliseconds);
-  checkIfSet('deadline', options.deadline, rules.number);
-  checkIfSet('maxQueueWait', options.maxQueueWait, rules.milliseconds);
-  checkIfSet('maxRunTime', options.maxRunTime, rules.milliseconds);
-  checkIfSet('kind', options.kind, rules.text);
-}
-
-function checkIfSet(name: string, value: unknown, rule: OptionRule): void {
-  if (value !== undefined) checkValue('task', name, value, rule);
 }

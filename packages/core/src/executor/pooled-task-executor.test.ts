@@ -110,6 +110,8 @@ describe('admission', () => {
 
   test('refuses a bad submission through its promise', async () => {
     const executor = new PooledTaskExecutor();
+    await expect(executor.submit(never, { timout: 5 })).rejects.toThrow('unknown option "timout"');
+    await expect(executor.submit((task) => executor.submit(never, { ...task }))).rejects.toThrow('a spread loses');
     await expect(executor.submit(Promise.resolve())).rejects.toThrow('the callable must be a function');
     await expect(executor.submit(never, { priority: Number.NaN })).rejects.toThrow('priority must be a finite number');
   });

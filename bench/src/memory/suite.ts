@@ -43,8 +43,8 @@ async function parkAndRelease(server: Child, port: number, count: number): Promi
 async function measureParked(peer: Peer): Promise<{ each: number; left: number }> {
   const server = startChild(require.resolve('./server'));
   const port = await server.ask<number>('listen', peer);
-  // The warm-up fills Node's pool of 1,000 parsers, which would otherwise look like a leak.
-  await parkAndRelease(server, port, 1500);
+  // A first round compiles the code and fills Node's pool of parsers, which would otherwise look like a leak.
+  await parkAndRelease(server, port, PARKED);
   const before = await server.ask<number>('heap');
   const during = await parkAndRelease(server, port, PARKED);
   const after = await server.ask<number>('heap');

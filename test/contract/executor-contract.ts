@@ -175,6 +175,20 @@ export function executorContract(create) {
       expect(logger.problems()).toEqual([]);
     });
 
+    test('a decorator can give the task a signal of its own', async () => {
+      await start();
+      const controller = new AbortController();
+      const taskDecorator =
+        (callable) =>
+        ({ name }) =>
+          callable({ name, deadline: undefined, signal: controller.signal });
+      const error = failureOf(executor.submit(tasks.untilAborted(journal.path), { taskDecorator }));
+      await journal.shows('start');
+      controller.abort(new TaskCancelledError());
+      expect(await error).toBeInstanceOf(TaskCancelledError);
+      await journal.shows('aborted TASK_CANCELLED');
+    });
+
     test('a cancelled task fails its caller at once, but keeps its slot until it ends', async () => {
       await start();
       const controller = new AbortController();
@@ -347,6 +361,14 @@ export function portableExecutorContract(create) {
     expect(await executor.submit(tasks.echo(1))).toEqual([1]);
   });
 
+  test('a task that is cancelled inside a slow decorator never starts', async () => {
+    const journal = createJournal();
+    const taskDecorator = (callable) => (task) => sleep(100).then(() => callable(task));
+    await failureOf(executor.submit(tasks.note(journal.path, 'no'), { taskDecorator, timeout: 20 }));
+    await executor.submit(tasks.echo());
+    expect(journal.lines()).toEqual([]);
+  });
+
   test('an error of an unlisted class keeps its name and its nearest known class', async () => {
     const error = await failureOf(executor.submit(tasks.outOfStock()));
     expect(error.name).toBe('OutOfStockError');
@@ -366,5 +388,6 @@ export function portableExecutorContract(create) {
     expect(() => create({ corPoolSize: 1 })).toThrow(/(Thread|Remote)Executor: unknown option "corPoolSize"/);
     expect(() => create({ errorClasses: [Object] })).toThrow('errorClasses must be an array of error classes');
     await expect(executor.submit(tasks.echo(), { timeout: -1 })).rejects.toThrow('timeout must be');
+    await expect(executor.submit(tasks.echo(), { timout: 1 })).rejects.toThrow('unknown option "timout"');
   });
 }

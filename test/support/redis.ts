@@ -5,15 +5,11 @@ import { connect, createServer } from 'node:net';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { describeWith, findBinary } from './prerequisites';
+import { freePort } from './process';
 
 const binary = findBinary('redis-server');
 
 export const describeWithRedis = describeWith('Redis (redis-server)', binary);
-
-async function listenOnFreePort(server) {
-  await once(server.listen(0, '127.0.0.1'), 'listening');
-  return server.address().port;
-}
 
 async function kill(child) {
   if (child.kill('SIGKILL')) await once(child, 'exit');
@@ -22,9 +18,7 @@ async function kill(child) {
 /** A throwaway server on loopback. `stop` kills it, and `start` brings it back on its port, empty unless it saved. */
 export async function startRedis() {
   const folder = mkdtempSync(join(tmpdir(), 'deferral-redis-'));
-  const probe = createServer();
-  const port = await listenOnFreePort(probe);
-  await once(probe.close(), 'close');
+  const port = await freePort();
   let server;
 
   const redis = {
@@ -79,8 +73,9 @@ export async function startRelay(redis) {
       from.pipe(to);
     }
   }).unref();
+  await once(server.listen(0, '127.0.0.1'), 'listening');
   return {
-    url: `redis://127.0.0.1:${await listenOnFreePort(server)}`,
+    url: `redis://127.0.0.1:${server.address().port}`,
     cut() {
       isCut = true;
       for (const socket of sockets) socket.destroy();

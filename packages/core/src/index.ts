@@ -78,6 +78,7 @@ export {
 } from './method/async-method-support';
 export { AsyncResult, Future } from './method/future';
 export { checkOptions, checkValue, type OptionRule, optionRules } from './options/check-options';
+export type { PortableCancellation } from './portable/cancellation-watch';
 export { type CarriedContext, type ContextCarrier, carryContext } from './portable/carried-context';
 export { NotPortableError, WorkerLostError } from './portable/errors';
 export { loadPortableFunction } from './portable/load-function';

@@ -2,10 +2,12 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { POOL_RULES, type PooledTaskExecutorOptions } from '../executor/pool-options';
 import { PooledTaskExecutor } from '../executor/pooled-task-executor';
 import { CallerRunsPolicy } from '../executor/rejection-policies';
+import { checkSubmitOptions } from '../executor/submit-options';
 import type { Callable, Runnable, SubmitOptions, TaskContext } from '../executor/task-executor';
 import { ConfigurationError } from '../failure/errors';
 import type { Logger } from '../logging/logger';
-import { checkOptions, checkValue, type OptionRule, optionRules as rules } from '../options/check-options';
+import { checkOptions, type OptionRule } from '../options/check-options';
+import { CancellationWatch, type PortableCancellation } from './cancellation-watch';
 import { type CarriedContext, captureContext } from './carried-context';
 import { NotPortableError } from './errors';
 import { type PortableOutcome, unpackOutcome } from './outcome';
@@ -24,6 +26,7 @@ export interface PortableExecutorOptions extends PooledTaskExecutorOptions {
 export interface PortableDispatch extends PortableCall {
   readonly context: CarriedContext;
   readonly priority: number;
+  readonly cancellation: PortableCancellation;
 }
 
 const SHUTDOWN_POLL_INTERVAL = 10;
@@ -91,27 +94,43 @@ export abstract class PortableExecutor extends PooledTaskExecutor {
 
   /** Options under which the pool runs `dispatch` in place of the task, inside the interceptors and decorators. */
   #redirect(runnable: Runnable, options: SubmitOptions): SubmitOptions {
-    checkValue('task', 'options', options, rules.object);
+    if (!options?.owner) checkSubmitOptions(options);
     if (!isPortable(runnable)) throw notPortable(this.name);
-    const run: Callable = (task) => this.#run(runnable.portableCall, options.priority ?? 0, task);
+    const watch = new CancellationWatch();
+    const run: Callable = (task) => this.#run(runnable.portableCall, options.priority ?? 0, watch, task);
     const changes: SubmitOptions = {
       kind: options.kind ?? runnable.kind,
       taskDecorator: () => options.taskDecorator?.(run) ?? run,
+      onTask: (task) => {
+        watch.attach(task);
+        options.onTask?.(task);
+      },
     };
     // The options may be a TaskContext or a WebRequest, whose getters work only on the object itself.
     return new Proxy(changes, { get: (own, key) => Reflect.get(key in own ? own : options, key) });
   }
 
-  async #run({ module, name, args }: PortableCall, priority: number, task: TaskContext): Promise<unknown> {
-    task.signal.throwIfAborted();
+  async #run(
+    call: PortableCall,
+    priority: number,
+    cancellation: CancellationWatch,
+    task: TaskContext,
+  ): Promise<unknown> {
+    const { module, name, args } = call;
+    cancellation.throwIfCancelled();
+    const stopFollowing = cancellation.follow(task);
     this.#inFlight++;
     try {
-      const outcome = await this.dispatch({ module, name, args, context: captureContext(), priority }, task);
+      const outcome = await this.dispatch(
+        { module, name, args, context: captureContext(), priority, cancellation },
+        task,
+      );
       const result = unpackOutcome(outcome, this.#errorClasses);
       if (outcome.type === 'error') throw result;
       return result;
     } finally {
       this.#inFlight--;
+      stopFollowing?.();
     }
   }
 

@@ -82,21 +82,17 @@ export class ThreadExecutor extends PortableExecutor {
   }
 
   async #run(thread: Thread, call: PortableDispatch, task: TaskContext): Promise<PortableOutcome> {
-    const { signal, deadline, name: slot } = task;
-    signal.throwIfAborted();
+    const { module, name, args, context, cancellation } = call;
+    cancellation.throwIfCancelled();
     let timer: NodeJS.Timeout | undefined;
-    const onAbort = (): void => {
-      thread.cancel(signal.reason);
+    cancellation.onCancel = (reason) => {
+      thread.cancel(reason);
       timer = setTimeout(() => this.#terminate(thread, call), this.#options.gracePeriod ?? 1000);
     };
-    const { module, name, args, context } = call;
-    // Sent first, as the thread is idle until then.
-    const outcome = thread.run({ module, name, args, context, deadline, slot });
-    signal.addEventListener('abort', onAbort);
     try {
-      return await outcome;
+      return await thread.run({ module, name, args, context, deadline: task.deadline, slot: task.name });
     } finally {
-      signal.removeEventListener('abort', onAbort);
+      cancellation.onCancel = undefined;
       clearTimeout(timer);
     }
   }

@@ -50,7 +50,7 @@ export class ActivityFeed implements ApplicationHooks {
       queued: stats.queueSize,
       queueCapacity: stats.queueCapacity,
       completed: stats.completedCount,
-      refused: stats.rejectedCount + stats.shedCount,
+      refused: stats.rejectedCount + stats.shedCount + this.resizer.outcomes.refused,
       memoryHits: this.cache.hits.memory,
       diskHits: this.cache.hits.disk,
       lastResizeTime: this.resizer.lastResizeTime,

@@ -26,7 +26,7 @@ export class Metrics {
     this.#collector = collectMetrics({ registry, executors: [images, resizes, uploads] });
     new Counter({
       name: 'images_responses_total',
-      help: 'Images sent, by where their bytes came from',
+      help: 'Answers to requests for an image, by where they came from',
       labelNames: ['source'],
       registers: [registry],
       collect(): void {

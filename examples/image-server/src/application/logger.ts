@@ -6,7 +6,7 @@ export const LOGGER = Symbol('Logger');
 
 /** JSON lines on standard error. Standard output is for people. */
 export function createLogger({ logLevel }: Settings): Logger {
-  // A log on a full disk must not take the server down.
-  process.stderr.on('error', () => {});
+  // Output to a full disk or a closed pipe must not end the process.
+  for (const stream of [process.stdout, process.stderr]) stream.on('error', () => {});
   return pino({ level: logLevel }, process.stderr);
 }

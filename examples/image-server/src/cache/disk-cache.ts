@@ -1,9 +1,10 @@
 import { readdirSync, statSync } from 'node:fs';
-import { mkdir, readFile, rm, writeFile } from 'node:fs/promises';
+import { mkdir, rm, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { crc32 } from 'node:zlib';
 import type { Logger } from '@deferral/core';
 import { LRUCache } from 'lru-cache';
+import { readUpTo } from './read-up-to';
 
 const FILE_NAME = /^[0-9a-f]{16}-[0-9a-f]{32}$/;
 const CHECKSUM_LENGTH = 4;
@@ -52,8 +53,9 @@ export class DiskCache {
   }
 
   async get(key: string): Promise<Buffer | undefined> {
-    if (this.#index.get(key) === undefined) return undefined;
-    const content = this.#unwritten.get(key) ?? (await this.#read(key));
+    const space = this.#index.get(key);
+    if (space === undefined) return undefined;
+    const content = this.#unwritten.get(key) ?? (await this.#read(key, space));
     if (!content) this.delete(key);
     return content;
   }
@@ -84,8 +86,8 @@ export class DiskCache {
     return this.#changes;
   }
 
-  async #read(key: string): Promise<Buffer | undefined> {
-    const file = await readFile(join(this.folder, key)).catch(() => undefined);
+  async #read(key: string, space: number): Promise<Buffer | undefined> {
+    const file = await readUpTo(join(this.folder, key), space).catch(() => undefined);
     if (!file || file.length <= CHECKSUM_LENGTH) return undefined;
     const content = file.subarray(CHECKSUM_LENGTH);
     return crc32(content) === file.readUInt32BE(0) ? content : undefined;

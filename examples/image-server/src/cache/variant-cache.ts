@@ -28,7 +28,7 @@ export class VariantCache {
   ) {
     this.#memory = new LRUCache({
       maxSize: Math.max(1, settings.memoryCacheSize),
-      sizeCalculation: (bytes) => bytes.length + ENTRY_OVERHEAD,
+      sizeCalculation: (bytes) => bytes.buffer.byteLength + ENTRY_OVERHEAD,
     });
     this.#disk = new DiskCache(folder.cache, settings.diskCacheSize, logger);
   }

@@ -36,6 +36,18 @@ test('with the queue full, a resize gets 503 while hits and 304s are answered', 
   expect((await server.activity()).refused).toBe(1);
 });
 
+test('a disk hit finds a thread while every slot has one blocked', async () => {
+  const server = await serverWithPictures({ RESIZE_SLOTS: '6', MEMORY_CACHE_SIZE: '0' });
+  await server.get('/image/10/10/other');
+  const holds = [];
+  for (const id of 'abcdef') {
+    await server.put(id, await solid(RED).png().toBuffer());
+    holds.push(await holdResize(server, id, `/image/20/20/${id}`));
+  }
+  expect((await server.get('/image/10/10/other')).headers['x-cache']).toBe('disk');
+  for (const held of holds) await held.release();
+});
+
 test('a request that runs out of time gets 503', async () => {
   const server = await serverWithPictures({ REQUEST_TIMEOUT: '1s' });
   const held = await holdResize(server, 'held', '/image/20/20/held');

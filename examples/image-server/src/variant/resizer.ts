@@ -23,9 +23,10 @@ export class BrokenOriginalError extends Error {
 export class Resizer {
   /** Milliseconds from the submission of the latest resize to its end. */
   lastResizeTime: number | null = null;
-  /** Requests that got their own resize, shared one, or found their original broken. */
-  readonly outcomes = { miss: 0, shared: 0, filler: 0 };
+  /** Requests that got their own resize, shared one, found their original broken, or found no room. */
+  readonly outcomes = { miss: 0, shared: 0, filler: 0, refused: 0 };
   readonly #shared = new SharedWork<Rendition>();
+  #rehearsals = 0;
 
   constructor(
     @inject(SETTINGS) private readonly settings: Settings,
@@ -40,9 +41,22 @@ export class Resizer {
     return this.#shared.waiters;
   }
 
+  /**
+   * False when the executor is certain to reject the resize. Under overload most requests end here, at a fraction of
+   * what it costs to be queued and rejected, which keeps the event loop free for hits.
+   */
+  admits(variant: Variant): boolean {
+    const { activeCount, maxPoolSize, queueSize, queueCapacity } = this.executor.stats();
+    // Rehearsals give up their places to real work.
+    const hasRoom = activeCount < maxPoolSize || queueSize < queueCapacity || this.#rehearsals > 0;
+    if (hasRoom || this.#shared.has(sharingKey(variant))) return true;
+    this.outcomes.refused++;
+    return false;
+  }
+
   /** Makes the variant and caches it. Identical requests share one resize, which lasts while any of them waits. */
   async resize(variant: Variant, signal: AbortSignal, deadline?: number): Promise<Rendition & { isShared: boolean }> {
-    const key = `${variant.key} ${JSON.stringify(variant.request)}`;
+    const key = sharingKey(variant);
     const isShared = this.#shared.has(key);
     const makeAndCache = async (task: TaskContext): Promise<Rendition> => {
       const rendition = await this.#make(variant, task);
@@ -66,7 +80,8 @@ export class Resizer {
 
   /** Makes the variant and throws it away. */
   async rehearse(variant: Variant, options: SubmitOptions): Promise<void> {
-    await this.#submit(variant, (task) => this.#make(variant, task), options);
+    this.#rehearsals++;
+    await this.#submit(variant, (task) => this.#make(variant, task), options).finally(() => this.#rehearsals--);
   }
 
   async #submit(
@@ -91,6 +106,8 @@ export class Resizer {
     return finish(variant, this.copies.sourceFor(variant, open), task);
   }
 }
+
+const sharingKey = ({ key, request }: Variant): string => `${key} ${JSON.stringify(request)}`;
 
 async function finish(variant: Variant, pending: Promise<Source>, task: TaskContext): Promise<Rendition> {
   try {

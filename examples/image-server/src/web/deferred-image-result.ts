@@ -18,11 +18,6 @@ export class DeferredImageResult extends DeferredResult<ResponseEntity<Buffer>> 
     super({ waitOnShutdown: true });
   }
 
-  /** Cached variants go ahead of those that need a resize. */
-  get priority(): number {
-    return this.cache.isOnDisk(this.variant) ? 1 : 0;
-  }
-
   async run(): Promise<void> {
     const { variant } = this;
     const bytes = await this.cache.fromDisk(variant);

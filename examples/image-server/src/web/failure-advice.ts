@@ -5,7 +5,9 @@ import { inject } from 'tsyringe';
 import { LOGGER } from '../application/logger';
 import { StoreUnavailableError } from '../store/original-store';
 
-const NO_ROOM = ['ENOSPC', 'EDQUOT', 'EFBIG'];
+export function overloadError({ message, code }: AsyncRequestTimeoutError | TaskRejectedError): HttpError {
+  return new HttpError(503, message, { code, headers: { 'Retry-After': '60' } });
+}
 
 /** Gives the failures that are nobody's bug a status and an explanation. */
 @ControllerAdvice()
@@ -13,20 +15,13 @@ export class FailureAdvice {
   constructor(@inject(LOGGER) private readonly logger: Logger) {}
 
   @ExceptionHandler(AsyncRequestTimeoutError, TaskRejectedError)
-  overloaded({ message, code }: AsyncRequestTimeoutError | TaskRejectedError): never {
-    throw new HttpError(503, message, { code, headers: { 'Retry-After': '60' } });
+  overloaded(error: AsyncRequestTimeoutError | TaskRejectedError): never {
+    throw overloadError(error);
   }
 
   @ExceptionHandler(StoreUnavailableError)
   storeUnavailable({ message, cause }: StoreUnavailableError): never {
     this.logger.warn({ reason: String(cause) }, message);
     throw new HttpError(503, message, { code: 'STORE_UNAVAILABLE', headers: { 'Retry-After': '5' } });
-  }
-
-  @ExceptionHandler()
-  diskFull(error: NodeJS.ErrnoException): never {
-    if (!NO_ROOM.includes(error.code ?? '')) throw error;
-    this.logger.error({ err: error }, 'The disk is full');
-    throw new HttpError(507, 'The server has no room for the upload', { code: 'DISK_FULL' });
   }
 }

@@ -1,4 +1,4 @@
-import { ResponseEntity, type TaskExecutor, WebAsyncTask } from '@deferral/core';
+import { ResponseEntity, type TaskExecutor, TaskRejectedError, WebAsyncTask } from '@deferral/core';
 import {
   CurrentRequest,
   ExceptionHandler,
@@ -21,11 +21,14 @@ import { renderFiller } from '../variant/render';
 import { BrokenOriginalError, Resizer } from '../variant/resizer';
 import type { Variant } from '../variant/variant';
 import { DeferredImageResult } from './deferred-image-result';
+import { overloadError } from './failure-advice';
 import { HotResponses } from './hot-responses';
 import { eTagOf, imageResponse, lastModifiedOf } from './image-response';
 import { readVariantRequest } from './variant-request';
 
 const MAX_AGE_SECONDS = 3600;
+/** Made once, since a stack trace costs more than the rest of a refusal. */
+const QUEUE_FULL = overloadError(new TaskRejectedError('full'));
 
 type Answer = DeferredImageResult | ResponseEntity<Buffer> | undefined;
 
@@ -81,8 +84,10 @@ export class ImageController {
       return response;
     }
 
+    const isCached = this.cache.isOnDisk(variant);
+    if (!isCached && !this.resizer.admits(variant)) throw QUEUE_FULL;
     const result = new DeferredImageResult(variant, request.deadline, this.cache, this.resizer);
-    this.executor.execute(result, { priority: result.priority });
+    this.executor.execute(result, { priority: isCached ? 1 : 0 });
     return result;
   }
 

@@ -1,6 +1,7 @@
 import { ResponseEntity, WebAsyncTask } from '@deferral/core';
 import {
   CurrentRequest,
+  HttpError,
   type KoaWebRequest,
   ParameterError,
   PathVariable,
@@ -18,6 +19,8 @@ import { checkId, randomId } from '../library/image-id';
 import { Library, type Upload } from '../library/library';
 import { SETTINGS, type Settings } from '../settings/settings';
 import { summaryOf } from './image-summary';
+
+const NO_ROOM = ['ENOSPC', 'EDQUOT', 'EFBIG'];
 
 type UploadTask = WebAsyncTask<ResponseEntity<ImageSummary>>;
 
@@ -43,8 +46,10 @@ export class UploadController {
   private store(request: KoaWebRequest, id?: string): UploadTask {
     return new WebAsyncTask(
       async (task) => {
-        const upload = await this.read(request);
-        const { original, created } = await this.library.put(id ?? randomId(upload.name), upload, task);
+        const upload = await this.read(request).catch(explainFullDisk);
+        const { original, created } = await this.library
+          .put(id ?? randomId(upload.name), upload, task)
+          .catch(explainFullDisk);
         if (created) return ResponseEntity.created(`/image/${original.id}`).body(summaryOf(original));
         this.cache.forget(original.id);
         return ResponseEntity.ok(summaryOf(original));
@@ -67,4 +72,9 @@ export class UploadController {
     if (!file) throw new ParameterError(400, 'body', 'The form must hold one file');
     return { bytes: await file.bytes(), name: file.originalFilename };
   }
+}
+
+function explainFullDisk(error: NodeJS.ErrnoException): never {
+  if (!NO_ROOM.includes(error.code ?? '')) throw error;
+  throw new HttpError(507, 'The server has no room for the upload', { code: 'DISK_FULL', cause: error });
 }

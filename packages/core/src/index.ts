@@ -1,6 +1,6 @@
-export { type BroadcastMessage, BroadcastTopic } from './broadcast/broadcast-topic';
+/** biome-ignore-all assist/source/organizeImports: the exports are in two groups */
+
 export type { Broadcaster, BroadcasterOptions, PublishOptions, SubscribeOptions } from './broadcast/broadcaster';
-export { BroadcasterBase } from './broadcast/broadcaster-base';
 export { InMemoryBroadcaster, type InMemoryBroadcasterOptions } from './broadcast/in-memory-broadcaster';
 export { AsyncQueue, type AsyncQueueOptions, type TakeOptions } from './coordination/async-queue';
 export type { DeferredResultRegistry } from './coordination/deferred-result-registry';
@@ -56,20 +56,17 @@ export {
   type TimeoutErrorOptions,
   type UnavailableOptions,
 } from './failure/errors';
-export { toError } from './failure/to-error';
-export { AsyncSupport } from './lifecycle/async-support';
 export { AsyncSupportConfigurer } from './lifecycle/async-support-configurer';
-export type { DrainOptions } from './lifecycle/drain';
 export {
   type CallableProcessingInterceptor,
   type DeferredResultProcessingInterceptor,
   TimeoutCallableProcessingInterceptor,
   TimeoutDeferredResultProcessingInterceptor,
 } from './lifecycle/interceptors';
-export { type HandlerOptions, WebAsyncManager } from './lifecycle/web-async-manager';
-export { consoleLogger, type Logger } from './logging/logger';
+export type { HandlerOptions } from './lifecycle/web-async-manager';
+export type { Logger } from './logging/logger';
 export { Async, type AsyncDecorator } from './method/async-decorator';
-export { type AsyncOptions, asyncMethodNames, currentTask } from './method/async-method';
+export { type AsyncOptions, currentTask } from './method/async-method';
 export {
   type AsyncMethodOptions,
   type AsyncMethodSupport,
@@ -77,14 +74,10 @@ export {
   enableAsync,
 } from './method/async-method-support';
 export { AsyncResult, Future } from './method/future';
-export { checkOptions, checkValue, type OptionRule, optionRules } from './options/check-options';
-export type { PortableCancellation } from './portable/cancellation-watch';
-export { type CarriedContext, type ContextCarrier, carryContext } from './portable/carried-context';
+export { type ContextCarrier, carryContext } from './portable/carried-context';
 export { NotPortableError, WorkerLostError } from './portable/errors';
-export { loadPortableFunction } from './portable/load-function';
-export { type PortableOutcome, packOutcome, runPortableFunction, unpackOutcome } from './portable/outcome';
 export type { PortableErrorClass } from './portable/packed-error';
-export { type PortableDispatch, PortableExecutor, type PortableExecutorOptions } from './portable/portable-executor';
+export type { PortableExecutorOptions } from './portable/portable-executor';
 export {
   type PortableCall,
   type PortableFunction,
@@ -92,14 +85,13 @@ export {
   type PortableTasks,
   portable,
 } from './portable/portable-task';
-export { AsyncWebRequest } from './request/async-web-request';
 export { MockWebRequest, type MockWebRequestOptions } from './request/mock-web-request';
 export type { WebRequest } from './request/web-request';
 export { DeferredResult, type DeferredResultOptions } from './result/deferred-result';
 export { ResponseEntity, type ResponseEntityBuilder, type ResponseHeaders } from './result/response-entity';
 export { WebAsyncTask, type WebAsyncTaskOptions } from './result/web-async-task';
 export { CronExpression } from './schedule/cron-expression';
-export { Scheduled, scheduledMethodNames } from './schedule/scheduled-decorator';
+export { Scheduled } from './schedule/scheduled-decorator';
 export { TaskScheduler, type TaskSchedulerOptions } from './schedule/task-scheduler';
 export type { ScheduleOptions } from './schedule/trigger';
 export type { AsyncContext, AsyncEvent, AsyncListener, AsyncResponse } from './stream/async-context';
@@ -111,3 +103,21 @@ export {
   StreamingResponseBody,
   type StreamingResponseBodyOptions,
 } from './stream/streaming-response-body';
+
+// For adapters: another server, executor or broadcaster.
+export { type BroadcastMessage, BroadcastTopic } from './broadcast/broadcast-topic';
+export { BroadcasterBase } from './broadcast/broadcaster-base';
+export { toError } from './failure/to-error';
+export { AsyncSupport } from './lifecycle/async-support';
+export type { DrainOptions } from './lifecycle/drain';
+export { WebAsyncManager } from './lifecycle/web-async-manager';
+export { consoleLogger } from './logging/logger';
+export { asyncMethodNames } from './method/async-method';
+export { checkOptions, checkValue, type OptionRule, optionRules } from './options/check-options';
+export type { PortableCancellation } from './portable/cancellation-watch';
+export type { CarriedContext } from './portable/carried-context';
+export { loadPortableFunction } from './portable/load-function';
+export { type PortableOutcome, packOutcome, runPortableFunction, unpackOutcome } from './portable/outcome';
+export { type PortableDispatch, PortableExecutor } from './portable/portable-executor';
+export { AsyncWebRequest } from './request/async-web-request';
+export { scheduledMethodNames } from './schedule/scheduled-decorator';

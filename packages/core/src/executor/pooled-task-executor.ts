@@ -108,7 +108,7 @@ export class PooledTaskExecutor extends ExecutorBase {
   protected admit(task: Task): void {
     const slot = this.#slots.acquire();
     const isFull = this.#queue.size >= this.#slots.sizes.queueCapacity;
-    if (slot) this.#start(task, slot, now());
+    if (slot) this.#start(task, slot, task.terms.isShared ? now() : task.terms.submittedAt);
     else if (isFull && !this.#slots.canGrow) this.#reject(task);
     else this.#enqueue(task, isFull);
   }

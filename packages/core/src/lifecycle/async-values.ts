@@ -29,6 +29,7 @@ export function cycleFor(value: unknown, manager: WebAsyncManager): Cycle | unde
   if (typeof value === 'function') return new CallableCycle(manager, new WebAsyncTask(value as Callable));
   if (typeof value !== 'object' || value === null || ArrayBuffer.isView(value)) return undefined;
   if (isThenable(value)) return new PromiseCycle(manager, value);
+  if (value.constructor === Object && !isAsyncIterable(value)) return undefined;
   if (value instanceof DeferredResult) return new DeferredCycle(manager, value);
   if (value instanceof WebAsyncTask) return new CallableCycle(manager, value);
   if (value instanceof StreamingResponseBody) {

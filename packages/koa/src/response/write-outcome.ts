@@ -8,7 +8,7 @@ import { answerWithProblem } from './problem';
 /** The one place where a result becomes a Koa response. `defaultStatus` is that of `@ResponseStatus`. */
 export function writeOutcome(request: KoaAsyncRequest, result: unknown, defaultStatus: number | undefined): void {
   const { ctx } = request;
-  if (ctx.respond === false || ctx.headerSent) return;
+  if (ctx.respond === false || ctx.res.headersSent) return;
   if (request.support.isDraining && ctx.req.httpVersionMajor === 1) ctx.set('Connection', 'close');
 
   if (!(result instanceof ResponseEntity)) {
@@ -24,24 +24,30 @@ export function writeOutcome(request: KoaAsyncRequest, result: unknown, defaultS
 }
 
 function writeBody(request: KoaAsyncRequest, body: unknown): void {
-  const { ctx } = request;
+  // Going through `ctx` would cost a delegated lookup by name.
+  const { response, res } = request.ctx;
   if (body === undefined || body === null) {
-    const status = request.hasStatus ? ctx.status : 204;
-    ctx.remove('Content-Type');
-    ctx.body = null;
-    ctx.status = status;
+    const status = request.hasStatus ? response.status : 204;
+    response.remove('Content-Type');
+    response.body = null;
+    response.status = status;
   } else if (typeof body === 'string') {
     // Koa would take a string that begins with `<` for HTML.
-    if (!ctx.res.hasHeader('content-type')) ctx.res.setHeader('Content-Type', 'text/plain; charset=utf-8');
-    ctx.body = body;
-  } else if (ArrayBuffer.isView(body) && !Buffer.isBuffer(body)) {
-    ctx.body = Buffer.from(body.buffer, body.byteOffset, body.byteLength);
-  } else if (types.isAnyArrayBuffer(body)) {
-    ctx.body = Buffer.from(body);
+    if (!res.hasHeader('content-type')) res.setHeader('Content-Type', 'text/plain; charset=utf-8');
+    response.body = body;
+  } else if (body.constructor === Object) {
+    response.body = body;
   } else {
-    ctx.body = body;
-    if (body instanceof Readable) watchStream(ctx, body);
+    response.body = asBuffer(body) ?? body;
+    if (body instanceof Readable) watchStream(request.ctx, body);
   }
+}
+
+/** Koa would send any bytes but a Buffer as JSON. */
+function asBuffer(body: unknown): Buffer | undefined {
+  if (Buffer.isBuffer(body)) return body;
+  if (ArrayBuffer.isView(body)) return Buffer.from(body.buffer, body.byteOffset, body.byteLength);
+  return types.isAnyArrayBuffer(body) ? Buffer.from(body) : undefined;
 }
 
 function watchStream(ctx: Context, body: Readable): void {

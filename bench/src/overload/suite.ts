@@ -14,6 +14,8 @@ const SEEDS = [1, 2, 3];
 const DURATION = 10_000;
 /** A queue needs this long to reach the state that it then keeps. */
 const WARM_UP = 3000;
+/** Requests in a run. */
+const MAX_SIDE_BY_SIDE = 10_000;
 const CHART = join(__dirname, '../../../docs/images/goodput.svg');
 
 async function offer(peer: Peer, arrivals: readonly Arrival[]): Promise<Answer[]> {
@@ -21,9 +23,16 @@ async function offer(peer: Peer, arrivals: readonly Arrival[]): Promise<Answer[]
   return openLoop(await server.ask<number>('listen', peer), arrivals).finally(() => server.stop());
 }
 
-/** The tasks only sleep, so the runs of all seeds fit side by side. */
-const eachSeed = (peer: Peer, arrivals: (random: () => number) => Arrival[]): Promise<Answer[][]> =>
-  Promise.all(SEEDS.map((seed) => offer(peer, arrivals(seededRandom(seed)))));
+/** The tasks only sleep, so light runs fit side by side. Heavy ones would compete for the processor. */
+async function eachSeed(peer: Peer, arrivals: (random: () => number) => Arrival[]): Promise<Answer[][]> {
+  const runs: Promise<Answer[]>[] = [];
+  for (const seed of SEEDS) {
+    const schedule = arrivals(seededRandom(seed));
+    runs.push(offer(peer, schedule));
+    if (schedule.length > MAX_SIDE_BY_SIDE) await Promise.all(runs);
+  }
+  return Promise.all(runs);
+}
 
 const steady = (peer: Peer, workload: Workload, load: number): Promise<Answer[][]> =>
   eachSeed(peer, (random) => poisson(load * CAPACITY, DURATION, random, () => WORKLOADS[workload](random)));

@@ -91,6 +91,16 @@ export class Shedder {
     this.queue.remove(task);
     this.forecast.recordShed(time);
     const retryAfterSeconds = this.retryAfterSeconds(time);
-    task.expire(new AsyncRequestTimeoutError({ predicted: true, deadline: task.deadline, retryAfterSeconds }));
+    task.expire(shedError(task.deadline, retryAfterSeconds));
   }
+}
+
+/** Under overload this is the commonest answer. A stack would be its dearest part, and shows only the executor. */
+function shedError(deadline: number | undefined, retryAfterSeconds: number): AsyncRequestTimeoutError {
+  const { stackTraceLimit } = Error;
+  // Unlike an assignment, this does not throw where the built-ins are frozen.
+  Reflect.set(Error, 'stackTraceLimit', 0);
+  const error = new AsyncRequestTimeoutError({ predicted: true, deadline, retryAfterSeconds });
+  Reflect.set(Error, 'stackTraceLimit', stackTraceLimit);
+  return error;
 }

@@ -9,7 +9,7 @@ const POLL_INTERVAL = 20;
  * A long poll looks just like a result that is about to be set. So a parked request counts as idle only once
  * nothing that could answer it has been at work for this long.
  */
-const IDLE_AFTER = 600;
+const IDLE_AFTER = 500;
 
 const pause = (): Promise<void> => new Promise((resolve) => setTimeout(resolve, POLL_INTERVAL));
 const shutdownError = (): AsyncRequestTimeoutError =>

@@ -22,7 +22,7 @@ export function tempFolder() {
 }
 
 /** Polls until `check` gives something truthy. */
-export async function eventually(check) {
+export async function waitUntil(check) {
   for (const giveUp = Date.now() + 20_000; Date.now() < giveUp; await sleep(10)) {
     const value = await check();
     if (value) return value;
@@ -51,7 +51,7 @@ export const runCommand = (args, env = {}, options = {}) => launch(args, env, op
 export async function startServer(env = {}, options = {}) {
   const dataDir = env.DATA_DIR ?? tempFolder();
   const { child, output, exited } = launch([], { PORT: '0', SAMPLES: 'off', DATA_DIR: dataDir, ...env }, options);
-  const port = await eventually(() => {
+  const port = await waitUntil(() => {
     if (!children.has(child)) throw new Error(`The server did not start:\n${output.stderr}`);
     return /http:\/\/\S+?:(\d+)\//.exec(output.stdout)?.[1];
   });

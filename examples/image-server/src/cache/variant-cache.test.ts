@@ -1,7 +1,7 @@
 import { readFileSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { nearQuadrants, noise, quadrantColours, quadrants } from '../../test/pictures';
-import { eventually, startServer } from '../../test/server';
+import { startServer, waitUntil } from '../../test/server';
 import { filesIn } from '../../test/stored-files';
 
 const stateOf = async (server, path) => (await server.get(path)).headers['x-cache'];
@@ -21,7 +21,7 @@ test('the disk cache is kept across a restart, and a damaged file in it is made 
   const files = [];
   for (const path of paths) {
     expect([await stateOf(first, path), await stateOf(first, path)]).toEqual(['miss', 'memory']);
-    files.push(await eventually(() => filesIn(first, 'cache').find((file) => !files.includes(file))));
+    files.push(await waitUntil(() => filesIn(first, 'cache').find((file) => !files.includes(file))));
   }
   await first.stop();
 
@@ -33,10 +33,10 @@ test('the disk cache is kept across a restart, and a damaged file in it is made 
     expect(await stateOf(second, path)).toBe('disk');
   }
 
-  await eventually(() => filesIn(second, 'cache').length === paths.length);
+  await waitUntil(() => filesIn(second, 'cache').length === paths.length);
   rmSync(join(second.dataDir, 'cache'), { recursive: true });
   expect(await stateOf(second, paths[0])).toBe('miss');
-  await eventually(() => filesIn(second, 'cache').length === 1);
+  await waitUntil(() => filesIn(second, 'cache').length === 1);
 });
 
 test('both caches keep to their bounds, and let the least recently used go', async () => {

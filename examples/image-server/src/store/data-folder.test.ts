@@ -2,7 +2,7 @@ import { createHash } from 'node:crypto';
 import { mkdirSync, readdirSync, utimesSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { colourAt, near, noise, RED, solid } from '../../test/pictures';
-import { eventually, runCommand, startServer, tempFolder } from '../../test/server';
+import { runCommand, startServer, tempFolder, waitUntil } from '../../test/server';
 import { filesIn } from '../../test/stored-files';
 
 const sha256 = (bytes) => createHash('sha256').update(bytes).digest('hex');
@@ -67,7 +67,7 @@ test('acknowledged uploads survive kill -9, and half-written ones never show', a
     });
     const ended = Promise.allSettled([half.response, ...writers]);
     const target = acknowledged.size + 6;
-    await eventually(() => acknowledged.size >= target);
+    await waitUntil(() => acknowledged.size >= target);
     await server.stop('SIGKILL');
     await ended;
   }

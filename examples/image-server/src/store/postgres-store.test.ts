@@ -3,7 +3,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { Client } from 'pg';
 import { describeWithPostgres, startPostgres } from '#test/postgres';
 import { BLUE, colourAt, near, RED, solid } from '../../test/pictures';
-import { eventually, runCommand, startServer, tempFolder } from '../../test/server';
+import { runCommand, startServer, tempFolder, waitUntil } from '../../test/server';
 import { filesIn } from '../../test/stored-files';
 
 async function execute(connectionString, sql) {
@@ -57,7 +57,7 @@ describeWithPostgres('with DATABASE_URL', () => {
     } finally {
       await postgres.start();
     }
-    await eventually(async () => (await server.get('/health')).status === 200);
+    await waitUntil(async () => (await server.get('/health')).status === 200);
     expect(await colourAt((await server.get('/image/10/10/photo')).body)).toEqual(near(RED));
   });
 

@@ -1,5 +1,5 @@
 import { BLUE, colourAt, near, RED, solid } from '../../test/pictures';
-import { eventually, startServer } from '../../test/server';
+import { startServer, waitUntil } from '../../test/server';
 import { holdResize } from '../../test/stored-files';
 
 async function serverWithPictures(env) {
@@ -8,8 +8,8 @@ async function serverWithPictures(env) {
   return server;
 }
 
-const queueHolds = (server, count) => eventually(async () => (await server.activity()).queued === count);
-const arrived = (server, count) => eventually(async () => (await server.metric('images_waiting_requests')) === count);
+const queueHolds = (server, count) => waitUntil(async () => (await server.activity()).queued === count);
+const arrived = (server, count) => waitUntil(async () => (await server.metric('images_waiting_requests')) === count);
 
 test('with the queue full, a resize gets 503 while hits and 304s are answered', async () => {
   const server = await serverWithPictures({ QUEUE_CAPACITY: '3', MEMORY_CACHE_SIZE: '1KB' });

@@ -1,6 +1,6 @@
 import { describeWithBrowser, launchBrowser } from '#test/browser';
 import { BLUE, quadrants, RED, solid } from '../../test/pictures';
-import { eventually, startServer } from '../../test/server';
+import { startServer, waitUntil } from '../../test/server';
 
 describeWithBrowser('the page', () => {
   let browser;
@@ -95,7 +95,7 @@ describeWithBrowser('the page', () => {
     ]);
     expect((await server.send('POST', '/burst')).status).toBe(409);
     expect((await server.get('/image/33/33/first')).status).toBe(200);
-    await eventually(async () => !(await server.activity()).isBursting);
+    await waitUntil(async () => !(await server.activity()).isBursting);
     await shows('#queued', /^0 of 10/);
     expect(faults).toEqual([]);
   });

@@ -23,8 +23,7 @@ import {
 } from '@deferral/koa';
 import Koa from 'koa';
 import { eventually, serve, sleep, start } from '#test/http';
-
-const never = () => new Promise(() => {});
+import { never } from '#test/tasks';
 
 function returning(handler, options?) {
   @RestController()

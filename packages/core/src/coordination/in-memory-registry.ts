@@ -1,6 +1,7 @@
 import { inEmptyContext } from '../context/ambient';
 import { now } from '../context/clock';
 import { AsyncRequestTimeoutError, ClosedError, TaskRejectedError } from '../failure/errors';
+import { shutdownError } from '../failure/shutdown-error';
 import { toError } from '../failure/to-error';
 import { checkOptions, checkValue, optionRules as rules } from '../options/check-options';
 import { DeferredResult, type DeferredResultOptions } from '../result/deferred-result';
@@ -84,7 +85,7 @@ export class InMemoryDeferredResultRegistry<T = unknown> implements DeferredResu
   async close(): Promise<void> {
     this.#isClosed = true;
     this.#retained.clear();
-    const error = new AsyncRequestTimeoutError({ limit: 'shutdown', retryAfterSeconds: 1 });
+    const error = shutdownError();
     for (const key of this.waitingKeys()) {
       for (const waiter of this.#takeWaiters(key)) DeferredResult.stateOf(waiter).expireEarly(error);
     }

@@ -78,7 +78,7 @@ export class CallableCycle extends Cycle implements TaskOwner {
     this.manager.discard(value);
   }
 
-  interrupt(event: 'timeout' | 'error', error: Error): void {
+  override interrupt(event: 'timeout' | 'error', error: Error): void {
     this.cancel(error);
     this.manager.cancelWork();
     this.findAnswer(event, error).then(

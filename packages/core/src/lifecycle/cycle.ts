@@ -23,8 +23,11 @@ export abstract class Cycle {
 
   abstract start(): void;
 
-  /** Time ran out or the client left. The cycle must claim its outcome, then `cancelWork`, and settle. */
-  abstract interrupt(event: 'timeout' | 'error', error: Error): void;
+  /** Time ran out or the client left. A cycle that asks callbacks must claim its outcome before `cancelWork`. */
+  interrupt(_event: 'timeout' | 'error', error: Error): void {
+    this.manager.cancelWork();
+    this.manager.settle(this, error);
+  }
 
   /** Stops the work quietly: the response is complete without it, as for HEAD. */
   cancel(_reason: Error): void {}

@@ -54,7 +54,7 @@ export class DeferredCycle extends Cycle implements DeferredListener {
     });
   }
 
-  interrupt(event: 'timeout' | 'error', error: Error): void {
+  override interrupt(event: 'timeout' | 'error', error: Error): void {
     this.interruption = error;
     // A result that is set has won, and the grace period covers a `postProcess` that is still running.
     if (this.phase === 'ended') return;

@@ -1,6 +1,6 @@
 import { expiryAfter, now } from '../context/clock';
 import type { TaskExecutor } from '../executor/task-executor';
-import { AsyncRequestTimeoutError } from '../failure/errors';
+import { shutdownError } from '../failure/shutdown-error';
 import { CALLBACK_GRACE } from './callbacks';
 import type { OpenRequests } from './open-requests';
 
@@ -12,8 +12,6 @@ const POLL_INTERVAL = 20;
 const IDLE_AFTER = 500;
 
 const pause = (): Promise<void> => new Promise((resolve) => setTimeout(resolve, POLL_INTERVAL));
-const shutdownError = (): AsyncRequestTimeoutError =>
-  new AsyncRequestTimeoutError({ limit: 'shutdown', retryAfterSeconds: 1 });
 
 function isBusy(executor: TaskExecutor): boolean {
   const { activeCount, queueSize } = executor.stats();

@@ -17,9 +17,4 @@ export class PromiseCycle extends Cycle {
       (error) => (this.isOwnDeadline(error) ? this.expireEarly(error) : this.manager.settle(this, toError(error))),
     );
   }
-
-  interrupt(_event: unknown, error: Error): void {
-    this.manager.cancelWork();
-    this.manager.settle(this, error);
-  }
 }

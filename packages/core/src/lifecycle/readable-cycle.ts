@@ -30,11 +30,6 @@ export class ReadableCycle extends Cycle {
     else source.on('readable', onReady).on('end', onReady).on('close', onBroken);
   }
 
-  interrupt(_event: unknown, error: Error): void {
-    this.manager.cancelWork();
-    this.manager.settle(this, error);
-  }
-
   override collectCompletion(): void {
     this.source.destroy();
   }

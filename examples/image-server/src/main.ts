@@ -1,8 +1,8 @@
 #!/usr/bin/env node
-import { prepareThreadPool } from './application/thread-pool';
 import { parseCommandLine } from './cli/command-line';
 import { HELP } from './cli/help';
 import { sign } from './cli/sign';
+import { prepareThreadPool } from './runtime/thread-pool';
 import { readSettings } from './settings/settings';
 import { UsageError } from './settings/usage-error';
 

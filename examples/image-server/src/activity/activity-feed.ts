@@ -2,9 +2,9 @@ import { Scheduled, SseEmitter, type TaskExecutor } from '@deferral/core';
 import { type ApplicationHooks, HttpError } from '@deferral/koa';
 import { inject, injectable } from 'tsyringe';
 import type { ActivitySnapshot } from '../../page/contract';
-import { RESIZES } from '../application/executors';
 import { VariantCache } from '../cache/variant-cache';
-import { Resizer } from '../variant/resizer';
+import { Resizer } from '../resize/resizer';
+import { RESIZES } from '../runtime/executors';
 import { Burst } from './burst';
 
 const MAX_WATCHERS = 100;

@@ -2,11 +2,11 @@ import { setMaxListeners } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { type ApplicationHooks, HttpError } from '@deferral/koa';
 import { inject, injectable } from 'tsyringe';
-import { Priority } from '../application/executors';
 import { Library } from '../library/library';
+import { Resizer } from '../resize/resizer';
+import { Priority } from '../runtime/executors';
 import { SETTINGS, type Settings } from '../settings/settings';
 import { planVariant } from '../variant/plan-variant';
-import { Resizer } from '../variant/resizer';
 import type { Variant } from '../variant/variant';
 
 const WAVES = 50;

@@ -2,10 +2,10 @@ import type { TaskExecutor } from '@deferral/core';
 import { collectMetrics, type MetricsCollector } from '@deferral/metrics';
 import { Counter, collectDefaultMetrics, Gauge, Registry } from 'prom-client';
 import { inject, injectable } from 'tsyringe';
-import { IMAGES, RESIZES, UPLOADS } from '../application/executors';
 import { DecodedCopies } from '../cache/decoded-copies';
 import { VariantCache } from '../cache/variant-cache';
-import { Resizer } from '../variant/resizer';
+import { Resizer } from '../resize/resizer';
+import { IMAGES, RESIZES, UPLOADS } from '../runtime/executors';
 
 /** The metrics of Node, of the framework and of the app. The app's are read from its services at each scrape. */
 @injectable()

@@ -4,13 +4,13 @@ import { DecodedCopies } from '../cache/decoded-copies';
 import { Library } from '../library/library';
 import { Decoder } from '../picture/decoder';
 import { Transcoder } from '../picture/transcode/transcoder';
+import { createExecutors } from '../runtime/executors';
+import { LOGGER } from '../runtime/logger';
 import { SETTINGS, type Settings } from '../settings/settings';
 import { DataFolder } from '../store/data-folder';
 import { FileStore } from '../store/file-store';
 import { STORE } from '../store/original-store';
 import { PostgresStore } from '../store/postgres-store';
-import { createExecutors } from './executors';
-import { LOGGER } from './logger';
 
 type LibraryOptions = Required<Pick<ApplicationOptions, 'services' | 'providers' | 'executors' | 'logger'>>;
 

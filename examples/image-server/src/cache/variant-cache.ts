@@ -2,7 +2,7 @@ import { hash } from 'node:crypto';
 import { LRUCache } from 'lru-cache';
 import type { Logger } from 'pino';
 import { inject, injectable } from 'tsyringe';
-import { LOGGER } from '../application/logger';
+import { LOGGER } from '../runtime/logger';
 import { SETTINGS, type Settings } from '../settings/settings';
 import { DataFolder } from '../store/data-folder';
 import type { Variant } from '../variant/variant';

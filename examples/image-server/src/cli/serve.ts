@@ -3,8 +3,8 @@ import type { Application } from '@deferral/koa';
 import { AccessPolicy } from '../access/access-policy';
 import { signUrl } from '../access/url-signature';
 import { createImageServer } from '../application/image-server';
-import { createLogger } from '../application/logger';
 import { Library } from '../library/library';
+import { createLogger } from '../runtime/logger';
 import type { Settings } from '../settings/settings';
 import { UsageError } from '../settings/usage-error';
 

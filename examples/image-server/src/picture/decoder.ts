@@ -3,6 +3,7 @@ import { HttpError } from '@deferral/koa';
 import sharp, { type Sharp } from 'sharp';
 import { inject, injectable } from 'tsyringe';
 import { SETTINGS, type Settings } from '../settings/settings';
+import { memoryToDecode } from './decode-memory';
 import { detectType } from './detect-type';
 import type { Picture, Size } from './picture';
 import { readHeader } from './read-header';
@@ -31,8 +32,8 @@ export class Decoder {
     @inject(Transcoder) private readonly transcoder: Transcoder,
   ) {}
 
-  /** Decodes every pixel. Rejects with 415 or 422, naming the cause, unless the bytes are a whole picture. */
-  async inspect(bytes: Buffer, task: TaskContext): Promise<{ picture: Picture; reduction: Reduction }> {
+  /** What the header says, and the bytes of memory that decoding takes. Rejects with 415 or 422, naming the cause. */
+  async examine(bytes: Buffer): Promise<{ picture: Picture; memory: number }> {
     const type = detectType(bytes);
     if (!type) {
       const message = bytes.length === 0 ? 'The file is empty' : `The file is not a ${SUPPORTED} image`;
@@ -41,6 +42,22 @@ export class Decoder {
     try {
       const picture = await readHeader(bytes, type);
       this.#checkSize(picture);
+      return { picture, memory: await this.memoryFor(bytes, picture) };
+    } catch (error) {
+      throw explainFailure(error, `The ${type.toUpperCase()} file cannot be decoded`);
+    }
+  }
+
+  /** The bytes of memory that decoding this file takes. */
+  async memoryFor(_bytes: Buffer, picture: Picture): Promise<number> {
+    return memoryToDecode(picture);
+  }
+
+  /** Decodes every pixel. Rejects with 415 or 422, naming the cause, unless the bytes are a whole picture. */
+  async inspect(bytes: Buffer, task: TaskContext): Promise<{ picture: Picture; reduction: Reduction }> {
+    const { picture } = await this.examine(bytes);
+    const { type } = picture;
+    try {
       const { image } = await this.open(bytes, picture, picture.frames, task);
       const halvings = halvingsFor(USUAL_SIDE / Math.max(picture.width, picture.height * picture.frames));
       // A gamma of 1 changes no pixel, but keeps the decoder from shrinking on load, which can skip the last rows.

@@ -1,6 +1,9 @@
 import type { Raw, Sharp } from 'sharp';
 import type { Size } from './picture';
 
+/** Part of the key of a reduction in the disk cache. Raise it when a file would decode to other pixels. */
+export const REDUCTION_VERSION = 1;
+
 /** A reduction has at least this many pixels along a side for each of the output, so that two steps look like one. */
 const OVERSAMPLING = 1.4;
 

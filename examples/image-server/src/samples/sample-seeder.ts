@@ -1,8 +1,8 @@
 import type { ApplicationHooks } from '@deferral/koa';
 import type { Logger } from 'pino';
 import { inject, injectable } from 'tsyringe';
-import { LOGGER } from '../application/logger';
 import { Library } from '../library/library';
+import { LOGGER } from '../runtime/logger';
 import { SETTINGS, type Settings } from '../settings/settings';
 import { SAMPLES } from './samples';
 

@@ -33,6 +33,7 @@ export const DEFINITIONS = {
   maxUploadSize: { type: bytes('1KB', '500MB'), default: '50MB', help: 'Largest upload' },
   maxMegapixels: { type: megapixels, default: '100', help: 'Most megapixels in or out, frames summed' },
   maxSide: { type: integer(1, 16_383), default: '8192', help: 'Longest side of a resized image, in pixels' },
+  autoAvif: { type: onOrOff, default: 'off', help: 'Answer in AVIF when the URL names no format and Accept names it' },
   memoryCacheSize: { type: bytes('0', '1TB'), default: '64MB', help: 'Memory for resized images' },
   diskCacheSize: { type: bytes('0', '100TB'), default: '1GB', help: 'Disk space for resized images' },
   decodedCacheSize: { type: bytes('0', '1TB'), default: '128MB', help: 'Memory for decoded originals' },

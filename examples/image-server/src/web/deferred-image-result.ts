@@ -1,6 +1,6 @@
 import { DeferredResult, type ResponseEntity } from '@deferral/core';
 import type { VariantCache } from '../cache/variant-cache';
-import type { Resizer } from '../variant/resizer';
+import type { Resizer } from '../resize/resizer';
 import type { Variant } from '../variant/variant';
 import { imageResponse } from './image-response';
 

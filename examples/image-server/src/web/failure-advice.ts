@@ -2,7 +2,7 @@ import { AsyncRequestTimeoutError, TaskRejectedError } from '@deferral/core';
 import { ControllerAdvice, ExceptionHandler, HttpError } from '@deferral/koa';
 import type { Logger } from 'pino';
 import { inject } from 'tsyringe';
-import { LOGGER } from '../application/logger';
+import { LOGGER } from '../runtime/logger';
 import { StoreUnavailableError } from '../store/original-store';
 
 export function overloadError({ message, code }: AsyncRequestTimeoutError | TaskRejectedError): HttpError {

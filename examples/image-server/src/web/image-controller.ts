@@ -10,15 +10,15 @@ import {
 import type { Logger } from 'pino';
 import { inject } from 'tsyringe';
 import { AccessPolicy } from '../access/access-policy';
-import { IMAGES, Priority, RESIZES } from '../application/executors';
-import { LOGGER } from '../application/logger';
 import { VariantCache } from '../cache/variant-cache';
 import { Library } from '../library/library';
+import { BrokenOriginalError, Resizer } from '../resize/resizer';
+import { IMAGES, Priority, RESIZES } from '../runtime/executors';
+import { LOGGER } from '../runtime/logger';
 import { SETTINGS, type Settings } from '../settings/settings';
 import type { Original } from '../store/original';
 import { planVariant } from '../variant/plan-variant';
 import { renderFiller } from '../variant/render';
-import { BrokenOriginalError, Resizer } from '../variant/resizer';
 import type { Variant } from '../variant/variant';
 import { DeferredImageResult } from './deferred-image-result';
 import { overloadError } from './failure-advice';

@@ -13,10 +13,10 @@ import {
 } from '@deferral/koa';
 import { inject } from 'tsyringe';
 import type { ImageSummary } from '../../page/contract';
-import { UPLOADS } from '../application/executors';
 import { VariantCache } from '../cache/variant-cache';
 import { checkId, randomId } from '../library/image-id';
 import { Library, type Upload } from '../library/library';
+import { UPLOADS } from '../runtime/executors';
 import { SETTINGS, type Settings } from '../settings/settings';
 import { summaryOf } from './image-summary';
 

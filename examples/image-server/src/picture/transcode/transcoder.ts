@@ -1,7 +1,7 @@
 import { portable, type TaskContext, type TaskExecutor } from '@deferral/core';
 import sharp from 'sharp';
 import { inject, injectable } from 'tsyringe';
-import { TRANSCODES } from '../../application/executors';
+import { TRANSCODES } from '../../runtime/executors';
 import { heifProfile, namesDisplayP3 } from '../heif-profile';
 import { isForeign, type PictureType } from '../picture';
 import { normalizeSvg } from '../svg';

@@ -1,15 +1,15 @@
 import { AsyncRequestTimeoutError, type SubmitOptions, type TaskContext, type TaskExecutor } from '@deferral/core';
 import { inject, injectable } from 'tsyringe';
-import { RESIZES } from '../application/executors';
 import { DecodedCopies } from '../cache/decoded-copies';
 import { VariantCache } from '../cache/variant-cache';
 import { Library } from '../library/library';
 import { Decoder, explainFailure, type Source, untilDeadline } from '../picture/decoder';
+import { RESIZES } from '../runtime/executors';
 import { SETTINGS, type Settings } from '../settings/settings';
-import { planVariant } from './plan-variant';
-import { render } from './render';
+import { planVariant } from '../variant/plan-variant';
+import { render } from '../variant/render';
+import type { Rendition, Variant } from '../variant/variant';
 import { SharedWork } from './shared-work';
-import type { Rendition, Variant } from './variant';
 
 /** The stored bytes of the variant's original are lost or damaged. */
 export class BrokenOriginalError extends Error {

@@ -5,6 +5,7 @@ const common = {
   modulePathIgnorePatterns: ['/dist/'],
   moduleNameMapper: {
     '^@deferral/(core|koa|threads|redis|metrics)$': '<rootDir>/packages/$1/src/index.ts',
+    '^@deferral/core/http$': '<rootDir>/packages/core/src/http/index.ts',
     '^#test/(.+)$': '<rootDir>/test/support/$1.ts',
   },
   transform: {

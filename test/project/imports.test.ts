@@ -17,7 +17,7 @@ function violation(folder, file, specifier) {
   if (specifier.startsWith('node:')) return undefined;
   if (specifier.startsWith('.'))
     return join(dirname(file), specifier).startsWith(`${folder}/`) ? undefined : 'leaves its package';
-  const [, sibling] = /^@deferral\/(.*)/.exec(specifier) ?? [];
+  const [, sibling] = /^@deferral\/(.*)/.exec(specifier.replace('@deferral/core/http', '@deferral/core')) ?? [];
   if (sibling && !ALLOWED[folder].includes(sibling)) return 'points the wrong way, or past an entry point';
   const { dependencies, peerDependencies } = JSON.parse(read(`${folder}/package.json`));
   const [name] = /^(@[^/]+\/)?[^/]+/.exec(specifier);

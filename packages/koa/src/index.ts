@@ -1,6 +1,7 @@
 // tsyringe refuses to load without it.
 import 'reflect-metadata';
 
+export { HttpError, type HttpErrorOptions, ParameterError, type ParameterIssue } from '@deferral/core/http';
 export type { Application } from './application/application';
 export type { ApplicationOptions, Provider } from './application/application-options';
 export {
@@ -54,4 +55,3 @@ export type { HandlerInterceptor, HandlerMethod } from './dispatch/handler-inter
 export type { KoaWebRequest } from './dispatch/koa-web-request';
 export { asyncHandler, type HandlerResult } from './middleware/async-handler';
 export { type AsyncSupportMiddleware, asyncSupport, type CloseOptions } from './middleware/async-support';
-export { HttpError, type HttpErrorOptions, ParameterError, type ParameterIssue } from './response/http-error';

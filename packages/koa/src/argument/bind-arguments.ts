@@ -1,8 +1,8 @@
 import { ConfigurationError } from '@deferral/core';
+import { ParameterError } from '@deferral/core/http';
 import type { BodyLimits } from '../controller/mappings';
 import type { DecoratedMethod } from '../controller/metadata';
 import { type KoaAsyncRequest, ownValue } from '../dispatch/koa-web-request';
-import { ParameterError } from '../response/http-error';
 import { isSimpleType, type ParameterType } from './conversion';
 import { multipartReader, type Parts } from './multipart';
 import type { ParameterBinding, ParameterOptions, RequestPartOptions } from './parameter-decorators';

@@ -5,9 +5,9 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import type { Readable } from 'node:stream';
 import { checkOptions, optionRules as rules, toError } from '@deferral/core';
+import { ParameterError } from '@deferral/core/http';
 import busboy from 'busboy';
 import type { KoaAsyncRequest, KoaWebRequest } from '../dispatch/koa-web-request';
-import { ParameterError } from '../response/http-error';
 import { type MultipartFile, SpooledFile } from './multipart-file';
 import { consumeUpload, refuseEncoded } from './upload';
 

@@ -1,9 +1,9 @@
 import { isUtf8 } from 'node:buffer';
 import { checkValue, optionRules as rules } from '@deferral/core';
+import { ParameterError } from '@deferral/core/http';
 import { bodyParser } from '@koa/bodyparser';
 import type { Context } from 'koa';
 import type { KoaAsyncRequest, KoaWebRequest } from '../dispatch/koa-web-request';
-import { ParameterError } from '../response/http-error';
 import type { RequestBodyOptions } from './parameter-decorators';
 import { consumeUpload, refuseEncoded } from './upload';
 import { validate } from './validation';

@@ -1,4 +1,4 @@
-import { ParameterError } from '../response/http-error';
+import { ParameterError } from '@deferral/core/http';
 import { converterFor, type ParameterType, type SimpleType } from './conversion';
 import type { ParameterOptions } from './parameter-decorators';
 import { validate } from './validation';

@@ -1,6 +1,6 @@
 import type { IncomingMessage } from 'node:http';
+import { ParameterError } from '@deferral/core/http';
 import type { KoaAsyncRequest } from '../dispatch/koa-web-request';
-import { ParameterError } from '../response/http-error';
 
 /** How long a client that was refused in mid-upload may go on sending. */
 const DISCARD_TIME = 5000;

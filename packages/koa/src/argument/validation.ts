@@ -1,5 +1,5 @@
+import { ParameterError, type ParameterIssue } from '@deferral/core/http';
 import type { StandardSchemaV1 } from '@standard-schema/spec';
-import { ParameterError, type ParameterIssue } from '../response/http-error';
 
 const MAX_ISSUES = 20;
 

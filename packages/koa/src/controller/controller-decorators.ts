@@ -1,7 +1,7 @@
 import { checkValue, optionRules as rules } from '@deferral/core';
+import { statusFrom } from '@deferral/core/http';
 import type { Middleware } from 'koa';
 import { injectable } from 'tsyringe';
-import { statusFrom } from '../response/http-error';
 import { type Paths, RequestMapping } from './mappings';
 import { type Class, type ClassOrMethodDecorator, labelOf, type Metadata, metadataOf } from './metadata';
 

@@ -1,7 +1,7 @@
 import { STATUS_CODES } from 'node:http';
 import { DeferralError, toError } from '@deferral/core';
+import { ERROR_STATUS, HttpError } from '@deferral/core/http';
 import type { Context } from 'koa';
-import { ERROR_STATUS, HttpError } from './http-error';
 
 /** The fields by which Koa and http-errors describe a failure. */
 export interface Failure extends Error {

@@ -1,5 +1,6 @@
 import { STATUS_CODES } from 'node:http';
-import { checkOptions, checkValue, DeferralError, type OptionRule, optionRules as rules } from '@deferral/core';
+import { DeferralError } from '../../failure/errors';
+import { checkOptions, checkValue, type OptionRule, optionRules as rules } from '../../options/check-options';
 
 export interface HttpErrorOptions extends ErrorOptions {
   /** Default: `HTTP_` and the status. */

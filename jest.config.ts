@@ -4,7 +4,7 @@ const common = {
   testMatch: ['**/*.test.ts'],
   modulePathIgnorePatterns: ['/dist/'],
   moduleNameMapper: {
-    '^@deferral/(core|koa|threads|redis|metrics)$': '<rootDir>/packages/$1/src/index.ts',
+    '^@deferral/(core|koa|express|fastify|nestjs|threads|redis|metrics)$': '<rootDir>/packages/$1/src/index.ts',
     '^@deferral/core/http$': '<rootDir>/packages/core/src/http/index.ts',
     '^#test/(.+)$': '<rootDir>/test/support/$1.ts',
   },
@@ -31,6 +31,12 @@ const config: Config = {
       displayName: 'Koa 2',
       roots: ['<rootDir>/packages/koa'],
       moduleNameMapper: { ...common.moduleNameMapper, '^koa$': '<rootDir>/node_modules/koa2' },
+    },
+    {
+      ...common,
+      displayName: 'Express 4',
+      roots: ['<rootDir>/packages/express'],
+      moduleNameMapper: { ...common.moduleNameMapper, '^express$': '<rootDir>/node_modules/express4' },
     },
   ],
 };

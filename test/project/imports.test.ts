@@ -5,12 +5,15 @@ import { projectFiles, read } from '#test/manual';
 /** The siblings that each folder may import: examples → adapters → core. */
 const ALLOWED = {
   'packages/core': [],
-  'packages/koa': ['core'],
+  'packages/koa': ['core', 'core/http'],
+  'packages/express': ['core', 'core/http'],
+  'packages/fastify': ['core', 'core/http'],
+  'packages/nestjs': ['core', 'core/http'],
   'packages/threads': ['core'],
   'packages/redis': ['core'],
   'packages/metrics': ['core'],
-  'examples/image-server': ['core', 'koa', 'threads', 'metrics'],
-  'examples/recipes': ['core', 'koa', 'threads', 'redis'],
+  'examples/image-server': ['core', 'core/http', 'koa', 'threads', 'metrics'],
+  'examples/recipes': ['core', 'core/http', 'koa', 'express', 'fastify', 'nestjs', 'threads', 'redis', 'metrics'],
 };
 
 function violation(folder, file, specifier) {
@@ -51,7 +54,10 @@ test.each(['@deferral/koa', '@deferral/core/dist/index', 'koa', '../../koa/src/i
   },
 );
 
-test('the core depends on croner alone', () => {
+test('the core depends on no framework and no container', () => {
   const { dependencies, peerDependencies } = JSON.parse(read('packages/core/package.json'));
-  expect(Object.keys({ ...dependencies, ...peerDependencies })).toEqual(['croner']);
+  expect(peerDependencies).toBeUndefined();
+  expect(Object.keys(dependencies).filter((name) => /koa|express|fastify|nest|tsyringe|reflect/.test(name))).toEqual(
+    [],
+  );
 });

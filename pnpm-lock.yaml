@@ -4,13 +4,27 @@ settings:
   autoInstallPeers: true
   excludeLinksFromLockfile: false
 
+packageExtensionsChecksum: sha256-jfLFgvvNBq4pjAy2TGt1p1Ecly5wjXKvGddD0xk0zpQ=
+
 importers:
 
   .:
     dependencies:
+      '@arethetypeswrong/cli':
+        specifier: ^0.18.5
+        version: 0.18.5
+      '@biomejs/biome':
+        specifier: ^2.6.11
+        version: 2.6.11
       '@deferral/core':
         specifier: ^0.1.0
         version: link:packages/core
+      '@deferral/express':
+        specifier: ^0.1.0
+        version: link:packages/express
+      '@deferral/fastify':
+        specifier: ^0.1.0
+        version: link:packages/fastify
       '@deferral/image-server':
         specifier: ^0.1.0
         version: link:examples/image-server
@@ -20,37 +34,21 @@ importers:
       '@deferral/metrics':
         specifier: ^0.1.0
         version: link:packages/metrics
-      '@deferral/threads':
-        specifier: ^0.1.0
-        version: link:packages/threads
-    devDependencies:
-      '@arethetypeswrong/cli':
-        specifier: ^0.18.5
-        version: 0.18.5
-      '@biomejs/biome':
-        specifier: ^2.6.11
-        version: 2.6.11
-      '@deferral/express':
-        specifier: ^0.1.0
-        version: link:packages/express
-      '@deferral/fastify':
-        specifier: ^0.1.0
-        version: link:packages/fastify
       '@deferral/nestjs':
         specifier: ^0.1.0
         version: link:packages/nestjs
       '@deferral/redis':
         specifier: ^0.1.0
         version: link:packages/redis
+      '@deferral/threads':
+        specifier: ^0.1.0
+        version: link:packages/threads
       '@fastify/cors':
         specifier: ^11.4.3
         version: 11.4.3
       '@koa/cors':
         specifier: ^5.0.0
         version: 5.0.0
-      '@koa/router':
-        specifier: ^15.7.0
-        version: 15.7.0(koa@3.3.0)
       '@microsoft/api-extractor':
         specifier: ^7.61.0
         version: 7.61.0(@types/node@20.19.43)
@@ -75,12 +73,18 @@ importers:
       '@opentelemetry/sdk-trace-base':
         specifier: ^2.0.0
         version: 2.12.2(@opentelemetry/api@1.9.1)
+      '@standard-schema/spec':
+        specifier: ^1.1.0
+        version: 1.1.0
       '@swc/core':
         specifier: ^1.16.31
         version: 1.16.31
       '@swc/jest':
         specifier: ^0.2.39
         version: 0.2.39(@swc/core@1.16.31)
+      '@types/co-body':
+        specifier: ^6.1.3
+        version: 6.1.3
       '@types/compression':
         specifier: ^1.8.0
         version: 1.8.1
@@ -96,9 +100,6 @@ importers:
       '@types/koa':
         specifier: ^3.0.3
         version: 3.0.3
-      '@types/node':
-        specifier: ^20.19.0
-        version: 20.19.43
       '@types/pg':
         specifier: ^8.15.0
         version: 8.23.1
@@ -108,12 +109,30 @@ importers:
       '@types/ws':
         specifier: ^8.18.0
         version: 8.18.2
+      bmp-ts:
+        specifier: ^1.2.0
+        version: 1.2.0
+      bullmq:
+        specifier: ^6.7.12
+        version: 6.7.12(ioredis@6.2.0)(pg@8.23.1)
+      busboy:
+        specifier: ^1.6.0
+        version: 1.6.0
+      co-body:
+        specifier: ^6.2.0
+        version: 6.2.0
       compression:
         specifier: ^1.8.0
         version: 1.8.2
       cors:
         specifier: ^2.8.5
         version: 2.8.6
+      croner:
+        specifier: ^11.1.0
+        version: 11.1.0
+      debug:
+        specifier: ^4.4.3
+        version: 4.4.3
       eventsource:
         specifier: ^4.1.1
         version: 4.1.1
@@ -129,12 +148,21 @@ importers:
       fastify:
         specifier: ^5.12.10
         version: 5.12.10
+      http-errors:
+        specifier: ^2.0.1
+        version: 2.0.1
+      ioredis:
+        specifier: ^6.2.0
+        version: 6.2.0
       jest:
         specifier: ^30.5.2
         version: 30.5.2(@types/node@20.19.43)(ts-node@10.9.2(@swc/core@1.16.31)(@types/node@20.19.43)(typescript@6.0.3))
       koa:
         specifier: ^3.3.0
         version: 3.3.0
+      koa-compose:
+        specifier: ^4.1.0
+        version: 4.1.0
       koa-compress:
         specifier: ^5.2.2
         version: 5.2.2
@@ -144,12 +172,27 @@ importers:
       koa2:
         specifier: npm:koa@^2.16.0
         version: koa@2.16.4
+      libheif-js:
+        specifier: ^1.23.5
+        version: 1.23.5
+      lodash.merge:
+        specifier: ^4.6.2
+        version: 4.6.2
+      lru-cache:
+        specifier: ^11.6.0
+        version: 11.6.0
+      path-to-regexp:
+        specifier: ^8.4.2
+        version: 8.4.2
       pg:
         specifier: ^8.23.1
         version: 8.23.1
       pino:
         specifier: ^10.4.0
         version: 10.4.0
+      piscina:
+        specifier: ^5.4.0
+        version: 5.4.0
       playwright-core:
         specifier: ^1.66.1
         version: 1.66.1
@@ -165,6 +208,9 @@ importers:
       rxjs:
         specifier: ^7.8.0
         version: 7.8.2
+      sharp:
+        specifier: ^0.35.6
+        version: 0.35.6(@types/node@20.19.43)
       supertest:
         specifier: ^7.1.0
         version: 7.3.2
@@ -177,15 +223,28 @@ importers:
       tsyringe:
         specifier: ^4.10.0
         version: 4.10.0
-      typescript:
-        specifier: ~6.0.3
-        version: 6.0.3
+      type-is:
+        specifier: ^2.0.1
+        version: 2.1.0
       ws:
         specifier: ^8.18.0
         version: 8.23.4
       zod:
         specifier: ^4.6.7
         version: 4.6.7
+    devDependencies:
+      '@koa/bodyparser':
+        specifier: ^6.1.0
+        version: 6.1.0(koa@3.3.0)
+      '@koa/router':
+        specifier: ^15.7.0
+        version: 15.7.0(koa@3.3.0)
+      '@types/node':
+        specifier: ^20.19.0
+        version: 20.19.43
+      typescript:
+        specifier: ~6.0.3
+        version: 6.0.3
 
   examples/image-server:
     dependencies:

@@ -12,3 +12,59 @@ ignoredBuiltDependencies:
   - esbuild
   - msgpackr-extract
   - unrs-resolver
+
+# What the tests and the release checks need at the root. An install from git fetches all that the root's package.json
+# lists, so these stand here, where only pnpm looks. After a change: npx pnpm@10 install --no-frozen-lockfile
+packageExtensions:
+  deferral:
+    dependencies:
+      "@arethetypeswrong/cli": ^0.18.5
+      "@biomejs/biome": ^2.6.11
+      "@deferral/core": ^0.1.0
+      "@deferral/express": ^0.1.0
+      "@deferral/fastify": ^0.1.0
+      "@deferral/image-server": ^0.1.0
+      "@deferral/koa": ^0.1.0
+      "@deferral/metrics": ^0.1.0
+      "@deferral/nestjs": ^0.1.0
+      "@deferral/redis": ^0.1.0
+      "@deferral/threads": ^0.1.0
+      "@fastify/cors": ^11.4.3
+      "@koa/cors": ^5.0.0
+      "@microsoft/api-extractor": ^7.61.0
+      "@nestjs/common": ^11.1.0
+      "@nestjs/core": ^11.1.0
+      "@nestjs/platform-express": ^11.1.0
+      "@nestjs/platform-fastify": ^11.1.0
+      "@opentelemetry/api": ~1.9.0
+      "@opentelemetry/context-async-hooks": ^2.0.0
+      "@opentelemetry/sdk-trace-base": ^2.0.0
+      "@swc/core": ^1.16.31
+      "@swc/jest": ^0.2.39
+      "@types/compression": ^1.8.0
+      "@types/cors": ^2.8.17
+      "@types/express": ^5.0.0
+      "@types/jest": ^30.0.0
+      "@types/pg": ^8.15.0
+      "@types/supertest": ^7.2.1
+      "@types/ws": ^8.18.0
+      compression: ^1.8.0
+      cors: ^2.8.5
+      eventsource: ^4.1.1
+      express: ^5.3.0
+      express4: npm:express@^4.21.0
+      fast-check: ^4.11.1
+      fastify: ^5.12.10
+      jest: ^30.5.2
+      koa: ^3.3.0
+      koa-compress: ^5.2.2
+      koa-conditional-get: ^3.0.0
+      koa2: npm:koa@^2.16.0
+      playwright-core: ^1.66.1
+      publint: ^0.3.25
+      rxjs: ^7.8.0
+      supertest: ^7.1.0
+      ts-node: ^10.9.2
+      tsx: ^4.23.16
+      tsyringe: ^4.10.0
+      ws: ^8.18.0

@@ -1,2 +1,2 @@
 #!/usr/bin/env node
-require('@deferral/image-server/cli');
+require('../dist/images');

@@ -3,28 +3,35 @@ const { mkdtempSync, rmSync } = require('node:fs');
 const { tmpdir } = require('node:os');
 const { basename, join } = require('node:path');
 const { Extractor, ExtractorConfig } = require('@microsoft/api-extractor');
-const { libraries, root } = require('./workspace');
+const { libraries, manifestOf, root } = require('./workspace');
 
 const scratch = mkdtempSync(join(tmpdir(), 'deferral-api-'));
 
-for (const folder of libraries) {
+/** Each entry point has a report: `core` for `@deferral/core`, `core-http` for `@deferral/core/http`. */
+const entries = libraries.flatMap((folder) =>
+  Object.entries(manifestOf(folder).exports)
+    .filter(([, { types }]) => types)
+    .map(([subpath, { types }]) => ({ folder, types, name: basename(folder) + subpath.slice(1).replace('/', '-') })),
+);
+
+for (const { folder, types, name } of entries) {
   const projectFolder = join(root, folder);
   const config = ExtractorConfig.prepare({
     configObjectFullPath: undefined,
     packageJsonFullPath: join(projectFolder, 'package.json'),
     configObject: {
       projectFolder,
-      mainEntryPointFilePath: join(projectFolder, 'dist/index.d.ts'),
+      mainEntryPointFilePath: join(projectFolder, types),
       newlineKind: 'lf',
       compiler: {
         overrideTsconfig: {
           compilerOptions: { target: 'es2022', module: 'node16', strict: true, skipLibCheck: true, types: ['node'] },
-          files: ['dist/index.d.ts'],
+          files: [types],
         },
       },
       apiReport: {
         enabled: true,
-        reportFileName: basename(folder),
+        reportFileName: name,
         reportFolder: join(root, 'api'),
         reportTempFolder: scratch,
         // A type that an export mentions is part of the API, whether or not it is exported itself.
@@ -45,7 +52,7 @@ for (const folder of libraries) {
     },
   });
   if (!succeeded) {
-    console.error(`The API of ${folder} does not match its report. If that is intended, run: npm run api`);
+    console.error(`The API of ${name} does not match its report. If that is intended, run: npm run api`);
     process.exitCode = 1;
   }
 }

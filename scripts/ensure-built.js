@@ -1,11 +1,10 @@
 // Installs and builds the workspace, then any other workspace named as an argument.
 // Plain JavaScript, because it runs before anything is installed.
 const { spawnSync } = require('node:child_process');
-const { existsSync, readFileSync } = require('node:fs');
+const { existsSync, readFileSync, rmSync } = require('node:fs');
 const { join } = require('node:path');
-
-const root = join(__dirname, '..');
 const { packageManager } = require('../package.json');
+const { carried, root } = require('./workspace');
 
 function run(command, cwd) {
   const { status } = spawnSync(command, { cwd, stdio: 'inherit', shell: true });
@@ -19,6 +18,9 @@ function isInstallCurrent(workspace) {
   return existsSync(installed) && read(installed) === read(join(workspace, 'pnpm-lock.yaml'));
 }
 
+// Copies that `npm install` or `npm pack` left would hide the workspace's own packages.
+rmSync(carried, { recursive: true, force: true });
+
 for (const folder of ['.', ...process.argv.slice(2)]) {
   const workspace = join(root, folder);
   if (!isInstallCurrent(workspace)) {
@@ -26,5 +28,5 @@ for (const folder of ['.', ...process.argv.slice(2)]) {
     const flags = '--frozen-lockfile --prod=false --config.confirmModulesPurge=false';
     run(`npx --yes ${packageManager} install ${flags}`, workspace);
   }
-  run(folder === '.' ? 'npm run --silent build' : `npx tsc --project ${folder}`, root);
+  run(folder === '.' ? 'npx tsc --build' : `npx tsc --project ${folder}`, root);
 }

@@ -1,0 +1,5 @@
+import { explainMissing } from './missing-peers';
+
+explainMissing('deferral/express', ['@deferral/express', 'express'], () => require('@deferral/express'));
+
+export * from '@deferral/express';

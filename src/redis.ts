@@ -1,0 +1,5 @@
+import { explainMissing } from './missing-peers';
+
+explainMissing('deferral/redis', ['@deferral/redis'], () => require('@deferral/redis'));
+
+export * from '@deferral/redis';

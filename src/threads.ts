@@ -1,0 +1,5 @@
+import { explainMissing } from './missing-peers';
+
+explainMissing('deferral/threads', ['@deferral/threads'], () => require('@deferral/threads'));
+
+export * from '@deferral/threads';

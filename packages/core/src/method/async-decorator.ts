@@ -2,6 +2,7 @@ import { checkOptions, optionRules as rules } from '../options/check-options';
 import { type AsyncMethod, type AsyncOptions, asyncMethods } from './async-method';
 import { AsyncMethodSupport } from './async-method-support';
 import { labelOf, requireMethod } from './decorated-methods';
+import { standInFor } from './stand-in';
 
 /** For a class, or for a method that returns a promise or nothing. */
 export interface AsyncDecorator {
@@ -23,8 +24,17 @@ const RULES = {
 };
 
 /** On a class these stay as they are: start-up and shutdown must be able to run them when no executor does. */
-const NOT_ASYNC = new Set<string | symbol>(['constructor', 'onApplicationReady', 'onApplicationClosing', 'dispose']);
-const wrappers = new WeakSet<object>();
+const NOT_ASYNC = new Set<string | symbol>([
+  ...['constructor', 'onApplicationReady', 'onApplicationClosing', 'dispose'],
+  // NestJS's hooks.
+  ...[
+    'onModuleInit',
+    'onApplicationBootstrap',
+    'onModuleDestroy',
+    'beforeApplicationShutdown',
+    'onApplicationShutdown',
+  ],
+]);
 
 /**
  * Runs a method, or every method that a class declares, on an executor. The call returns a Future before the body
@@ -43,23 +53,22 @@ export function Async(executorOrOptions: string | AsyncOptions = {}): AsyncDecor
 }
 
 function wrapAll(holder: object, options: AsyncOptions): void {
+  const decorated = new Set(asyncMethods.own(holder).map(({ key }) => key));
   for (const key of Reflect.ownKeys(holder)) {
     const descriptor = Object.getOwnPropertyDescriptor(holder, key) as PropertyDescriptor;
     // Methods are not enumerable, which tells them from static fields that hold a function.
     const isMethod = typeof descriptor.value === 'function' && !descriptor.enumerable && typeof key === 'string';
-    if (!isMethod || NOT_ASYNC.has(key) || wrappers.has(descriptor.value)) continue;
+    if (!isMethod || NOT_ASYNC.has(key) || decorated.has(key)) continue;
     wrap(holder, key, descriptor, options);
     Object.defineProperty(holder, key, descriptor);
   }
 }
 
 function wrap(holder: object, key: string | symbol, descriptor: PropertyDescriptor, options: AsyncOptions): void {
-  const method: AsyncMethod = { label: labelOf(holder, key), body: descriptor.value, options };
+  const method: AsyncMethod = { key, label: labelOf(holder, key), body: descriptor.value, options };
   function wrapper(this: unknown, ...args: unknown[]): unknown {
     return AsyncMethodSupport.ownerOf(this, method).invoke(method, this, args);
   }
-  Object.defineProperties(wrapper, { name: { value: method.body.name }, length: { value: method.body.length } });
-  descriptor.value = wrapper;
-  wrappers.add(wrapper);
+  descriptor.value = standInFor(method.body, wrapper);
   asyncMethods.add(holder, method);
 }

@@ -20,12 +20,12 @@ export interface AsyncMethodOptions {
    * For methods that name none. Default: the only pool in `executors`, else the one named `taskExecutor`, else a new
    * pool of 100 slots with a queue of 1,000.
    */
-  readonly executor?: TaskExecutor | string;
+  readonly executor?: TaskExecutor | string | undefined;
   /** The executors that `@Async('name')` can choose. */
-  readonly executors?: Readonly<Record<string, TaskExecutor>>;
+  readonly executors?: Readonly<Record<string, TaskExecutor>> | undefined;
   /** Default: the failure is logged. */
-  readonly uncaughtExceptionHandler?: AsyncUncaughtExceptionHandler;
-  readonly logger?: Logger;
+  readonly uncaughtExceptionHandler?: AsyncUncaughtExceptionHandler | undefined;
+  readonly logger?: Logger | undefined;
 }
 
 const RULES = {

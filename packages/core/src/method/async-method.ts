@@ -4,18 +4,19 @@ import { DecoratedMethods } from './decorated-methods';
 
 export interface AsyncOptions {
   /** An executor or its name. Default: the one that the AsyncConfigurer or the lookup gives. */
-  readonly executor?: TaskExecutor | string;
+  readonly executor?: TaskExecutor | string | undefined;
   /** Higher goes first. Default: 0. */
-  readonly priority?: number;
+  readonly priority?: number | undefined;
   /** Milliseconds from the call, queue wait included. Default: none. */
-  readonly timeout?: number;
+  readonly timeout?: number | undefined;
   /** Shares the calling request's deadline and cancellation. Default: false, the task outlives the request. */
-  readonly tiedToRequest?: boolean;
+  readonly tiedToRequest?: boolean | undefined;
   /** Starts with no AsyncLocalStorage values, so that a caller's transaction does not follow. Default: false. */
-  readonly emptyContext?: boolean;
+  readonly emptyContext?: boolean | undefined;
 }
 
 export interface AsyncMethod {
+  readonly key: string | symbol;
   readonly label: string;
   readonly body: (...args: unknown[]) => unknown;
   readonly options: AsyncOptions;

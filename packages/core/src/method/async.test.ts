@@ -1,3 +1,4 @@
+import 'reflect-metadata';
 import { AsyncLocalStorage } from 'node:async_hooks';
 import {
   Async,
@@ -94,6 +95,46 @@ test('two set-ups keep their own objects, and an unbound one is refused', async 
   expect([await a.run(slot), await b.run(slot), await b.run(() => a.run(slot))]).toEqual(['a-1', 'b-1', 'a-1']);
   expect(await b.run(() => runner.run(slot))).toBe('b-2');
   expect(() => runner.run(slot)).toThrow('several applications are running');
+});
+
+describe("among other libraries' decorators", () => {
+  const Get = (_holder, _key, { value }) => {
+    Reflect.defineMetadata('path', '/', value);
+    value.isRoute = true;
+  };
+  const Traced = (_holder, _key, descriptor) => {
+    const { value } = descriptor;
+    descriptor.value = function (...args) {
+      return value.apply(this, args);
+    };
+  };
+
+  test('it keeps what they have recorded on the method, from above, below or the class', () => {
+    @Async()
+    class Routes {
+      @Async() @Get async above(_a) {}
+      @Get @Async() async below(_a) {}
+      @Get async byClass(_a) {}
+    }
+    for (const name of ['above', 'below', 'byClass']) {
+      const method = Routes.prototype[name];
+      const records = [Reflect.getOwnMetadata('path', method), method.isRoute, method.name, method.length];
+      expect(records).toEqual(['/', true, name, 1]);
+    }
+  });
+
+  test("a method that they have wrapped runs as one task, on its own executor and not its class's", async () => {
+    @Async('other')
+    class Service {
+      @Traced @Async() async work() {
+        return slot();
+      }
+    }
+    const other = pool('other');
+    other.shutdown();
+    enable({ executor: pool('own'), executors: { other } });
+    expect(await new Service().work()).toBe('own-1');
+  });
 });
 
 describe('failures', () => {

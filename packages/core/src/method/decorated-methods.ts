@@ -24,14 +24,18 @@ export class DecoratedMethods<Entry> {
   private readonly entries = new WeakMap<object, Entry[]>();
 
   add(holder: object, entry: Entry): void {
-    this.entries.set(holder, [...(this.entries.get(holder) ?? []), entry]);
+    this.entries.set(holder, [...this.own(holder), entry]);
+  }
+
+  own(holder: object): readonly Entry[] {
+    return this.entries.get(holder) ?? [];
   }
 
   /** The entries of an instance, or the static ones of a class, with those inherited. */
   of(target: object): Entry[] {
     const found: Entry[] = [];
     for (let holder = target; holder; holder = Object.getPrototypeOf(holder)) {
-      found.push(...(this.entries.get(holder) ?? []));
+      found.push(...this.own(holder));
     }
     return found;
   }

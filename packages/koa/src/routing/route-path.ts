@@ -1,4 +1,8 @@
-const VARIABLE = /[:*]([A-Za-z_$][\w$]*)/g;
+import { normalEncoding } from './normal-path';
+
+/** In the router's syntax: `:name`, `*name`, or with the name in quotes. A backslash makes the sign plain text. */
+const VARIABLE = /(?<!\\)[:*](?:([A-Za-z_$][\w$]*)|"([^"]+)")/g;
+const IN_BRACES = /\{(\*?)([\p{L}\w$][\p{L}\w$-]*)\}(?=([\w$])?)/gu;
 
 /** Joins a controller's prefix and a method's path into the router's syntax. Throws on a form it cannot express. */
 export function toRoutePath(prefix: string, path: string): string {
@@ -6,16 +10,24 @@ export function toRoutePath(prefix: string, path: string): string {
     .map((part) => (part === '' || /^\{?\//.test(part) ? part : `/${part}`).replace(/\/+$/, ''))
     .join('');
   if (/\{\w+:/.test(joined)) throw new Error('a variable cannot have a pattern; give its parameter a schema');
-  if (/\*(?!\w)/.test(joined)) throw new Error('a wildcard needs a name, as in /{*rest}');
-  const route = joined.replace(/\{\*(\w+)\}/g, '*$1').replace(/\{(\w+)\}/g, ':$1');
+  if (/(?<!\\)\*(?![\p{L}\w$"])/u.test(joined)) throw new Error('a wildcard needs a name, as in /{*rest}');
+  const route = normalEncoding(joined).replace(IN_BRACES, (_, star: string, name: string, next?: string) => {
+    // Without quotes, the name in `{w}x{h}` would run on into the `x`.
+    const isPlain = next === undefined && /^[A-Za-z_$][\w$]*$/.test(name);
+    return (star || ':') + (isPlain ? name : `"${name}"`);
+  });
   const names = variablesOf(route);
   if (new Set(names).size < names.length) throw new Error('two variables have the same name');
   // Requests arrive percent-encoded.
-  return route.replace(/[^\x21-\x7e]+/g, encodeURIComponent) || '/';
+  return (
+    route.replace(/[:*]"[^"]+"|([^\x21-\x7e]+)/g, (match, text?: string) =>
+      text ? encodeURIComponent(text) : match,
+    ) || '/'
+  );
 }
 
 export const variablesOf = (route: string): string[] =>
-  Array.from(route.matchAll(VARIABLE), ([, name]) => name as string);
+  Array.from(route.matchAll(VARIABLE), ([, plain, quoted]) => (plain ?? quoted) as string);
 
 /** Two routes of one shape match the same requests. */
 export const shapeOf = (route: string): string => route.replace(VARIABLE, (match) => match[0] as string);

@@ -8,6 +8,7 @@ import { dispatch } from '../dispatch/dispatch';
 import { refuseWhileClosing } from '../middleware/async-support';
 import { PROBLEM_TYPE, problemOf } from '../response/problem';
 import type { Route } from './controller-routes';
+import { normalEncoding, normalPath } from './normal-path';
 import { bySpecificity, shapeOf } from './route-path';
 
 /**
@@ -35,7 +36,31 @@ export function createRouter(
     };
     naming(`${label}: path "${path}"`, () => router.register(path, [...methods], chain));
   }
-  return router.routes() as Middleware;
+  return withEquivalentPaths(router);
+}
+
+/**
+ * In an app that is not ours, middleware upstream has judged the path as it was spelled, and a guard of `/admin` has
+ * let `/%61dmin` pass. So where the spelling would change what is served, the client is sent to the normal one.
+ */
+function withEquivalentPaths(router: Router): Middleware {
+  const routes = router.routes() as Middleware;
+  const routeFor = (path: string, method: string): object | undefined => router.match(path, method).pathAndMethod[0];
+  const middleware: Middleware = (ctx, next) => {
+    const { path, method } = ctx.request;
+    const normal = normalPath(path);
+    if (normal === path) return routes(ctx, next);
+    const [asSpelled, meant] = [routeFor(path, method), routeFor(normal, method)];
+    if (asSpelled === meant && (!meant || normal === normalEncoding(path))) return routes(ctx, next);
+    const location = ctx.originalUrl.replace(/^[^?]*/, normalPath);
+    // These would name this request again, or another host.
+    if (location === ctx.originalUrl || !/^\/(?![/\\])/.test(location)) return next();
+    ctx.status = 308;
+    ctx.set('Location', location);
+    return undefined;
+  };
+  // By this property @koa/router nests one router in another, and tracing libraries find the routes.
+  return Object.assign(middleware, { router });
 }
 
 function refuseDuplicates(routes: readonly Route[]): void {

@@ -327,9 +327,31 @@ importers:
 
   packages/core:
     dependencies:
+      '@hapi/bourne':
+        specifier: ^3.0.0
+        version: 3.0.0
+      busboy:
+        specifier: ^1.6.0
+        version: 1.6.0
       croner:
         specifier: ^11.1.0
         version: 11.1.0
+      iconv-lite:
+        specifier: ^0.7.3
+        version: 0.7.3
+      qs:
+        specifier: ^6.17.2
+        version: 6.17.2
+    devDependencies:
+      '@types/busboy':
+        specifier: ^1.5.5
+        version: 1.5.5
+      '@types/qs':
+        specifier: ^6.15.1
+        version: 6.15.1
+      reflect-metadata:
+        specifier: ^0.2.2
+        version: 0.2.2
 
   packages/express:
     devDependencies:
@@ -354,9 +376,6 @@ importers:
 
   packages/koa:
     dependencies:
-      '@koa/bodyparser':
-        specifier: ^6.1.0
-        version: 6.1.0(koa@3.3.0)
       '@koa/router':
         specifier: ^15.7.0
         version: 15.7.0(koa@3.3.0)
@@ -366,9 +385,6 @@ importers:
       '@types/koa':
         specifier: ^3.0.3
         version: 3.0.3
-      busboy:
-        specifier: ^1.6.0
-        version: 1.6.0
       reflect-metadata:
         specifier: ^0.2.2
         version: 0.2.2
@@ -376,9 +392,9 @@ importers:
       '@deferral/core':
         specifier: ^0.1.0
         version: link:../core
-      '@types/busboy':
-        specifier: ^1.5.4
-        version: 1.5.5
+      '@koa/bodyparser':
+        specifier: ^6.1.0
+        version: 6.1.0(koa@3.3.0)
       koa:
         specifier: ^3.3.0
         version: 3.3.0

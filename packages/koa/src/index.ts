@@ -1,6 +1,7 @@
 // tsyringe refuses to load without it.
 import 'reflect-metadata';
 
+export type { MultipartFile, MultipartLimits } from '@deferral/core/http';
 export { HttpError, type HttpErrorOptions, ParameterError, type ParameterIssue } from '@deferral/core/http';
 export type { Application } from './application/application';
 export type { ApplicationOptions, Provider } from './application/application-options';
@@ -14,29 +15,14 @@ export {
 } from './application/configuration';
 export { createApplication } from './application/create-application';
 export type { ApplicationHooks } from './application/service-hooks';
-export type { ParameterType, SimpleType } from './argument/conversion';
-export { type MultipartLimits, readFiles } from './argument/multipart';
-export type { MultipartFile } from './argument/multipart-file';
-export {
-  CurrentRequest,
-  KoaContext,
-  type ParameterOptions,
-  PathVariable,
-  RequestBody,
-  type RequestBodyOptions,
-  RequestHeader,
-  RequestParam,
-  RequestPart,
-  type RequestPartOptions,
-  RequestSignal,
-} from './argument/parameter-decorators';
-export { readBytes } from './argument/request-body';
+export { readBytes, readFiles } from './argument/request-body';
 export {
   ResponseStatus,
   RestController,
   RestController as Controller,
   UseMiddleware,
 } from './controller/controller-decorators';
+export type { ParameterType, SimpleType } from './controller/conversion';
 export { ControllerAdvice, type ErrorClass, ExceptionHandler } from './controller/exception-handlers';
 export {
   type BodyLimits,
@@ -51,6 +37,19 @@ export {
   type RouteOptions,
 } from './controller/mappings';
 export type { Class, ClassOrMethodDecorator } from './controller/metadata';
+export {
+  CurrentRequest,
+  KoaContext,
+  type ParameterOptions,
+  PathVariable,
+  RequestBody,
+  type RequestBodyOptions,
+  RequestHeader,
+  RequestParam,
+  RequestPart,
+  type RequestPartOptions,
+  RequestSignal,
+} from './controller/parameter-decorators';
 export type { HandlerInterceptor, HandlerMethod } from './dispatch/handler-interceptor';
 export type { KoaWebRequest } from './dispatch/koa-web-request';
 export { asyncHandler, type HandlerResult } from './middleware/async-handler';

@@ -1,13 +1,12 @@
 import { ConfigurationError } from '@deferral/core';
 import { ParameterError } from '@deferral/core/http';
+import { isSimpleType, type ParameterType } from '../controller/conversion';
 import type { BodyLimits } from '../controller/mappings';
 import type { DecoratedMethod } from '../controller/metadata';
+import type { ParameterBinding, ParameterOptions, RequestPartOptions } from '../controller/parameter-decorators';
 import { type KoaAsyncRequest, ownValue } from '../dispatch/koa-web-request';
-import { isSimpleType, type ParameterType } from './conversion';
-import { multipartReader, type Parts } from './multipart';
-import type { ParameterBinding, ParameterOptions, RequestPartOptions } from './parameter-decorators';
-import { describeParameter, hasDefault } from './parameter-names';
 import { bodyParameter } from './request-body';
+import { filePart, multipartReader, type PartPicker, valuePart } from './request-part';
 import { textParameter } from './text-parameter';
 import { validate } from './validation';
 
@@ -21,23 +20,20 @@ interface Parameter {
   readonly declaredType: unknown;
 }
 
-const DEFAULT_BODY_LIMIT = 1024 * 1024;
-const SUBJECTS = { path: 'Path variable', query: 'Query parameter', header: 'Header', part: 'Part' };
+const SUBJECTS = { path: 'Path variable', query: 'Query parameter', header: 'Header' };
 
 /** One reader for each parameter of a route's method. Whatever can be checked without a request is checked here. */
 export function bindArguments(
-  { label, key, prototype, metadata }: DecoratedMethod,
+  { label, metadata, signature, declaredTypeAt }: DecoratedMethod,
   pathVariables: readonly string[],
   limits: BodyLimits,
 ): ArgumentReader[] {
-  const method = Reflect.get(prototype, key);
-  const declaredTypes: unknown[] = Reflect.getMetadata('design:paramtypes', prototype, key) ?? [];
   const bindings = metadata.parameters;
   const partNames = new Set(bindings.flatMap((binding) => (binding?.source === 'part' ? [binding.name] : [])));
   if (bindings.filter((binding) => binding?.source === 'body').length + Math.min(partNames.size, 1) > 1) {
     throw new ConfigurationError(`${label}: a body can be read once, by one @RequestBody or by @RequestPart`);
   }
-  const readParts = multipartReader(limits.multipart ?? {}, partNames);
+  const readParts = multipartReader(limits.multipart, partNames);
 
   const bindOne = (binding: ParameterBinding, parameter: Parameter): ArgumentReader => {
     switch (binding.source) {
@@ -51,10 +47,10 @@ export function bindArguments(
         return ({ ctx }) => validate(binding.schema, { ...ctx.query }, 'query', 'The query');
       case 'body': {
         const type = binding.options.type ?? parameter.declaredType;
-        return bodyParameter(binding.options, type, limits.bodyLimit ?? DEFAULT_BODY_LIMIT);
+        return bodyParameter(binding.options, type, limits.bodyLimit);
       }
       case 'part': {
-        const pick = partParameter(binding.name, binding.options, parameter);
+        const pick = partPicker(binding.name, binding.options, parameter, limits);
         return (request) => readParts(request).then(pick);
       }
       default: {
@@ -70,10 +66,10 @@ export function bindArguments(
     }
   };
 
-  return Array.from({ length: Math.max(method.length, bindings.length) }, (_, index) => {
-    const parameter = { label: `${label}, ${describeParameter(method, index)}`, declaredType: declaredTypes[index] };
+  return Array.from({ length: Math.max(signature.requiredCount, bindings.length) }, (_, index) => {
+    const parameter = { label: `${label}, ${signature.describe(index)}`, declaredType: declaredTypeAt(index) };
     const binding = bindings[index];
-    if (binding) return bindOne(hasDefault(method, index) ? optional(binding) : binding, parameter);
+    if (binding) return bindOne(signature.hasDefault(index) ? optional(binding) : binding, parameter);
     throw new ConfigurationError(`${parameter.label}: add a decorator that says where its value comes from`);
   });
 }
@@ -107,22 +103,9 @@ function pathVariable({ ctx }: KoaAsyncRequest, name: string): string | undefine
   }
 }
 
-function partParameter(name: string, options: RequestPartOptions, parameter: Parameter): (parts: Parts) => unknown {
-  const subject = `${SUBJECTS.part} "${name}"`;
-  const wrongKind = (kind: string): Error => new ParameterError(400, name, `${subject} must be ${kind}`);
+function partPicker(name: string, options: RequestPartOptions, parameter: Parameter, limits: BodyLimits): PartPicker {
   if (options.type || options.schema || isSimpleType(parameter.declaredType)) {
-    const convert = textParameter(name, subject, typeOf(options, parameter), options);
-    return ({ fields, files }) => {
-      if (files.get(name)?.length) throw wrongKind('a text field');
-      return convert(fields.get(name));
-    };
+    return valuePart(name, typeOf(options, parameter), options, limits.bodyLimit);
   }
-  const { required = true, multiple = parameter.declaredType === Array } = options;
-  return ({ fields, files }) => {
-    const found = files.get(name) ?? [];
-    if (fields.get(name)?.some((text) => text !== '')) throw wrongKind('a file');
-    if (found.length === 0 && required) throw new ParameterError(400, name, `${subject} is missing`);
-    if (found.length > 1 && !multiple) throw wrongKind('a single file');
-    return multiple ? found : found[0];
-  };
+  return filePart(name, options.required ?? true, options.multiple ?? parameter.declaredType === Array);
 }

@@ -1,6 +1,6 @@
 import { ParameterError } from '@deferral/core/http';
-import { converterFor, type ParameterType, type SimpleType } from './conversion';
-import type { ParameterOptions } from './parameter-decorators';
+import { converterFor, type ParameterType, type SimpleType } from '../controller/conversion';
+import type { ParameterOptions } from '../controller/parameter-decorators';
 import { validate } from './validation';
 
 const MAX_ECHO = 60;

@@ -1,7 +1,7 @@
 import { checkValue, optionRules as rules } from '@deferral/core';
 import { statusFrom } from '@deferral/core/http';
 import type { Middleware } from 'koa';
-import { injectable } from 'tsyringe';
+import { makeInjectable } from './constructors';
 import { type Paths, RequestMapping } from './mappings';
 import { type Class, type ClassOrMethodDecorator, labelOf, type Metadata, metadataOf } from './metadata';
 
@@ -9,7 +9,7 @@ import { type Class, type ClassOrMethodDecorator, labelOf, type Metadata, metada
 export function component(role: Parameters<Metadata['marks']['add']>[0]): (target: Class) => void {
   return (target) => {
     metadataOf(target).marks.add(role);
-    injectable()(target as new (...args: unknown[]) => object);
+    makeInjectable(target);
   };
 }
 

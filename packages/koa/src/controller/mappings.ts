@@ -7,22 +7,22 @@ import {
   type OptionRule,
   optionRules as rules,
 } from '@deferral/core';
-import { MULTIPART_RULES, type MultipartLimits } from '../argument/multipart';
+import { MULTIPART_RULES, type MultipartLimits } from '@deferral/core/http';
 import { HANDLER_RULES } from '../middleware/async-handler';
 import { type ClassOrMethodDecorator, labelOf, metadataOf } from './metadata';
 
 /** Set for the application, and again for a controller or a route that needs other limits. */
 export interface BodyLimits {
   /** Bytes that `@RequestBody` accepts, after decompression. Default: 1 MiB. */
-  readonly bodyLimit?: number;
-  readonly multipart?: MultipartLimits;
+  readonly bodyLimit?: number | undefined;
+  readonly multipart?: MultipartLimits | undefined;
 }
 
 export interface RouteOptions extends HandlerOptions, BodyLimits {}
 
 export interface RequestMappingOptions extends RouteOptions {
   /** Default: every method. */
-  readonly method?: string | readonly string[];
+  readonly method?: string | readonly string[] | undefined;
 }
 
 export interface Mapping {
@@ -39,6 +39,8 @@ const METHOD: OptionRule = {
   expected: 'an HTTP method in capitals',
   accepts: (value) => METHODS.includes(value as string),
 };
+
+export { MULTIPART_RULES };
 export const BODY_LIMIT_RULES = { bodyLimit: rules.integer(1), multipart: rules.object };
 const RULES = { ...HANDLER_RULES, ...BODY_LIMIT_RULES, method: rules.either(METHOD, rules.arrayOf(METHOD)) };
 

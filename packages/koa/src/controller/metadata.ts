@@ -1,13 +1,16 @@
 import { ConfigurationError } from '@deferral/core';
 import type { Middleware } from 'koa';
 import type { InjectionToken } from 'tsyringe';
-import type { ParameterBinding } from '../argument/parameter-decorators';
 import type { ErrorClass } from './exception-handlers';
 import type { Mapping } from './mappings';
+import type { ParameterBinding } from './parameter-decorators';
+import { type Signature, signatureOf } from './signature';
 
 export type Class<T = object> = new (...args: never[]) => T;
 
 export type ClassOrMethodDecorator = (target: object, key?: string | symbol, descriptor?: PropertyDescriptor) => void;
+
+type Method = (...args: never[]) => unknown;
 
 /** What decorators have said about one class or one method. */
 export class Metadata {
@@ -18,6 +21,25 @@ export class Metadata {
   readonly handledErrors: ErrorClass[] = [];
   status: number | undefined;
   bean: InjectionToken | undefined;
+
+  /** `method` is as it was written: a class holds it until all of its decorators, wrapping ones too, have run. */
+  constructor(readonly method?: Method) {}
+
+  get hasRole(): boolean {
+    return this.mappings.length > 0 || this.handledErrors.length > 0 || this.bean !== undefined;
+  }
+
+  /** The metadata of the overridden method, with what this override adds to it. */
+  over(base: Metadata): Metadata {
+    const merged = new Metadata(base.method);
+    merged.mappings.push(...base.mappings);
+    merged.handledErrors.push(...base.handledErrors);
+    merged.middleware.push(...base.middleware, ...this.middleware.filter((each) => !base.middleware.includes(each)));
+    Object.assign(merged.parameters, base.parameters, this.parameters);
+    merged.status = this.status ?? base.status;
+    merged.bean = base.bean;
+    return merged;
+  }
 }
 
 export interface DecoratedMethod {
@@ -26,6 +48,10 @@ export interface DecoratedMethod {
   readonly key: string | symbol;
   readonly prototype: object;
   readonly metadata: Metadata;
+  /** Of the method as it was written, whatever wraps it now. */
+  readonly signature: Signature;
+  /** From the class that decorates the parameter, if the compiler emits metadata. */
+  declaredTypeAt(index: number): unknown;
 }
 
 const CLASS = Symbol('class');
@@ -43,7 +69,7 @@ export function metadataOf(target: object, key: string | symbol = CLASS): Metada
     throw new ConfigurationError(`${labelOf(target, key)}: a static method cannot have this decorator`);
   }
   const members = store.get(target) ?? new Map<string | symbol, Metadata>();
-  const metadata = members.get(key) ?? new Metadata();
+  const metadata = members.get(key) ?? new Metadata(ownMethod(target, key));
   store.set(target, members.set(key, metadata));
   return metadata;
 }
@@ -58,16 +84,48 @@ export function classMetadata(type: object): Metadata[] {
 export const hasMark = (type: object, mark: Parameters<Metadata['marks']['add']>[0]): boolean =>
   classMetadata(type).some(({ marks }) => marks.has(mark));
 
-/** Inherited ones too. Decorators on an override replace those on the method it overrides. */
+/** Whether one of our decorators is on the class or an ancestor. */
+export const isDecorated = (type: object): boolean => classMetadata(type).length > 0;
+
+/**
+ * Inherited ones too. An override keeps what the overridden method has, and its decorators add to that. One that has
+ * a mapping, `@ExceptionHandler` or `@Bean` of its own is declared anew.
+ */
 export function decoratedMethods(type: Class): DecoratedMethod[] {
-  const methods = new Map<string | symbol, DecoratedMethod>();
-  for (let prototype = type.prototype; prototype; prototype = Object.getPrototypeOf(prototype)) {
-    for (const [key, metadata] of store.get(prototype) ?? []) {
-      if (!methods.has(key)) methods.set(key, { label: labelOf(type, key), key, prototype, metadata });
-    }
-  }
-  return [...methods.values()];
+  const prototypes: object[] = [];
+  for (let each = type.prototype; each; each = Object.getPrototypeOf(each)) prototypes.push(each);
+  const keys = new Set(prototypes.flatMap((prototype) => [...(store.get(prototype)?.keys() ?? [])]));
+  return Array.from(keys, (key) => {
+    const all = prototypes.map((prototype) => store.get(prototype)?.get(key));
+    const declaredAt = all.findIndex((metadata) => metadata?.hasRole);
+    const lineage = declaredAt < 0 ? all : all.slice(0, declaredAt + 1);
+    const undecorated = lineage.map((metadata, depth) => metadata?.method ?? ownMethod(prototypes[depth], key));
+    return {
+      label: labelOf(type, key),
+      key,
+      prototype: prototypes[all.findIndex(Boolean)] as object,
+      metadata: lineage.filter((each) => each !== undefined).reduceRight((base, own) => own.over(base)),
+      declaredTypeAt(index: number): unknown {
+        const holder = prototypes[lineage.findIndex((metadata) => metadata?.parameters[index])];
+        return holder && Reflect.getOwnMetadata('design:paramtypes', holder, key)?.[index];
+      },
+      signature: overrideSignature(undecorated.filter((each) => each !== undefined).map(signatureOf)),
+    };
+  });
 }
+
+/** An override may pass a missing value on to `super`, so a default anywhere in the lineage counts. */
+function overrideSignature(lineage: readonly Signature[]): Signature {
+  const declared = lineage.at(-1) ?? signatureOf(() => {});
+  return { ...declared, hasDefault: (index) => lineage.some((each) => each.hasDefault(index)) };
+}
+
+function ownMethod(holder: object | undefined, key: string | symbol): Method | undefined {
+  const value = holder && Object.getOwnPropertyDescriptor(holder, key)?.value;
+  return typeof value === 'function' ? value : undefined;
+}
+
+export const parameterCount = ({ signature }: DecoratedMethod): number => signature.requiredCount;
 
 export function callMethod(instance: object, key: string | symbol, args: readonly unknown[]): unknown {
   return Reflect.apply(Reflect.get(instance, key), instance, args);

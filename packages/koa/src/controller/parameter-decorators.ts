@@ -1,30 +1,30 @@
 import { ConfigurationError, checkOptions, checkValue, type OptionRule, optionRules as rules } from '@deferral/core';
 import type { StandardSchemaV1 } from '@standard-schema/spec';
-import { labelOf, metadataOf } from '../controller/metadata';
 import { isParameterType, type ParameterType } from './conversion';
+import { labelOf, metadataOf } from './metadata';
 
 export interface ParameterOptions {
   /** What to convert the text to; `[Number]` for a list. Default: the declared type, which tsx and esbuild do not emit. */
-  readonly type?: ParameterType;
+  readonly type?: ParameterType | undefined;
   /** Any Standard Schema. It gets the text, or what `type` made of it, and `undefined` for a missing value. */
-  readonly schema?: StandardSchemaV1;
+  readonly schema?: StandardSchemaV1 | undefined;
   /** Whether a missing value answers 400. Default: true, unless there is a default or a `schema`. */
-  readonly required?: boolean;
+  readonly required?: boolean | undefined;
   readonly defaultValue?: unknown;
 }
 
 export interface RequestBodyOptions {
   /** Any Standard Schema, such as zod's. The method gets its output. */
-  readonly schema?: StandardSchemaV1;
+  readonly schema?: StandardSchemaV1 | undefined;
   /** `Buffer` takes the bytes of any content type. Default: parsed JSON, form or text, unless declared a Buffer. */
-  readonly type?: BufferConstructor;
+  readonly type?: BufferConstructor | undefined;
   /** Whether an empty body answers 400. Default: true. */
-  readonly required?: boolean;
+  readonly required?: boolean | undefined;
 }
 
 export interface RequestPartOptions extends ParameterOptions {
   /** Gives an array of all the files with this name. Default: false, unless the declared type is an array. */
-  readonly multiple?: boolean;
+  readonly multiple?: boolean | undefined;
 }
 
 export type ParameterBinding =
@@ -90,7 +90,7 @@ export function RequestBody(schemaOrOptions: StandardSchemaV1 | RequestBodyOptio
   return bind({ source: 'body', options }, (owner) => checkOptions(owner, options, BODY_RULES));
 }
 
-/** A MultipartFile; or a text field, if the parameter has a simple declared type, a `type` or a `schema`. */
+/** A MultipartFile. With a simple type it is a text field, and with a `schema` a text field or a part of JSON. */
 export function RequestPart(name: string, options: RequestPartOptions = {}): ParameterDecorator {
   return bind({ source: 'part', name, options }, (owner) =>
     checkOptions(owner, options, { ...PARAMETER_RULES, multiple: rules.boolean }),

@@ -5,17 +5,9 @@ export { InMemoryBroadcaster, type InMemoryBroadcasterOptions } from './broadcas
 export { AsyncQueue, type AsyncQueueOptions, type TakeOptions } from './coordination/async-queue';
 export type { DeferredResultRegistry } from './coordination/deferred-result-registry';
 export { InMemoryDeferredResultRegistry, type InMemoryRegistryOptions } from './coordination/in-memory-registry';
-export {
-  type DiagnosticsEvents,
-  onDiagnostics,
-  type RequestEndEvent,
-  type RequestEvent,
-  type RequestOutcome,
-  type TaskDropEvent,
-  type TaskEndEvent,
-  type TaskEvent,
-  type TaskStartEvent,
-} from './diagnostics/channels';
+export { type DiagnosticsEvents, onDiagnostics } from './on-diagnostics';
+export type { TaskDropEvent, TaskEndEvent, TaskEvent, TaskStartEvent } from './executor/task-events';
+export type { RequestEndEvent, RequestEvent, RequestOutcome } from './request/request-events';
 export { executorOptionsFrom, executorOptionsFromEnv } from './executor/executor-properties';
 export type { ExecutorOptions, PooledTaskExecutorOptions, PoolSizeOptions } from './executor/pool-options';
 export { PooledTaskExecutor, PooledTaskExecutor as ThreadPoolTaskExecutor } from './executor/pooled-task-executor';

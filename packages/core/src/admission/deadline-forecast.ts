@@ -49,7 +49,7 @@ export class DeadlineForecast {
   recordRun(task: Task, elapsed: number, now: number): void {
     const estimate = this.estimates.get(task.kind) ?? this.addEstimate(task.kind);
     // A task that was cut short shows only that it needed more than it got.
-    if (!task.cancelled || !task.terms.cancellation?.watched) estimate.record(elapsed, now);
+    if (!task.wasCutShort) estimate.record(elapsed, now);
     else if (elapsed > estimate.mean || now >= task.expiresAt - 1) estimate.record(elapsed + estimate.mean, now);
   }
 

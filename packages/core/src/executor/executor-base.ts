@@ -1,20 +1,18 @@
 import { expiryAfter } from '../context/clock';
 import { ignore } from '../context/waiting';
-import { channels, type TaskDropEvent } from '../diagnostics/channels';
 import { AsyncRequestTimeoutError, TaskRejectedError } from '../failure/errors';
 import { consoleLogger, type Logger } from '../logging/logger';
 import { checkValue, optionRules as rules } from '../options/check-options';
-import { DeferredResult } from '../result/deferred-result';
 import type { ExecutorOptions, PooledTaskExecutorOptions } from './pool-options';
 import { join } from './slot-loans';
 import type { Slot } from './slot-pool';
-import { checkSubmitOptions } from './submit-options';
-import { Task } from './task';
+import { NO_OPTIONS, readSubmitOptions } from './submit-options';
+import { Task, type TaskHost } from './task';
+import { channels, type TaskDropEvent } from './task-events';
 import type { Callable, ExecutorDefaults, ExecutorStats, Runnable, SubmitOptions, TaskExecutor } from './task-executor';
+import { ownerOf, type TaskOwner } from './task-owner';
 import type { TaskRun } from './task-run';
-import { type TaskHost, type TaskOwner, TaskTerms } from './task-terms';
 
-const NO_OPTIONS: SubmitOptions = {};
 const RUNNABLE = rules.either(rules.function, rules.withMethods('an object with run()', 'run'));
 let unnamedExecutors = 0;
 
@@ -25,7 +23,6 @@ export abstract class ExecutorBase implements TaskExecutor {
   /** @internal */
   protected isShutDown = false;
   readonly #options: PooledTaskExecutorOptions;
-  #sharedTerms: TaskTerms | undefined;
   #name: string | undefined;
   #logger: Logger | undefined;
 
@@ -45,24 +42,26 @@ export abstract class ExecutorBase implements TaskExecutor {
     this.#logger ??= logger;
   }
 
-  submit<T>(callable: Callable<T>, options: SubmitOptions = NO_OPTIONS): Promise<T> {
+  submit<T>(callable: Callable<T>, given: SubmitOptions = NO_OPTIONS): Promise<T> {
     return new Promise((resolve) => {
       checkValue('submit', 'the callable', callable, rules.function);
-      const task = this.#createTask(callable, options, options?.owner, resolve);
+      const options = readSubmitOptions(given);
+      const task = this.#createTask(callable, options, options.owner, resolve);
       this.#accept(task, options);
       // A task that hands on its own signal is waiting for the child, and must not deadlock with it.
-      const parent = options === NO_OPTIONS || options.owner ? undefined : Task.withSignal(options.signal);
+      const parent = options.owner ? undefined : Task.withSignal(options.signal);
       if (parent) join(parent, task);
     });
   }
 
-  execute(runnable: Runnable, options: SubmitOptions = NO_OPTIONS): void {
+  execute(runnable: Runnable, given: SubmitOptions = NO_OPTIONS): void {
     checkValue('execute', 'the runnable', runnable, RUNNABLE);
-    const owner = runnable instanceof DeferredResult ? DeferredResult.stateOf(runnable) : options.owner;
+    const options = readSubmitOptions(given);
+    const owner = ownerOf(runnable) ?? options.owner;
     const task = this.#createTask(runnable, options, owner, ignore);
     let returned = false;
     let early: { error: unknown } | undefined;
-    task.ownTerms.onFailure = (error) => {
+    task.onFailure = (error) => {
       if (owner?.taskFailed?.(error) || options.signal?.aborted) return;
       if (returned || isDiscarded(error)) this.#report(error);
       else early = { error };
@@ -97,7 +96,7 @@ export abstract class ExecutorBase implements TaskExecutor {
   protected claim(task: Task, slot: Slot | undefined, now: number): void {
     task.claim(slot, now);
     if (channels.taskStart.hasSubscribers) {
-      const waitTime = task.terms.isShared ? 0 : Math.max(now - task.terms.submittedAt, 0);
+      const waitTime = Math.max(now - task.submittedAt, 0);
       channels.taskStart.publish({ executor: this, task, waitTime });
     }
   }
@@ -120,12 +119,10 @@ export abstract class ExecutorBase implements TaskExecutor {
 
   #accept(task: Task, options: SubmitOptions): void {
     if (channels.taskSubmit.hasSubscribers) channels.taskSubmit.publish({ executor: this, task });
-    if (options !== NO_OPTIONS || task.terms.owner) {
-      task.terms.owner?.adopt(task);
-      options.onTask?.(task);
-      if (!options.owner && !task.cancelled) task.follow(options);
-      if (task.cancelled) return;
-    }
+    task.owner?.adopt(task);
+    options.onTask?.(task);
+    if (!options.owner && !task.cancelled) task.follow(options);
+    if (task.cancelled) return;
     try {
       if (this.isShutDown) throw new TaskRejectedError('shutdown');
       this.admit(task);
@@ -140,23 +137,18 @@ export abstract class ExecutorBase implements TaskExecutor {
     owner: TaskOwner | undefined,
     resolve: (value: never) => void,
   ): Task {
-    this.#sharedTerms ??= new TaskTerms(this.host, true);
-    const task = new Task(runnable, this.#sharedTerms, resolve);
     const { taskDecorator, maxQueueWait = 0, maxRunTime = 0 } = this.#options;
-    const isPlain = options === NO_OPTIONS && typeof runnable === 'function';
-    if (isPlain && !(taskDecorator || maxQueueWait || maxRunTime || channels.taskStart.hasSubscribers)) return task;
-
-    if (!options.owner) checkSubmitOptions(options);
-    const terms = task.ownTerms;
-    terms.owner = owner;
-    terms.priority = options.priority ?? 0;
-    terms.kind = options.kind;
-    terms.expiresAt = Math.min(expiryAfter(options.timeout, terms.submittedAt), owner?.expiresAt ?? Infinity);
-    terms.maxQueueWait = options.maxQueueWait ?? maxQueueWait;
-    terms.maxRunTime = options.maxRunTime ?? maxRunTime;
     let callable = toCallable(runnable);
     if (options.taskDecorator) callable = options.taskDecorator(callable);
-    terms.callable = taskDecorator ? taskDecorator(callable) : callable;
+    if (taskDecorator) callable = taskDecorator(callable);
+    const task = new Task(this.host, runnable, callable, resolve);
+    task.owner = owner;
+    task.priority = options.priority ?? 0;
+    task.kind = options.kind;
+    task.tenant = options.tenant;
+    task.expiresAt = Math.min(expiryAfter(options.timeout, task.submittedAt), owner?.expiresAt ?? Infinity);
+    task.maxQueueWait = options.maxQueueWait ?? maxQueueWait;
+    task.maxRunTime = options.maxRunTime ?? maxRunTime;
     return task;
   }
 

@@ -8,40 +8,43 @@ import type { QueuedTask, TaskDecorator } from './task-executor';
 /** The options that every executor takes. */
 export interface ExecutorOptions {
   /** Labels the executor in logs and metrics. Default: the name it is registered under, else its prefix. */
-  readonly name?: string;
+  readonly name?: string | undefined;
   /** Slots are named by this prefix and a counter from 1. Default: the name and a dash. */
-  readonly threadNamePrefix?: string;
-  readonly taskDecorator?: TaskDecorator;
+  readonly threadNamePrefix?: string | undefined;
+  readonly taskDecorator?: TaskDecorator | undefined;
   /** Gets the failures of tasks given to `execute`. Default: the application's logger, else the console. */
-  readonly logger?: Logger;
+  readonly logger?: Logger | undefined;
 }
 
 export interface PoolSizeOptions {
   /** Slots that fill before anything queues. Default: `maxPoolSize` if given, else 100. */
-  readonly corePoolSize?: number;
+  readonly corePoolSize?: number | undefined;
   /** Slots to grow to when the queue is full, or too slow for a deadline. Default: `corePoolSize`. */
-  readonly maxPoolSize?: number;
+  readonly maxPoolSize?: number | undefined;
   /** Tasks that may wait. 0 hands over directly; `Infinity` never rejects. Default: 1,000. */
-  readonly queueCapacity?: number;
+  readonly queueCapacity?: number | undefined;
   /** How long a slot above the core size may be idle before it retires. Default: 60. */
-  readonly keepAliveSeconds?: number;
+  readonly keepAliveSeconds?: number | undefined;
 }
 
 export interface PooledTaskExecutorOptions extends ExecutorOptions, PoolSizeOptions {
   /** Decides when slots and queue are full. Default: `new AbortPolicy()`. */
-  readonly rejectedExecutionHandler?: RejectedExecutionHandler | RejectedExecutionHandler['rejectedExecution'];
+  readonly rejectedExecutionHandler?:
+    | RejectedExecutionHandler
+    | RejectedExecutionHandler['rejectedExecution']
+    | undefined;
   /** Orders the queue in place of priority, as for `Array.sort`. Ties go by arrival. A queued task's rank must not change. */
-  readonly comparator?: (a: QueuedTask, b: QueuedTask) => number;
+  readonly comparator?: ((a: QueuedTask, b: QueuedTask) => number) | undefined;
   /** Whether to shed tasks that cannot meet their deadline, on arrival and while they wait. Default: true. */
-  readonly deadlineAware?: boolean;
+  readonly deadlineAware?: boolean | undefined;
   /** Milliseconds that a task may wait for a slot. Default: 0, no limit. */
-  readonly maxQueueWait?: number;
+  readonly maxQueueWait?: number | undefined;
   /** Milliseconds from a task's start until it is cancelled. Default: 0, no limit. */
-  readonly maxRunTime?: number;
+  readonly maxRunTime?: number | undefined;
   /** Whether `shutdown()` lets queued and running tasks finish. Default: false, they are cancelled. */
-  readonly waitForTasksToCompleteOnShutdown?: boolean;
+  readonly waitForTasksToCompleteOnShutdown?: boolean | undefined;
   /** How long the promise of `shutdown()` waits for tasks to end. Running out forces nothing. Default: 0. */
-  readonly awaitTerminationSeconds?: number;
+  readonly awaitTerminationSeconds?: number | undefined;
 }
 
 export const EXECUTOR_RULES = {

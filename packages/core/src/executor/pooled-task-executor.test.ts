@@ -111,7 +111,6 @@ describe('admission', () => {
   test('refuses a bad submission through its promise', async () => {
     const executor = new PooledTaskExecutor();
     await expect(executor.submit(never, { timout: 5 })).rejects.toThrow('unknown option "timout"');
-    await expect(executor.submit((task) => executor.submit(never, { ...task }))).rejects.toThrow('a spread loses');
     await expect(executor.submit(Promise.resolve())).rejects.toThrow('the callable must be a function');
     await expect(executor.submit(never, { priority: Number.NaN })).rejects.toThrow('priority must be a finite number');
   });
@@ -241,7 +240,10 @@ describe('cancellation and limits', () => {
     ]);
   });
 
-  test('a task hands its deadline and cancellation to a nested one', async () => {
+  test.each([
+    ['whole', (task) => task, 2],
+    ['in a spread', (task) => ({ ...task, priority: 1 }), 1],
+  ])('a task hands its context to a nested one %s', async (_, optionsFrom, priority) => {
     const [outer, inner] = [new PooledTaskExecutor(), new PooledTaskExecutor()];
     const controller = new AbortController();
     let nested;
@@ -250,10 +252,12 @@ describe('cancellation and limits', () => {
       nested = task;
       return never();
     };
-    watch(outer.submit((task) => inner.submit(child, task), { timeout: 500, signal: controller.signal }));
+    const options = { timeout: 500, signal: controller.signal, priority: 2, tenant: 'acme' };
+    watch(outer.submit((task) => inner.submit(child, optionsFrom(task)), options));
     await tick(10);
     controller.abort('stop');
     expect([nested.deadline, nested.signal.reason]).toEqual([start + 500, 'stop']);
+    expect([nested.priority, nested.tenant]).toEqual([priority, 'acme']);
   });
 
   test('children that get their parent’s context borrow its slot, one at a time', async () => {

@@ -14,18 +14,17 @@ import {
 import { AbortPolicy, type RejectedTask } from './rejection-policies';
 import { nextBorrower, unjoin } from './slot-loans';
 import { type Slot, SlotPool } from './slot-pool';
-import type { Task } from './task';
+import type { Task, TaskHost } from './task';
 import type { ExecutorStats } from './task-executor';
 import { TaskQueue } from './task-queue';
 import type { TaskRun } from './task-run';
-import type { TaskHost } from './task-terms';
 import { TurnBudget } from './turn-budget';
 
 const { nextTick } = process;
 
 /** A handler that is about to return its DeferredResult gets to do so first, so that `run` knows the deadline. */
 function startOf(task: Task, slot: Slot): () => void {
-  return () => (task.terms.owner?.isUnattached ? nextTick(() => task.start(slot.name)) : task.start(slot.name));
+  return () => (task.owner?.isUnattached ? nextTick(() => task.start(slot.name)) : task.start(slot.name));
 }
 
 const byPriority = (a: Task, b: Task): number => b.priority - a.priority;
@@ -108,7 +107,7 @@ export class PooledTaskExecutor extends ExecutorBase {
   protected admit(task: Task): void {
     const slot = this.#slots.acquire();
     const isFull = this.#queue.size >= this.#slots.sizes.queueCapacity;
-    if (slot) this.#start(task, slot, task.terms.isShared ? now() : task.terms.submittedAt);
+    if (slot) this.#start(task, slot, task.submittedAt);
     else if (isFull && !this.#slots.canGrow) this.#reject(task);
     else this.#enqueue(task, isFull);
   }

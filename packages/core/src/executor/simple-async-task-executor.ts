@@ -4,13 +4,13 @@ import { PooledTaskExecutor } from './pooled-task-executor';
 
 export interface SimpleAsyncTaskExecutorOptions extends ExecutorOptions {
   /** Tasks that may run at once. Default: `Infinity`. */
-  readonly concurrencyLimit?: number;
+  readonly concurrencyLimit?: number | undefined;
   /** Whether a task over the limit is rejected. Default: false, up to 1,000 wait where Spring would block. */
-  readonly rejectTasksWhenLimitReached?: boolean;
+  readonly rejectTasksWhenLimitReached?: boolean | undefined;
   /** Whether `shutdown()` cancels the tasks it finds. Default: false. */
-  readonly cancelRemainingTasksOnClose?: boolean;
+  readonly cancelRemainingTasksOnClose?: boolean | undefined;
   /** Milliseconds that `shutdown()` waits for tasks before it cancels them. Default: 0, it does neither. */
-  readonly taskTerminationTimeout?: number;
+  readonly taskTerminationTimeout?: number | undefined;
 }
 
 const RULES = {

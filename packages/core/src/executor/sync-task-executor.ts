@@ -4,13 +4,12 @@ import { TaskRejectedError } from '../failure/errors';
 import { checkOptions, optionRules as rules } from '../options/check-options';
 import { ExecutorBase } from './executor-base';
 import { EXECUTOR_RULES, type ExecutorOptions } from './pool-options';
-import type { Task } from './task';
+import type { Task, TaskHost } from './task';
 import type { ExecutorStats } from './task-executor';
-import type { TaskHost } from './task-terms';
 
 export interface SyncTaskExecutorOptions extends ExecutorOptions {
   /** Tasks that may be unfinished at once; more are rejected. Default: `Infinity`. */
-  readonly concurrencyLimit?: number;
+  readonly concurrencyLimit?: number | undefined;
 }
 
 /** Starts each task inside the call that submits it, so a synchronous throw comes out of `execute`. Handy in tests. */

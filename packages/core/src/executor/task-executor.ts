@@ -1,8 +1,8 @@
 import type { Logger } from '../logging/logger';
 import type { Task } from './task';
-import type { TaskOwner } from './task-terms';
+import type { TaskOwner } from './task-owner';
 
-/** What a running task knows. Pass it whole as the options of a nested `submit` to hand on both limits. */
+/** What a running task knows. Pass it whole as the options of a nested `submit` to hand on all but its name. */
 export interface TaskContext {
   /** Aborts when the result is not wanted any more. Its `reason` says why. */
   readonly signal: AbortSignal;
@@ -10,6 +10,8 @@ export interface TaskContext {
   readonly deadline: number | undefined;
   /** The slot that runs the task, such as `images-3`. */
   readonly name: string;
+  readonly priority?: number | undefined;
+  readonly tenant?: string | undefined;
 }
 
 export type Callable<T = unknown> = (task: TaskContext) => T | Promise<T>;
@@ -21,25 +23,27 @@ export type TaskDecorator = (callable: Callable) => Callable;
 
 export interface SubmitOptions {
   /** Higher goes first. Default: 0. */
-  readonly priority?: number;
+  readonly priority?: number | undefined;
   /** Cancels the task: it leaves the queue, or its own signal aborts. */
-  readonly signal?: AbortSignal;
+  readonly signal?: AbortSignal | undefined;
   /** Milliseconds from submission, queue wait included. Default: none. */
-  readonly timeout?: number;
+  readonly timeout?: number | undefined;
   /** The same limit in epoch milliseconds. With both, the earlier counts. */
-  readonly deadline?: number;
+  readonly deadline?: number | undefined;
   /** Milliseconds that the task may wait for a slot. Default: the executor's. */
-  readonly maxQueueWait?: number;
+  readonly maxQueueWait?: number | undefined;
   /** Milliseconds from the task's start until it is cancelled. Default: the executor's. */
-  readonly maxRunTime?: number;
+  readonly maxRunTime?: number | undefined;
   /** Tasks of one kind share an estimate of their run time. Default: the route for a request's task, else one for all. */
-  readonly kind?: string;
+  readonly kind?: string | undefined;
+  /** Whom the task works for. Tenants that compete get fair shares of slot time. Default: one for all other tasks. */
+  readonly tenant?: string | undefined;
   /** Wraps this task alone, inside the executor's own decorator. Callable interceptors reach the slot this way. */
-  readonly taskDecorator?: TaskDecorator;
+  readonly taskDecorator?: TaskDecorator | undefined;
   /** @internal Stands in for `signal` and `deadline`, at no cost of a signal or a second timer. */
-  readonly owner?: TaskOwner;
+  readonly owner?: TaskOwner | undefined;
   /** @internal */
-  readonly onTask?: (task: Task) => void;
+  readonly onTask?: ((task: Task) => void) | undefined;
 }
 
 /** A task as comparators, rejection policies and diagnostics see it. */
@@ -48,6 +52,7 @@ export interface QueuedTask {
   readonly runnable: Runnable;
   readonly priority: number;
   readonly kind: string | undefined;
+  readonly tenant?: string | undefined;
   readonly deadline: number | undefined;
 }
 
@@ -70,8 +75,8 @@ export interface ExecutorStats {
 
 /** What an application lends to an executor that was given no name or logger of its own. */
 export interface ExecutorDefaults {
-  readonly name?: string;
-  readonly logger?: Logger;
+  readonly name?: string | undefined;
+  readonly logger?: Logger | undefined;
 }
 
 export interface TaskExecutor {

@@ -1,8 +1,10 @@
 import type { Slot } from './slot-pool';
+import { ORIGIN } from './submit-options';
 import type { Task } from './task';
 import type { TaskContext } from './task-executor';
 
 class RunningTask implements TaskContext {
+  readonly [ORIGIN]: TaskContext = this;
   readonly #task: Task;
 
   constructor(
@@ -18,6 +20,14 @@ class RunningTask implements TaskContext {
 
   get deadline(): number | undefined {
     return this.#task.deadline;
+  }
+
+  get priority(): number {
+    return this.#task.priority;
+  }
+
+  get tenant(): string | undefined {
+    return this.#task.tenant;
   }
 }
 

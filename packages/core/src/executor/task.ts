@@ -7,17 +7,44 @@ import { isThenable } from '../context/waiting';
 import { AsyncRequestTimeoutError, type TimeLimit } from '../failure/errors';
 import { MAX_DELAY } from '../options/check-options';
 import type { Lane } from './lane';
+import type { Joins } from './slot-loans';
 import type { Slot } from './slot-pool';
 import type { Callable, QueuedTask, Runnable, SubmitOptions, TaskContext } from './task-executor';
+import type { OwnedTask, TaskOwner } from './task-owner';
 import { TaskRun } from './task-run';
-import type { TaskTerms } from './task-terms';
 
 const runsBySignal = new WeakMap<AbortSignal, TaskRun>();
 
+/** The executor, as its tasks see it. */
+export interface TaskHost {
+  /** The task was given up before it had a slot. */
+  dropped(task: Task, reason: unknown): void;
+  /** The task has really ended, and its slot is free. */
+  ended(task: Task, run: TaskRun, failed: boolean): void;
+  /** A queued task has learnt its deadline. */
+  reconsider(task: Task): void;
+  /** The task is waiting for another, which may be queued behind it. */
+  blocked(task: Task): void;
+}
+
 /** One submission. As an AsyncResource it carries its submitter's AsyncLocalStorage values to the slot. */
-export class Task extends AsyncResource implements QueuedTask {
-  state: 'waiting' | 'claimed' | 'running' | 'ended' = 'waiting';
+export class Task extends AsyncResource implements QueuedTask, OwnedTask {
+  state: OwnedTask['state'] = 'waiting';
   run: TaskRun | undefined = undefined;
+  joins: Joins | undefined = undefined;
+
+  readonly submittedAt = now();
+  priority = 0;
+  kind: string | undefined = undefined;
+  tenant: string | undefined = undefined;
+  expiresAt = Infinity;
+  maxQueueWait = 0;
+  maxRunTime = 0;
+  owner: TaskOwner | undefined = undefined;
+  /** Takes a failure in place of the caller's promise. */
+  onFailure: ((reason: unknown) => void) | undefined = undefined;
+  /** Tells of a cancellation without the cost of a signal. */
+  onCancel: ((reason: unknown) => void) | undefined = undefined;
 
   // The queue's bookkeeping lives on the task, so that leaving the queue needs no search.
   lane: Lane | undefined = undefined;
@@ -25,9 +52,17 @@ export class Task extends AsyncResource implements QueuedTask {
   arrival = 0;
   cost = 0;
 
+  private cancellation: Cancellation | undefined = undefined;
+  /** Reads the caller's deadline again: a request's moves when its handler returns a value with a timeout. */
+  private currentExpiry: (() => number) | undefined = undefined;
+  private timer: NodeJS.Timeout | undefined = undefined;
+  private stopListening: (() => void) | undefined = undefined;
+
   constructor(
+    readonly host: TaskHost,
     readonly runnable: Runnable,
-    public terms: TaskTerms,
+    /** The runnable inside its decorators. */
+    private readonly callable: Callable,
     /** Rejecting through it as well saves each queued task a closure. */
     private readonly resolve: (value: never) => void,
   ) {
@@ -39,69 +74,51 @@ export class Task extends AsyncResource implements QueuedTask {
     return signal && runsBySignal.get(signal)?.task;
   }
 
-  get priority(): number {
-    return this.terms.priority;
-  }
-
-  get kind(): string | undefined {
-    return this.terms.kind;
-  }
-
-  get expiresAt(): number {
-    return this.terms.expiresAt;
-  }
-
   get deadline(): number | undefined {
     return toDeadline(this.expiresAt);
   }
 
   get cancelled(): boolean {
-    return this.terms.cancellation?.cancelled === true;
+    return this.cancellation?.cancelled === true;
+  }
+
+  /** Whether it was cancelled and could tell, so that its run time says little of what it needed. */
+  get wasCutShort(): boolean {
+    return this.cancelled && (this.cancellation?.watched === true || this.onCancel !== undefined);
   }
 
   get signal(): AbortSignal {
+    this.cancellation ??= new Cancellation();
     const { signal } = this.cancellation;
     if (this.run) runsBySignal.set(signal, this.run);
     return signal;
   }
 
-  /** The terms, for writing. */
-  get ownTerms(): TaskTerms {
-    this.terms = this.terms.unshared();
-    return this.terms;
-  }
-
   /** Follows a caller's signal and deadline. The task is cancelled on return if either has already fired. */
   follow(caller: SubmitOptions): void {
     const { signal, deadline } = caller;
-    const terms = this.ownTerms;
-    if (deadline !== undefined) {
-      const ownExpiry = terms.expiresAt;
-      terms.currentExpiry = () => Math.min(ownExpiry, toExpiry(caller.deadline, now()));
-      terms.expiresAt = terms.currentExpiry();
-    }
+    if (deadline !== undefined) this.followDeadline(caller);
     if (signal?.aborted) this.cancel(signal.reason);
     else if (deadline !== undefined && deadline <= Date.now()) this.expire(new AsyncRequestTimeoutError({ deadline }));
-    else if (signal) terms.stopListening = onAbort(signal, () => this.cancel(signal.reason));
+    else if (signal) this.followSignal(signal);
   }
 
-  /** For a task that was submitted before its request's deadline was known. */
-  learn(expiresAt: number, kind: string | undefined): void {
-    const terms = this.ownTerms;
-    terms.kind ??= kind;
-    terms.expiresAt = Math.min(terms.expiresAt, expiresAt);
-    if (this.lane) terms.host.reconsider(this);
+  learn(expiresAt: number, kind: string | undefined, tenant?: string): void {
+    this.kind ??= kind;
+    this.tenant ??= tenant;
+    this.expiresAt = Math.min(this.expiresAt, expiresAt);
+    if (this.lane) this.host.reconsider(this);
   }
 
   wait(): void {
-    this.limit('queue-wait', this.terms.maxQueueWait, this.terms.submittedAt);
+    this.limit('queue-wait', this.maxQueueWait, this.submittedAt);
   }
 
   /** Claims the task for a slot. `start` must follow. */
   claim(slot: Slot | undefined, time: number): void {
     this.state = 'claimed';
     this.run = new TaskRun(this, slot, time);
-    this.limit('run-time', this.terms.maxRunTime, time);
+    this.limit('run-time', this.maxRunTime, time);
   }
 
   start(slotName: string): void {
@@ -116,50 +133,61 @@ export class Task extends AsyncResource implements QueuedTask {
 
   /** Fails the caller's promise at once. A running task keeps its slot until it really ends. */
   cancel(reason: unknown): void {
-    if (this.state === 'ended' || this.cancelled) return;
+    if (this.cancelled) return;
     this.release();
     this.runInAsyncScope(this.giveUp, this, reason);
   }
 
   /** The owner claims its outcome first, so that the cancellation cannot race it. */
   expire(error: AsyncRequestTimeoutError): void {
-    this.terms.owner?.expireEarly(error);
+    this.owner?.expireEarly(error);
     this.cancel(error);
   }
 
-  private get cancellation(): Cancellation {
-    this.ownTerms.cancellation ??= new Cancellation();
-    return this.terms.cancellation as Cancellation;
+  private followDeadline(caller: SubmitOptions): void {
+    const ownExpiry = this.expiresAt;
+    this.currentExpiry = () => Math.min(ownExpiry, toExpiry(caller.deadline, now()));
+    this.expiresAt = this.currentExpiry();
+  }
+
+  private followSignal(signal: AbortSignal): void {
+    this.stopListening = onAbort(signal, () => this.cancel(signal.reason));
   }
 
   /** One timer serves whichever comes first: the limit on this phase, or a deadline that no owner watches. */
   private limit(phase: TimeLimit, allowed: number, start: number, time = start): void {
-    const { timer, owner, expiresAt, isShared } = this.terms;
-    if (isShared) return;
-    if (timer) clearTimeout(timer);
+    if (this.timer) clearTimeout(this.timer);
     const phaseEnd = expiryAfter(allowed, start);
-    const ownEnd = owner && owner.expiresAt <= expiresAt ? Infinity : expiresAt;
+    const ownEnd = this.owner && this.owner.expiresAt <= this.expiresAt ? Infinity : this.expiresAt;
     const end = Math.min(phaseEnd, ownEnd);
     if (end === Infinity) return;
-    const onExpiry = (): void => {
-      const extended = this.terms.currentExpiry?.() ?? expiresAt;
-      if (phaseEnd < ownEnd) this.expire(new AsyncRequestTimeoutError({ limit: phase }));
-      else if (extended - expiresAt <= DEADLINE_TOLERANCE) {
-        this.expire(new AsyncRequestTimeoutError({ deadline: this.deadline }));
-      } else {
-        this.terms.expiresAt = extended;
-        this.limit(phase, allowed, start, now());
-      }
-    };
-    this.terms.timer = setTimeout(onExpiry, Math.min(Math.max(Math.round(end - time), 0), MAX_DELAY));
+    const delay = Math.min(Math.max(Math.round(end - time), 0), MAX_DELAY);
+    this.timer = setTimeout(this.onLimit.bind(this, phaseEnd < ownEnd, phase, allowed, start), delay);
+  }
+
+  private onLimit(isPhaseOver: boolean, phase: TimeLimit, allowed: number, start: number): void {
+    const extended = this.currentExpiry?.() ?? this.expiresAt;
+    if (isPhaseOver) {
+      const retry = phase === 'queue-wait' ? { retryAfterSeconds: 1 } : {};
+      this.expire(new AsyncRequestTimeoutError({ limit: phase, ...retry }));
+    } else if (extended - this.expiresAt <= DEADLINE_TOLERANCE) {
+      this.expire(new AsyncRequestTimeoutError({ deadline: this.deadline }));
+    } else {
+      this.expiresAt = extended;
+      this.limit(phase, allowed, start, now());
+    }
   }
 
   private giveUp(reason: unknown): void {
-    if (this.state === 'waiting') {
+    const { state } = this;
+    if (state === 'waiting') {
       this.state = 'ended';
-      this.terms.host.dropped(this, reason);
+      this.host.dropped(this, reason);
     }
+    this.cancellation ??= new Cancellation();
     this.cancellation.cancel(reason);
+    if (state === 'ended') return;
+    this.onCancel?.(reason);
     this.reject(reason);
   }
 
@@ -171,7 +199,7 @@ export class Task extends AsyncResource implements QueuedTask {
     const run = this.run as TaskRun;
     let result: unknown;
     try {
-      const callable = this.terms.callable ?? (this.runnable as Callable);
+      const { callable } = this;
       result = callable(run.context as TaskContext);
       if (isThenable(result)) {
         run.isAsync = true;
@@ -186,7 +214,7 @@ export class Task extends AsyncResource implements QueuedTask {
   }
 
   private succeed(value: unknown): void {
-    if (this.cancelled) this.terms.owner?.discard?.(value);
+    if (this.cancelled) this.owner?.discard?.(value);
     else this.resolve(value as never);
     this.end(false);
   }
@@ -198,8 +226,7 @@ export class Task extends AsyncResource implements QueuedTask {
   }
 
   private reject(reason: unknown): void {
-    const { onFailure } = this.terms;
-    if (onFailure) onFailure(reason);
+    if (this.onFailure) this.onFailure(reason);
     else this.resolve(Promise.reject(reason) as never);
   }
 
@@ -208,13 +235,13 @@ export class Task extends AsyncResource implements QueuedTask {
     this.state = 'ended';
     this.run = undefined;
     this.release();
-    this.terms.host.ended(this, run, failed);
+    this.host.ended(this, run, failed);
     run.end();
   }
 
   private release(): void {
-    const { timer, stopListening } = this.terms;
-    if (timer) clearTimeout(timer);
-    stopListening?.();
+    if (this.timer) clearTimeout(this.timer);
+    this.stopListening?.();
+    this.timer = this.stopListening = undefined;
   }
 }

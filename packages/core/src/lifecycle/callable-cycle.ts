@@ -1,9 +1,8 @@
 import { Cancellation } from '../context/cancellation';
 import { toDeadline } from '../context/clock';
 import { isThenable } from '../context/waiting';
-import type { Task } from '../executor/task';
 import type { Callable, SubmitOptions, TaskContext, TaskDecorator, TaskExecutor } from '../executor/task-executor';
-import type { TaskOwner } from '../executor/task-terms';
+import type { OwnedTask, TaskOwner } from '../executor/task-owner';
 import type { AsyncRequestTimeoutError } from '../failure/errors';
 import { toError } from '../failure/to-error';
 import type { WebAsyncTask } from '../result/web-async-task';
@@ -39,7 +38,7 @@ class RequestTaskOptions implements SubmitOptions {
 export class CallableCycle extends Cycle implements TaskOwner {
   private readonly executor: TaskExecutor;
   private readonly interceptors: readonly CallableProcessingInterceptor[];
-  private submitted: Task | undefined = undefined;
+  private submitted: OwnedTask | undefined = undefined;
   private cancellation: Cancellation | undefined = undefined;
   private interruption: Error | undefined = undefined;
   private hasStarted = false;
@@ -69,7 +68,7 @@ export class CallableCycle extends Cycle implements TaskOwner {
     else this.startIntercepted().catch((error) => this.finish(toError(error)));
   }
 
-  adopt(task: Task): void {
+  adopt(task: OwnedTask): void {
     this.submitted = task;
     if (this.interruption) task.cancel(this.interruption);
   }

@@ -1,4 +1,3 @@
-import { Cancellation } from '../context/cancellation';
 import { onAbort } from '../context/on-abort';
 import type { Task } from '../executor/task';
 import type { TaskContext } from '../executor/task-executor';
@@ -10,26 +9,14 @@ export interface PortableCancellation {
   onCancel: ((reason: unknown) => void) | undefined;
 }
 
-class ForwardingCancellation extends Cancellation {
-  constructor(private readonly watch: CancellationWatch) {
-    super();
-  }
-
-  override cancel(reason: unknown): void {
-    super.cancel(reason);
-    this.watch.cancel(reason);
-  }
-}
-
 export class CancellationWatch implements PortableCancellation {
   onCancel: ((reason: unknown) => void) | undefined = undefined;
   private cancelled: { readonly reason: unknown } | undefined = undefined;
   private task: Task | undefined = undefined;
 
-  /** Call at submission. A task whose cancellation is in use already is followed by its signal instead. */
+  /** Call at submission. */
   attach(task: Task): void {
-    if (task.terms.cancellation) return;
-    task.ownTerms.cancellation = new ForwardingCancellation(this);
+    task.onCancel = (reason) => this.cancel(reason);
     this.task = task;
   }
 

@@ -2,7 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { POOL_RULES, type PooledTaskExecutorOptions } from '../executor/pool-options';
 import { PooledTaskExecutor } from '../executor/pooled-task-executor';
 import { CallerRunsPolicy } from '../executor/rejection-policies';
-import { checkSubmitOptions } from '../executor/submit-options';
+import { readSubmitOptions } from '../executor/submit-options';
 import type { Callable, Runnable, SubmitOptions, TaskContext } from '../executor/task-executor';
 import { ConfigurationError } from '../failure/errors';
 import type { Logger } from '../logging/logger';
@@ -93,8 +93,8 @@ export abstract class PortableExecutor extends PooledTaskExecutor {
   }
 
   /** Options under which the pool runs `dispatch` in place of the task, inside the interceptors and decorators. */
-  #redirect(runnable: Runnable, options: SubmitOptions): SubmitOptions {
-    if (!options?.owner) checkSubmitOptions(options);
+  #redirect(runnable: Runnable, given: SubmitOptions): SubmitOptions {
+    const options = readSubmitOptions(given);
     if (!isPortable(runnable)) throw notPortable(this.name);
     const watch = new CancellationWatch();
     const run: Callable = (task) => this.#run(runnable.portableCall, options.priority ?? 0, watch, task);

@@ -2,7 +2,6 @@ import { AsyncResource } from 'node:async_hooks';
 import { withAmbient } from '../context/ambient';
 import { Cancellation } from '../context/cancellation';
 import { now, toDeadline } from '../context/clock';
-import { channels, type RequestOutcome } from '../diagnostics/channels';
 import {
   AsyncRequestTimeoutError,
   ClientDisconnectedError,
@@ -14,6 +13,7 @@ import { runCallbacks } from '../lifecycle/callbacks';
 import type { HandlerOptions, WebAsyncManager } from '../lifecycle/web-async-manager';
 import { AsyncContext } from '../stream/async-context';
 import { evaluatePreconditions, isSafeMethod, quoteEntityTag } from './preconditions';
+import { channels, type RequestOutcome } from './request-events';
 import type { WebRequest } from './web-request';
 
 /**

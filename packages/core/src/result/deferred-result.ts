@@ -1,3 +1,4 @@
+import { TASK_OWNER, type TaskOwner } from '../executor/task-owner';
 import { checkOptions, optionRules as rules } from '../options/check-options';
 import { DeferredState } from './deferred-state';
 
@@ -32,6 +33,11 @@ export class DeferredResult<T = unknown> {
   /** @internal */
   static stateOf(result: DeferredResult<never>): DeferredState {
     return result.#state;
+  }
+
+  /** @internal */
+  get [TASK_OWNER](): TaskOwner {
+    return this.#state;
   }
 
   /** Aborts on timeout or disconnect, once that outcome is claimed. It does not abort after an ordinary result. */

@@ -1,6 +1,5 @@
 import { Cancellation } from '../context/cancellation';
-import type { Task } from '../executor/task';
-import type { TaskOwner } from '../executor/task-terms';
+import type { OwnedTask, TaskOwner } from '../executor/task-owner';
 import { type AsyncRequestTimeoutError, TaskCancelledError } from '../failure/errors';
 import { toError } from '../failure/to-error';
 import { runCallbacks } from '../lifecycle/callbacks';
@@ -37,7 +36,7 @@ export class DeferredState implements TaskOwner {
   logger: Logger = consoleLogger;
   private listener: DeferredListener | undefined = undefined;
   private cancellation: Cancellation | undefined = undefined;
-  private tasks: Task[] | undefined = undefined;
+  private tasks: OwnedTask[] | undefined = undefined;
 
   constructor(options: DeferredResultOptions | undefined) {
     this.timeout = options?.timeout;
@@ -100,7 +99,7 @@ export class DeferredState implements TaskOwner {
     return callbacks && runCallbacks(callbacks, this.logger);
   }
 
-  adopt(task: Task): void {
+  adopt(task: OwnedTask): void {
     if (this.isExpired) task.cancel(new TaskCancelledError());
     else if (this.cancellation?.cancelled) task.cancel(this.cancellation.reason);
     else this.tasks = [...(this.tasks ?? []).filter(({ state }) => state !== 'ended'), task];

@@ -1,0 +1,30 @@
+import type { AsyncRequestTimeoutError } from '../failure/errors';
+
+/** A task, as whoever it works for sees it. */
+export interface OwnedTask {
+  readonly state: 'waiting' | 'claimed' | 'running' | 'ended';
+  /** On a task that has ended this still aborts the signal, which a stream that it returned may be using. */
+  cancel(reason: unknown): void;
+  /** For a task that was submitted before its request was known. What the submitter gave stays. */
+  learn(expiresAt: number, kind: string | undefined, tenant?: string): void;
+}
+
+/** The request that a task works for. It keeps the deadline's timer, and cancels the task itself. */
+export interface TaskOwner {
+  readonly expiresAt: number;
+  /** True until a handler has returned the owner, and so its deadline is known. */
+  readonly isUnattached?: boolean;
+  adopt(task: OwnedTask): void;
+  /** Sends the request down its timeout path now. */
+  expireEarly(error: AsyncRequestTimeoutError): void;
+  /** Takes the failure of a task given to `execute`, which has no promise to reject. False leaves it to the log. */
+  taskFailed?(error: unknown): boolean;
+  /** Takes a result that came too late, and may hold something to release. */
+  discard?(value: unknown): void;
+}
+
+/** A runnable that has this property brings its own owner to `execute`. */
+export const TASK_OWNER = Symbol('deferral.taskOwner');
+
+export const ownerOf = (runnable: object): TaskOwner | undefined =>
+  (runnable as { [TASK_OWNER]?: TaskOwner })[TASK_OWNER];

@@ -1,0 +1,16 @@
+import { subscribe, unsubscribe } from 'node:diagnostics_channel';
+import type { ExecutorEvents } from './executor/task-events';
+import type { RequestEvents } from './request/request-events';
+
+/** The `diagnostics_channel` names and their messages. */
+export interface DiagnosticsEvents extends RequestEvents, ExecutorEvents {}
+
+/** Node's `subscribe`, with types. Returns the function that unsubscribes. */
+export function onDiagnostics<Name extends keyof DiagnosticsEvents>(
+  name: Name,
+  listener: (event: DiagnosticsEvents[Name]) => void,
+): () => void {
+  const onMessage = (message: unknown): void => listener(message as DiagnosticsEvents[Name]);
+  subscribe(name, onMessage);
+  return () => void unsubscribe(name, onMessage);
+}

@@ -46,6 +46,9 @@ importers:
       '@fastify/cors':
         specifier: ^11.4.3
         version: 11.4.3
+      '@hapi/bourne':
+        specifier: ^3.0.0
+        version: 3.0.0
       '@koa/cors':
         specifier: ^5.0.0
         version: 5.0.0
@@ -82,9 +85,6 @@ importers:
       '@swc/jest':
         specifier: ^0.2.39
         version: 0.2.39(@swc/core@1.16.31)
-      '@types/co-body':
-        specifier: ^6.1.3
-        version: 6.1.3
       '@types/compression':
         specifier: ^1.8.0
         version: 1.8.1
@@ -118,9 +118,6 @@ importers:
       busboy:
         specifier: ^1.6.0
         version: 1.6.0
-      co-body:
-        specifier: ^6.2.0
-        version: 6.2.0
       compression:
         specifier: ^1.8.0
         version: 1.8.2
@@ -151,6 +148,9 @@ importers:
       http-errors:
         specifier: ^2.0.1
         version: 2.0.1
+      iconv-lite:
+        specifier: ^0.7.3
+        version: 0.7.3
       ioredis:
         specifier: ^6.2.0
         version: 6.2.0
@@ -175,9 +175,6 @@ importers:
       libheif-js:
         specifier: ^1.23.5
         version: 1.23.5
-      lodash.merge:
-        specifier: ^4.6.2
-        version: 4.6.2
       lru-cache:
         specifier: ^11.6.0
         version: 11.6.0
@@ -202,6 +199,9 @@ importers:
       publint:
         specifier: ^0.3.25
         version: 0.3.25
+      qs:
+        specifier: ^6.17.2
+        version: 6.17.2
       reflect-metadata:
         specifier: ^0.2.2
         version: 0.2.2
@@ -223,9 +223,6 @@ importers:
       tsyringe:
         specifier: ^4.10.0
         version: 4.10.0
-      type-is:
-        specifier: ^2.0.1
-        version: 2.1.0
       ws:
         specifier: ^8.18.0
         version: 8.23.4
@@ -233,9 +230,6 @@ importers:
         specifier: ^4.6.7
         version: 4.6.7
     devDependencies:
-      '@koa/bodyparser':
-        specifier: ^6.1.0
-        version: 6.1.0(koa@3.3.0)
       '@koa/router':
         specifier: ^15.7.0
         version: 15.7.0(koa@3.3.0)
@@ -385,6 +379,9 @@ importers:
       '@types/koa':
         specifier: ^3.0.3
         version: 3.0.3
+      koa-compose:
+        specifier: ^4.1.0
+        version: 4.1.0
       reflect-metadata:
         specifier: ^0.2.2
         version: 0.2.2
@@ -395,6 +392,9 @@ importers:
       '@koa/bodyparser':
         specifier: ^6.1.0
         version: 6.1.0(koa@3.3.0)
+      '@types/koa-compose':
+        specifier: ^3.2.9
+        version: 3.2.9
       koa:
         specifier: ^3.3.0
         version: 3.3.0

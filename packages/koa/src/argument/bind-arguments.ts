@@ -59,8 +59,9 @@ export function bindArguments(
           throw new ConfigurationError(`${parameter.label}: the path has no variable "${name}"`);
         }
         const convert = textParameter(name, `${SUBJECTS[source]} "${name}"`, typeOf(options, parameter), options);
-        if (source === 'header') return (request) => convert(request.getHeader(name));
-        if (source === 'query') return ({ ctx }) => convert(ownValue(ctx.query, name));
+        const headerName = name.toLowerCase();
+        if (source === 'header') return (request) => convert(request.getHeader(headerName));
+        if (source === 'query') return ({ ctx }) => convert(ownValue(ctx.request.query, name));
         return (request) => convert(pathVariable(request, name));
       }
     }

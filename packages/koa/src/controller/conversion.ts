@@ -14,9 +14,10 @@ const INTEGER = /^[+-]?\d+$/;
 const ISO_DATE = /^(\d{4}-\d\d-\d\d)(T\d\d:\d\d(:\d\d(\.\d+)?)?(Z|[+-]\d\d:\d\d))?$/;
 
 function toNumber(text: string): number | undefined {
-  const value = DECIMAL.test(text) ? Number(text) : Number.NaN;
+  const value = Number(text);
   // A longer integer would be rounded, and so name another record.
-  return (INTEGER.test(text) ? Number.isSafeInteger(value) : Number.isFinite(value)) ? value : undefined;
+  if (INTEGER.test(text)) return Number.isSafeInteger(value) ? value : undefined;
+  return DECIMAL.test(text) && Number.isFinite(value) ? value : undefined;
 }
 
 function toBoolean(text: string): boolean | undefined {

@@ -81,6 +81,26 @@ test.each([
   await application.close();
 });
 
+test('routes that share their first segments are each found', async () => {
+  @RestController()
+  class Nested {
+    @GetMapping(['/', '/a', '/a/b/c', '/a/{x}/d', '/{x}/b/e', '/a/b{.:type}', '/{*rest}']) route(@KoaContext() ctx) {
+      return ctx._matchedRoute;
+    }
+  }
+  const { request } = await start({ controllers: [Nested] });
+  const paths = ['/', '/a/', '/a/b/c', '/a/b/d', '/a/b/e', '/a/b.png', '/a/b/c/d'];
+  const routes = await Promise.all(paths.map(async (path) => (await request(path)).body));
+  expect(routes).toEqual(['/', '/a', '/a/b/c', '/a/:x/d', '/:x/b/e', '/a/b{.:type}', '/*rest']);
+});
+
+test("an existing app's `allowedMethods()` knows the routes", async () => {
+  const application = await createApplication({ controllers: [Paths] });
+  const { request } = await serve(new Koa().use(application.middleware()).use(new Router().allowedMethods()));
+  expect(await request('/users/7', { method: 'PUT' })).toMatchObject({ status: 405, headers: { allow: 'HEAD, GET' } });
+  await application.close();
+});
+
 test('the routes nest in another router, under a prefix', async () => {
   const application = await createApplication({ controllers: [Paths] });
   const outer = new Router().use('/api', application.middleware());

@@ -3,13 +3,14 @@ import { type AsyncMethodSupport, type AsyncSupport, ConfigurationError } from '
 import { HttpError } from '@deferral/core/http';
 import Router, { type RouterContext } from '@koa/router';
 import type { Context, Middleware, Next } from 'koa';
+import compose from 'koa-compose';
 import { naming } from '../controller/naming';
 import { dispatch } from '../dispatch/dispatch';
 import { refuseWhileClosing } from '../middleware/async-support';
 import { PROBLEM_TYPE, problemOf } from '../response/problem';
 import type { Route } from './controller-routes';
-import { normalEncoding, normalPath } from './normal-path';
 import { bySpecificity, shapeOf } from './route-path';
+import { serveRoutes } from './serve-routes';
 
 /**
  * Middleware that serves the routes, and passes any other request on. While closing it serves only what
@@ -28,39 +29,15 @@ export function createRouter(
   const methodRank = ({ methods }: Route): number => (methods ? Number(!methods.includes('HEAD')) : 2);
   const ordered = routes.toSorted((a, b) => bySpecificity(a.path, b.path) || methodRank(a) - methodRank(b));
   for (const { label, path, methods = METHODS, middleware, endpoint } of ordered) {
-    const chain = [...middleware, (ctx: Context) => dispatch(ctx, support, endpoint)];
-    const first = chain[0] as Middleware;
-    chain[0] = (ctx: Context, next: Next) => {
+    const handle = (ctx: Context): Promise<void> => dispatch(ctx, support, endpoint);
+    const chain: (ctx: Context) => Promise<void> = middleware.length > 0 ? compose([...middleware, handle]) : handle;
+    const serve = (ctx: Context): Promise<void> => {
       if (support.isDraining && !isAccepted(ctx)) return refuseWhileClosing(ctx);
-      return asyncMethods ? asyncMethods.run(() => first(ctx, next)) : first(ctx, next);
+      return asyncMethods ? asyncMethods.run(() => chain(ctx)) : chain(ctx);
     };
-    naming(`${label}: path "${path}"`, () => router.register(path, [...methods], chain));
+    naming(`${label}: path "${path}"`, () => router.register(path, [...methods], serve));
   }
-  return withEquivalentPaths(router);
-}
-
-/**
- * In an app that is not ours, middleware upstream has judged the path as it was spelled, and a guard of `/admin` has
- * let `/%61dmin` pass. So where the spelling would change what is served, the client is sent to the normal one.
- */
-function withEquivalentPaths(router: Router): Middleware {
-  const routes = router.routes() as Middleware;
-  const routeFor = (path: string, method: string): object | undefined => router.match(path, method).pathAndMethod[0];
-  const middleware: Middleware = (ctx, next) => {
-    const { path, method } = ctx.request;
-    const normal = normalPath(path);
-    if (normal === path) return routes(ctx, next);
-    const [asSpelled, meant] = [routeFor(path, method), routeFor(normal, method)];
-    if (asSpelled === meant && (!meant || normal === normalEncoding(path))) return routes(ctx, next);
-    const location = ctx.originalUrl.replace(/^[^?]*/, normalPath);
-    // These would name this request again, or another host.
-    if (location === ctx.originalUrl || !/^\/(?![/\\])/.test(location)) return next();
-    ctx.status = 308;
-    ctx.set('Location', location);
-    return undefined;
-  };
-  // By this property @koa/router nests one router in another, and tracing libraries find the routes.
-  return Object.assign(middleware, { router });
+  return serveRoutes(router);
 }
 
 function refuseDuplicates(routes: readonly Route[]): void {

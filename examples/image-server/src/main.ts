@@ -3,7 +3,7 @@ import { parseCommandLine } from './cli/command-line';
 import { HELP } from './cli/help';
 import { sign } from './cli/sign';
 import { prepareThreadPool } from './runtime/thread-pool';
-import { readSettings } from './settings/settings';
+import { doubtfulTimes, readSettings } from './settings/settings';
 import { UsageError } from './settings/usage-error';
 
 async function main(): Promise<void> {
@@ -18,7 +18,7 @@ async function main(): Promise<void> {
   prepareThreadPool(settings.resizeSlots);
   // The adapter loads reflect-metadata, which has to come before tsyringe.
   await import('@deferral/koa');
-  if (command === 'serve') return (await import('./cli/serve.js')).serve(settings);
+  if (command === 'serve') return (await import('./cli/serve.js')).serve(settings, doubtfulTimes(flags, process.env));
   return (await import('./cli/import-folder.js')).importFolder(operand, flags.replace === true, settings);
 }
 

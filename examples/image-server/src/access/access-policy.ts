@@ -22,7 +22,8 @@ export class AccessPolicy {
   /** Guards by method, ahead of every route, so that no write can be left unguarded. */
   readonly guardWrites: Middleware = (ctx, next) => {
     if (isRead(ctx)) return next();
-    if (isCrossSite(ctx)) throw forbidden('CROSS_SITE_WRITE', 'Writes from other sites are refused');
+    if (isCrossSite(ctx) && !this.#isListed(ctx.get('Origin')))
+      throw forbidden('CROSS_SITE_WRITE', 'Writes from other sites are refused');
     this.#checkOwner(ctx);
     return next();
   };
@@ -41,6 +42,11 @@ export class AccessPolicy {
     const remaining = Math.floor(Number(ctx.query.expires ?? Infinity) - Date.now() / 1000);
     if (remaining >= 0) return remaining;
     throw forbidden('URL_EXPIRED', 'The URL has expired');
+  }
+
+  /** `*` in CORS_ORIGINS lets every site read, but none write. */
+  #isListed(origin: string): boolean {
+    return origin !== '*' && this.settings.corsOrigins?.includes(origin) === true;
   }
 
   #checkOwner(ctx: Context): void {

@@ -4,7 +4,7 @@ import { inject, injectable } from 'tsyringe';
 import type { ActivitySnapshot } from '../../page/contract';
 import { VariantCache } from '../cache/variant-cache';
 import { Resizer } from '../resize/resizer';
-import { RESIZES } from '../runtime/executors';
+import { LARGE, RESIZES } from '../runtime/executors';
 import { Burst } from './burst';
 
 const MAX_WATCHERS = 100;
@@ -16,6 +16,7 @@ export class ActivityFeed implements ApplicationHooks {
 
   constructor(
     @inject(RESIZES) private readonly executor: TaskExecutor,
+    @inject(LARGE) private readonly large: TaskExecutor,
     @inject(VariantCache) private readonly cache: VariantCache,
     @inject(Resizer) private readonly resizer: Resizer,
     @inject(Burst) private readonly burst: Burst,
@@ -44,13 +45,15 @@ export class ActivityFeed implements ApplicationHooks {
 
   #snapshot(): ActivitySnapshot {
     const stats = this.executor.stats();
+    const large = this.large.stats();
     return {
       slots: stats.maxPoolSize,
       busy: stats.activeCount,
-      queued: stats.queueSize,
+      queued: stats.queueSize + large.queueSize,
       queueCapacity: stats.queueCapacity,
       completed: stats.completedCount,
-      refused: stats.rejectedCount + stats.shedCount + this.resizer.outcomes.refused,
+      refused:
+        stats.rejectedCount + stats.shedCount + large.rejectedCount + large.shedCount + this.resizer.outcomes.refused,
       memoryHits: this.cache.hits.memory,
       diskHits: this.cache.hits.disk,
       lastResizeTime: this.resizer.lastResizeTime,

@@ -5,7 +5,8 @@ import { inject, injectable } from 'tsyringe';
 import { DecodedCopies } from '../cache/decoded-copies';
 import { VariantCache } from '../cache/variant-cache';
 import { Resizer } from '../resize/resizer';
-import { IMAGES, RESIZES, UPLOADS } from '../runtime/executors';
+import { IMAGES, LARGE, LISTINGS, RESIZES, UPLOADS } from '../runtime/executors';
+import { MemoryBudget } from '../runtime/memory-budget';
 
 /** The metrics of Node, of the framework and of the app. The app's are read from its services at each scrape. */
 @injectable()
@@ -17,13 +18,16 @@ export class Metrics {
     @inject(VariantCache) cache: VariantCache,
     @inject(DecodedCopies) copies: DecodedCopies,
     @inject(Resizer) resizer: Resizer,
+    @inject(MemoryBudget) memory: MemoryBudget,
+    @inject(LARGE) large: TaskExecutor,
+    @inject(LISTINGS) listings: TaskExecutor,
     @inject(IMAGES) images: TaskExecutor,
     @inject(RESIZES) resizes: TaskExecutor,
     @inject(UPLOADS) uploads: TaskExecutor,
   ) {
     const { registry } = this;
     collectDefaultMetrics({ register: registry });
-    this.#collector = collectMetrics({ registry, executors: [images, resizes, uploads] });
+    this.#collector = collectMetrics({ registry, executors: [images, resizes, large, uploads, listings] });
     new Counter({
       name: 'images_responses_total',
       help: 'Answers to requests for an image, by where they came from',
@@ -43,6 +47,14 @@ export class Metrics {
       collect(): void {
         for (const [name, bytes] of Object.entries({ ...cache.bytes, decoded: copies.bytes }))
           this.set({ cache: name }, bytes);
+      },
+    });
+    new Gauge({
+      name: 'images_work_memory_bytes',
+      help: 'The part of WORK_MEMORY that is in use',
+      registers: [registry],
+      collect(): void {
+        this.set(memory.used);
       },
     });
     new Gauge({

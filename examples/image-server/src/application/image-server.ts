@@ -12,12 +12,15 @@ import { AccessPolicy } from '../access/access-policy';
 import { ActivityFeed } from '../activity/activity-feed';
 import { Burst } from '../activity/burst';
 import { Metrics } from '../activity/metrics';
-import { VariantCache } from '../cache/variant-cache';
+import { ResizeCosts } from '../resize/resize-costs';
 import { Resizer } from '../resize/resizer';
+import { MemoryBudget } from '../runtime/memory-budget';
 import { SampleSeeder } from '../samples/sample-seeder';
 import { SETTINGS, type Settings } from '../settings/settings';
 import { AccessController } from '../web/access-controller';
 import { ActivityController } from '../web/activity-controller';
+import { cors } from '../web/cors';
+import { Deliveries } from '../web/deliveries';
 import { FailureAdvice } from '../web/failure-advice';
 import { HotResponses } from '../web/hot-responses';
 import { ImageController } from '../web/image-controller';
@@ -39,9 +42,11 @@ class AsyncConfiguration implements WebMvcConfigurer {
 }
 
 export async function createImageServer(settings: Settings, logger: Logger): Promise<Application> {
-  const library = await libraryOptions(settings, logger);
+  const memory = new MemoryBudget(settings.workMemory);
+  const library = await libraryOptions(settings, logger, memory);
+  const deliveries = new Deliveries(memory);
   const access = new AccessPolicy(settings);
-  const hot = new HotResponses();
+  const hot = new HotResponses(deliveries);
   return createApplication({
     ...library,
     configurations: [AsyncConfiguration],
@@ -55,13 +60,20 @@ export async function createImageServer(settings: Settings, logger: Logger): Pro
       PageController,
       FailureAdvice,
     ],
-    services: [...library.services, VariantCache, Resizer, Burst, ActivityFeed, Metrics, SampleSeeder],
+    services: [...library.services, ResizeCosts, Resizer, Burst, ActivityFeed, Metrics, SampleSeeder],
     providers: [
       ...library.providers,
       { token: AccessPolicy, useValue: access },
+      { token: Deliveries, useValue: deliveries },
       { token: HotResponses, useValue: hot },
     ],
-    middleware: [requestLog(logger), hot.middleware, access.guardWrites],
+    middleware: [
+      requestLog(logger),
+      hot.middleware,
+      ...(settings.corsOrigins ? [cors(settings.corsOrigins)] : []),
+      access.guardWrites,
+    ],
+    shutdownTimeout: settings.shutdownTimeout,
     closeOnSignals: true,
   });
 }

@@ -1,21 +1,25 @@
 import { readdirSync, statSync } from 'node:fs';
-import { mkdir, rm, writeFile } from 'node:fs/promises';
+import { mkdir, opendir, rm, stat, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { crc32 } from 'node:zlib';
 import type { Logger } from '@deferral/core';
 import { LRUCache } from 'lru-cache';
+import { ignoreMissing } from '../store/durable-files';
 import { readUpTo } from './read-up-to';
 
+/** A group, a dash and a name. */
 const FILE_NAME = /^[0-9a-f]{16}-[0-9a-f]{32}$/;
+const GROUP_LENGTH = 16;
 const CHECKSUM_LENGTH = 4;
 const BLOCK = 4096;
-const MAX_UNWRITTEN_BYTES = 64 * 2 ** 20;
+const MAX_UNWRITTEN_BYTES = 32 * 2 ** 20;
 
 const spaceFor = (length: number): number => Math.max(1, Math.ceil(length / BLOCK)) * BLOCK;
 
 /**
  * Files named by their keys, the least recently used going first. Each starts with a CRC-32 of the rest, so a file
- * that is empty, cut or half-written is a miss. No failure of the disk reaches the caller.
+ * that is empty, cut or half-written is a miss. Processes may share the folder. No failure of the disk reaches the
+ * caller.
  */
 export class DiskCache {
   /** The space that each file takes. */
@@ -25,6 +29,8 @@ export class DiskCache {
   #unwrittenBytes = 0;
   /** Writes and removals go one at a time: that keeps their order, and leaves the file threads to reads. */
   #changes = Promise.resolve();
+  /** The pass over the folder that has not begun yet, with the groups that it will remove. */
+  #nextSurvey: { doomed: Set<string>; done: Promise<void> } | undefined;
   #isFailing = false;
 
   constructor(
@@ -44,12 +50,9 @@ export class DiskCache {
     return this.#index.calculatedSize;
   }
 
-  keys(): Iterable<string> {
-    return this.#index.keys();
-  }
-
-  has(key: string): boolean {
-    return this.#index.has(key);
+  /** The bytes that reading the file takes, if it is known to be there. */
+  sizeOf(key: string): number | undefined {
+    return this.#index.peek(key);
   }
 
   async get(key: string): Promise<Buffer | undefined> {
@@ -60,14 +63,15 @@ export class DiskCache {
     return content;
   }
 
-  /** Writes in the background. Content is skipped when the disk is too far behind. */
-  set(key: string, content: Buffer): void {
+  /** Resolves when the file is written, or has failed to be. Undefined if it is skipped, as when the disk is far behind. */
+  set(key: string, content: Buffer): Promise<void> | undefined {
     const space = spaceFor(CHECKSUM_LENGTH + content.length);
-    if (space > this.maxBytes || this.#unwrittenBytes > MAX_UNWRITTEN_BYTES || this.has(key)) return;
+    const isBehind = this.#unwrittenBytes > 0 && this.#unwrittenBytes + space > MAX_UNWRITTEN_BYTES;
+    if (space > this.maxBytes || isBehind || this.#index.has(key)) return undefined;
     this.#index.set(key, space);
     this.#unwritten.set(key, content);
     this.#unwrittenBytes += space;
-    this.#change(async () => {
+    return this.#change(async () => {
       try {
         await this.#write(key, content);
       } finally {
@@ -81,9 +85,37 @@ export class DiskCache {
     this.#index.delete(key);
   }
 
+  /** Takes a file that another process has written into account, if it is there. */
+  async discover(key: string): Promise<void> {
+    if (this.#index.has(key) || this.maxBytes === 0) return;
+    const stats = await stat(join(this.folder, key)).catch(() => undefined);
+    if (stats && !this.#index.has(key)) this.#index.set(key, spaceFor(stats.size));
+  }
+
+  /** Goes through the folder: removes the files of the `doomed` group, whoever wrote them, or else discovers all. */
+  survey(doomed?: string): Promise<void> {
+    if (!this.#nextSurvey) {
+      const groups = new Set<string>();
+      this.#nextSurvey = { doomed: groups, done: this.#change(() => this.#survey(groups)) };
+    }
+    if (doomed) this.#nextSurvey.doomed.add(doomed);
+    return this.#nextSurvey.done;
+  }
+
   /** Resolves when the changes made so far have reached the disk, or failed to. */
   flush(): Promise<void> {
     return this.#changes;
+  }
+
+  async #survey(doomed: Set<string>): Promise<void> {
+    this.#nextSurvey = undefined;
+    for await (const { name } of (await opendir(this.folder, { bufferSize: 256 }).catch(ignoreMissing)) ?? []) {
+      if (!FILE_NAME.test(name)) continue;
+      if (doomed.has(name.slice(0, GROUP_LENGTH))) {
+        this.delete(name);
+        await rm(join(this.folder, name), { force: true });
+      } else if (doomed.size === 0) await this.discover(name);
+    }
   }
 
   async #read(key: string, space: number): Promise<Buffer | undefined> {
@@ -96,7 +128,7 @@ export class DiskCache {
   async #write(key: string, content: Buffer): Promise<void> {
     const checksum = Buffer.alloc(CHECKSUM_LENGTH);
     checksum.writeUInt32BE(crc32(content));
-    const write = (): Promise<void> => writeFile(join(this.folder, key), Buffer.concat([checksum, content]));
+    const write = (): Promise<void> => writeFile(join(this.folder, key), [checksum, content]);
     try {
       // The folder is made on demand, since it may be removed at any time.
       await write().catch(() => mkdir(this.folder, { recursive: true }).then(write));
@@ -108,11 +140,12 @@ export class DiskCache {
   }
 
   #remove(key: string): void {
-    this.#change(() => rm(join(this.folder, key), { force: true }));
+    void this.#change(() => rm(join(this.folder, key), { force: true }));
   }
 
-  #change(change: () => Promise<void>): void {
+  #change(change: () => Promise<void>): Promise<void> {
     this.#changes = this.#changes.then(change).catch((err) => this.#report(err));
+    return this.#changes;
   }
 
   #report(err: unknown): void {

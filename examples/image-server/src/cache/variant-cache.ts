@@ -1,44 +1,35 @@
-import { hash } from 'node:crypto';
 import { LRUCache } from 'lru-cache';
-import type { Logger } from 'pino';
 import { inject, injectable } from 'tsyringe';
-import { LOGGER } from '../runtime/logger';
 import { SETTINGS, type Settings } from '../settings/settings';
-import { DataFolder } from '../store/data-folder';
 import type { Variant } from '../variant/variant';
-import { DiskCache } from './disk-cache';
+import { DerivedFiles } from './derived-files';
 
 /** Roughly what a key, a Buffer and their bookkeeping take. */
 const ENTRY_OVERHEAD = 512;
-
-const filePrefix = (id: string): string => `${hash('sha256', id).slice(0, 16)}-`;
-const fileName = ({ original, tag }: Variant): string => filePrefix(original.id) + hash('sha256', tag).slice(0, 32);
 
 /** Resized images, in memory and on disk. Keys hold the original's digest, so no entry is ever out of date. */
 @injectable()
 export class VariantCache {
   readonly hits = { memory: 0, disk: 0 };
   readonly #memory: LRUCache<string, Buffer>;
-  readonly #disk: DiskCache;
 
   constructor(
     @inject(SETTINGS) settings: Settings,
-    @inject(DataFolder) folder: DataFolder,
-    @inject(LOGGER) logger: Logger,
+    @inject(DerivedFiles) private readonly files: DerivedFiles,
   ) {
     this.#memory = new LRUCache({
       maxSize: Math.max(1, settings.memoryCacheSize),
       sizeCalculation: (bytes) => bytes.buffer.byteLength + ENTRY_OVERHEAD,
     });
-    this.#disk = new DiskCache(folder.cache, settings.diskCacheSize, logger);
   }
 
   get bytes(): { memory: number; disk: number } {
-    return { memory: this.#memory.calculatedSize, disk: this.#disk.bytes };
+    return { memory: this.#memory.calculatedSize, disk: this.files.bytes };
   }
 
-  isOnDisk(variant: Variant): boolean {
-    return this.#disk.has(fileName(variant));
+  /** Undefined when the variant is not on disk. */
+  sizeOnDisk({ original, tag }: Variant): number | undefined {
+    return this.files.sizeOf(original, tag);
   }
 
   fromMemory(variant: Variant): Buffer | undefined {
@@ -47,27 +38,21 @@ export class VariantCache {
     return bytes;
   }
 
-  async fromDisk(variant: Variant): Promise<Buffer | undefined> {
-    const bytes = await this.#disk.get(fileName(variant));
+  async fromDisk({ original, tag, key }: Variant): Promise<Buffer | undefined> {
+    const bytes = await this.files.get(original, tag);
     if (!bytes) return undefined;
     this.hits.disk++;
-    this.#memory.set(variant.key, bytes);
+    this.#memory.set(key, bytes);
     return bytes;
   }
 
-  set(variant: Variant, bytes: Buffer): void {
-    this.#memory.set(variant.key, bytes);
-    this.#disk.set(fileName(variant), bytes);
+  set({ original, tag, key }: Variant, bytes: Buffer): void {
+    this.#memory.set(key, bytes);
+    this.files.set(original, tag, bytes);
   }
 
-  /** Removes what was made from an original that is gone, so that its pictures do not linger on the disk. */
+  /** Frees the memory that the variants of an original take. */
   forget(id: string): void {
-    const prefix = filePrefix(id);
     for (const key of [...this.#memory.keys()]) if (key.startsWith(`${id}/`)) this.#memory.delete(key);
-    for (const name of [...this.#disk.keys()]) if (name.startsWith(prefix)) this.#disk.delete(name);
-  }
-
-  dispose(): Promise<void> {
-    return this.#disk.flush();
   }
 }

@@ -1,21 +1,32 @@
-import type { SubmitOptions, TaskExecutor } from '@deferral/core';
+import type { SubmitOptions } from '@deferral/core';
 import { HttpError } from '@deferral/koa';
 import { LRUCache } from 'lru-cache';
 import { inject, injectable } from 'tsyringe';
 import { DecodedCopies } from '../cache/decoded-copies';
+import { DerivedFiles } from '../cache/derived-files';
+import { VariantCache } from '../cache/variant-cache';
 import { Decoder } from '../picture/decoder';
-import { Priority, RESIZES } from '../runtime/executors';
-import { digestOf, type Original } from '../store/original';
-import { type OriginalStore, STORE, type Stored } from '../store/original-store';
+import type { Reduction } from '../picture/reduction';
+import { Priority } from '../runtime/executors';
+import { type Job, Workshop } from '../runtime/workshop';
+import { digestOf, type NewOriginal, type Original } from '../store/original';
+import { type OriginalStore, STORE, type Stored, StoreUnavailableError } from '../store/original-store';
+import { timeToDecode } from '../variant/effort';
 import { checkId } from './image-id';
 
 /** How long a record is trusted, and so how long a change made by another process can stay unseen. */
 const RECORD_LIFETIME = 1000;
 const MAX_NAME_LENGTH = 255;
-const MAX_LOAD_ATTEMPTS = 5;
+const MAX_LOAD_ATTEMPTS = 10;
+
+/** Bytes that stay on disk until there is memory for them. */
+export interface Spooled {
+  readonly length: number;
+  read(): Promise<Buffer>;
+}
 
 export interface Upload {
-  readonly bytes: Buffer;
+  readonly bytes: Buffer | Spooled;
   readonly name: string | null;
 }
 
@@ -43,8 +54,15 @@ export class Library {
     @inject(STORE) private readonly store: OriginalStore,
     @inject(Decoder) private readonly decoder: Decoder,
     @inject(DecodedCopies) private readonly copies: DecodedCopies,
-    @inject(RESIZES) private readonly executor: TaskExecutor,
+    @inject(VariantCache) private readonly variants: VariantCache,
+    @inject(DerivedFiles) private readonly files: DerivedFiles,
+    @inject(Workshop) private readonly workshop: Workshop,
   ) {}
+
+  /** The memory that storing or loading an original of this many bytes takes. */
+  memoryToHold(size: number): number {
+    return size * this.store.memoryPerByte;
+  }
 
   /** What `find` would give, if that is known without waiting. */
   peek(id: string): Original | undefined {
@@ -70,29 +88,59 @@ export class Library {
     if (bytes) return { original, bytes: (await digestOf(bytes)) === original.digest ? bytes : undefined };
     const current = await this.#current(original.id);
     const isReplaced = current.modified !== original.modified || current.digest !== original.digest;
-    return isReplaced && attempt < MAX_LOAD_ATTEMPTS ? this.load(current, attempt + 1) : { original, bytes };
+    if (!isReplaced) return { original, bytes };
+    if (attempt < MAX_LOAD_ATTEMPTS) return this.load(current, attempt + 1);
+    throw new StoreUnavailableError(new Error(`"${original.id}" is replaced faster than it can be read`));
   }
 
   /** Stores the upload once it has decoded. A refusal changes nothing. */
-  async put(id: string, { bytes, name }: Upload, { signal, deadline, timeout }: SubmitOptions = {}): Promise<Stored> {
+  async put(id: string, upload: Upload, { signal, deadline, timeout }: SubmitOptions = {}): Promise<Stored> {
     checkId(id);
+    const held = this.memoryToHold(upload.bytes.length);
+    const check = async (job: Job): Promise<{ storing: Promise<Stored> }> => {
+      const bytes = Buffer.isBuffer(upload.bytes) ? upload.bytes : await upload.bytes.read();
+      const header = await this.decoder.examine(bytes);
+      job.need({ memory: held + header.memory, time: timeToDecode(header.picture) });
+      const { picture, reduction } = await this.decoder.inspect(bytes, job.task);
+      const digest = await digestOf(bytes);
+      job.task.signal.throwIfAborted();
+      // The slot goes back at once, so that a slow store holds up no resize.
+      const storing = this.#commit(
+        { ...picture, id, name: cleanName(upload.name), size: bytes.length, digest },
+        bytes,
+        reduction,
+        signal,
+      );
+      job.keepMemoryFor(storing);
+      return { storing };
+    };
     const options = { signal, deadline, timeout, priority: Priority.upload, kind: 'upload' };
-    const { picture, reduction } = await this.executor.submit((task) => this.decoder.inspect(bytes, task), options);
-    const original = { ...picture, id, name: cleanName(name), size: bytes.length, digest: await digestOf(bytes) };
-    signal?.throwIfAborted();
-    const stored = await this.store.put(original, bytes).finally(() => this.#lookups.delete(id));
-    this.copies.add(stored.original, reduction);
-    return stored;
+    return (await this.workshop.run({ memory: held, time: 0 }, check, options)).storing;
   }
 
   /** Rejects with 404 for an unknown id. */
-  async delete(id: string): Promise<void> {
-    const existed = await this.store.delete(checkId(id)).finally(() => this.#lookups.delete(id));
+  async delete(id: string, signal?: AbortSignal): Promise<void> {
+    const existed = await this.store.delete(checkId(id), signal).finally(() => this.#lookups.delete(id));
     if (!existed) throw notFound(id);
+    await this.#forget(id);
   }
 
   list(limit: number, after?: string): Promise<Original[]> {
     return this.store.list(limit, after && checkId(after));
+  }
+
+  async #commit(upload: NewOriginal, bytes: Buffer, reduction: Reduction, signal?: AbortSignal): Promise<Stored> {
+    const stored = await this.store.put(upload, bytes, signal).finally(() => this.#lookups.delete(upload.id));
+    if (!stored.created) await this.#forget(upload.id);
+    this.copies.add(stored.original, reduction);
+    return stored;
+  }
+
+  /** Removes what was made from an original that is gone, so that its pictures do not linger. */
+  #forget(id: string): Promise<void> {
+    this.copies.forget(id);
+    this.variants.forget(id);
+    return this.files.forget(id);
   }
 
   async #current(id: string): Promise<Original> {

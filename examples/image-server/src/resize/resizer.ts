@@ -1,14 +1,18 @@
-import { AsyncRequestTimeoutError, type SubmitOptions, type TaskContext, type TaskExecutor } from '@deferral/core';
+import { AsyncRequestTimeoutError, type SubmitOptions, type TaskContext } from '@deferral/core';
 import { inject, injectable } from 'tsyringe';
 import { DecodedCopies } from '../cache/decoded-copies';
 import { VariantCache } from '../cache/variant-cache';
 import { Library } from '../library/library';
 import { Decoder, explainFailure, type Source, untilDeadline } from '../picture/decoder';
-import { RESIZES } from '../runtime/executors';
+import { Priority } from '../runtime/executors';
+import { type Job, Workshop } from '../runtime/workshop';
 import { SETTINGS, type Settings } from '../settings/settings';
+import { timeToRender } from '../variant/effort';
 import { planVariant } from '../variant/plan-variant';
-import { render } from '../variant/render';
+import { render, renderFiller } from '../variant/render';
+import { memoryToRender } from '../variant/render-memory';
 import type { Rendition, Variant } from '../variant/variant';
+import { ResizeCosts } from './resize-costs';
 import { SharedWork } from './shared-work';
 
 /** The stored bytes of the variant's original are lost or damaged. */
@@ -18,7 +22,7 @@ export class BrokenOriginalError extends Error {
   }
 }
 
-/** Makes variants on the resize executor. If an original is replaced while its resize waits, the new one is used. */
+/** Makes variants in the workshop. If an original is replaced while its resize waits, the new one is used. */
 @injectable()
 export class Resizer {
   /** Milliseconds from the submission of the latest resize to its end. */
@@ -34,7 +38,8 @@ export class Resizer {
     @inject(Decoder) private readonly decoder: Decoder,
     @inject(DecodedCopies) private readonly copies: DecodedCopies,
     @inject(VariantCache) private readonly cache: VariantCache,
-    @inject(RESIZES) private readonly executor: TaskExecutor,
+    @inject(ResizeCosts) private readonly costs: ResizeCosts,
+    @inject(Workshop) private readonly workshop: Workshop,
   ) {}
 
   get waitingRequests(): number {
@@ -46,7 +51,9 @@ export class Resizer {
    * what it costs to be queued and rejected, which keeps the event loop free for hits.
    */
   admits(variant: Variant): boolean {
-    const { activeCount, maxPoolSize, queueSize, queueCapacity } = this.executor.stats();
+    const { activeCount, maxPoolSize, queueSize, queueCapacity } = this.workshop
+      .queueFor(this.costs.expected(variant))
+      .stats();
     // Rehearsals give up their places to real work.
     const hasRoom = activeCount < maxPoolSize || queueSize < queueCapacity || this.#rehearsals > 0;
     if (hasRoom || this.#shared.has(sharingKey(variant))) return true;
@@ -58,8 +65,8 @@ export class Resizer {
   async resize(variant: Variant, signal: AbortSignal, deadline?: number): Promise<Rendition & { isShared: boolean }> {
     const key = sharingKey(variant);
     const isShared = this.#shared.has(key);
-    const makeAndCache = async (task: TaskContext): Promise<Rendition> => {
-      const rendition = await this.#make(variant, task);
+    const makeAndCache = async (job: Job): Promise<Rendition> => {
+      const rendition = await this.#make(variant, job);
       this.cache.set(rendition.variant, rendition.bytes);
       return rendition;
     };
@@ -81,28 +88,38 @@ export class Resizer {
   /** Makes the variant and throws it away. */
   async rehearse(variant: Variant, options: SubmitOptions): Promise<void> {
     this.#rehearsals++;
-    await this.#submit(variant, (task) => this.#make(variant, task), options).finally(() => this.#rehearsals--);
+    await this.#submit(variant, (job) => this.#make(variant, job), options).finally(() => this.#rehearsals--);
   }
 
-  async #submit(
-    variant: Variant,
-    work: (task: TaskContext) => Promise<Rendition>,
-    options: SubmitOptions,
-  ): Promise<Rendition> {
+  /** The stand-in for a variant whose original is broken. It is never cached. */
+  filler(variant: Variant, { signal, deadline }: SubmitOptions): Promise<Buffer> {
+    const cost = { memory: memoryToRender(variant), time: timeToRender(variant) };
+    const options = { signal, deadline, priority: Priority.filler, kind: 'filler' };
+    return this.workshop.run(cost, () => renderFiller(variant), options);
+  }
+
+  async #submit(variant: Variant, work: (job: Job) => Promise<Rendition>, options: SubmitOptions): Promise<Rendition> {
     const start = performance.now();
-    const rendition = await this.executor.submit(work, { ...options, kind: kindOf(variant) });
+    const rendition = await this.workshop.run(this.costs.expected(variant), work, {
+      ...options,
+      kind: kindOf(variant),
+    });
     this.lastResizeTime = performance.now() - start;
     return rendition;
   }
 
-  async #make(wanted: Variant, task: TaskContext): Promise<Rendition> {
+  async #make(wanted: Variant, { task, need }: Job): Promise<Rendition> {
     const copy = await this.copies.find(wanted);
     if (copy) return finish(wanted, Promise.resolve(copy), task);
 
     const { original, bytes } = await this.library.load(wanted.original);
     if (!bytes) throw new BrokenOriginalError(wanted);
     const variant = planVariant(original, wanted.request, this.settings);
-    const open = (): Promise<Source> => this.decoder.open(bytes, original, variant.frames, task);
+    if (variant.key !== wanted.key) need(this.costs.expected(variant));
+    const open = async (): Promise<Source> => {
+      need(await this.costs.fromOriginal(variant, bytes));
+      return this.decoder.open(bytes, original, variant.frames, task);
+    };
     return finish(variant, this.copies.sourceFor(variant, open), task);
   }
 }

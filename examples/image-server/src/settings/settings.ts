@@ -1,6 +1,7 @@
 import { availableParallelism } from 'node:os';
+import { memoryLimit } from './machine';
 import { UsageError } from './usage-error';
-import { bytes, duration, integer, megapixels, oneOf, onOrOff, text, type ValueType } from './value-types';
+import { bytes, duration, integer, megapixels, oneOf, onOrOff, origins, text, type ValueType } from './value-types';
 
 export interface Definition<T = unknown> {
   readonly type: ValueType<T>;
@@ -30,6 +31,7 @@ export const DEFINITIONS = {
     secret: true,
     help: 'Serve only image URLs signed with this key',
   },
+  corsOrigins: { type: origins, help: 'Sites whose scripts may use the server' },
   maxUploadSize: { type: bytes('1KB', '500MB'), default: '50MB', help: 'Largest upload' },
   maxMegapixels: { type: megapixels, default: '100', help: 'Most megapixels in or out, frames summed' },
   maxSide: { type: integer(1, 16_383), default: '8192', help: 'Longest side of a resized image, in pixels' },
@@ -42,9 +44,15 @@ export const DEFINITIONS = {
     default: String(Math.min(availableParallelism() + 2, 256)),
     help: 'Resizes that run at once',
   },
+  workMemory: {
+    type: bytes('16MB', '1TB'),
+    default: `${Math.max(16, Math.min(2048, Math.floor(memoryLimit() / 2 / 2 ** 20)))}MB`,
+    help: 'Memory for the images that are being decoded, encoded and sent',
+  },
   queueCapacity: { type: integer(0, 100_000), default: '500', help: 'Resizes that may wait' },
   requestTimeout: { type: duration, default: '30s', help: 'Time until a request for an image gets 503' },
   uploadTimeout: { type: duration, default: '2m', help: 'Time until an upload gets 503' },
+  shutdownTimeout: { type: duration, default: '25s', help: 'Time until a shutdown gives up the work that is left' },
   samples: { type: onOrOff, default: 'on', help: 'Put sample images into an empty library' },
   logLevel: {
     type: oneOf('level', ['trace', 'debug', 'info', 'warn', 'error', 'fatal', 'silent']),
@@ -78,4 +86,15 @@ export function readSettings(flags: Record<string, unknown>, environment: NodeJS
     throw new UsageError(`${source} must be ${definition.type.rule}${actual}`);
   };
   return Object.fromEntries(Object.entries(DEFINITIONS).map(([name, rule]) => [name, read(name, rule)])) as Settings;
+}
+
+/** A line for each time that has no unit, and is so short that seconds were probably meant. */
+export function doubtfulTimes(flags: Record<string, unknown>, environment: NodeJS.ProcessEnv): string[] {
+  return Object.entries<Definition>(DEFINITIONS).flatMap(([name, { type }]) => {
+    const flag = flags[flagOf(name)] as string | undefined;
+    const given = (flag ?? environment[variableOf(name)] ?? '').trim();
+    if (type !== duration || !/^\d{1,3}(\.\d+)?$/.test(given)) return [];
+    const source = flag === undefined ? variableOf(name) : `--${flagOf(name)}`;
+    return `${source}=${given} means ${given} milliseconds. For seconds, write ${given}s`;
+  });
 }

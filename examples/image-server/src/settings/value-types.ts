@@ -67,3 +67,21 @@ export const oneOf = <T extends string>(placeholder: string, choices: readonly T
   rule: `one of ${choices.join(', ')}`,
   parse: (value) => choices.find((choice) => choice === value.toLowerCase()),
 });
+
+function toOrigin(given: string): string | undefined {
+  if (given === '*') return given;
+  const url = URL.parse(given);
+  return url && /^https?:$/.test(url.protocol) && url.href === `${url.origin}/` && !given.includes('*')
+    ? url.origin
+    : undefined;
+}
+
+/** Each is brought into the form in which browsers send it. */
+export const origins: ValueType<readonly string[]> = {
+  placeholder: 'origins',
+  rule: '* or origins such as https://example.com, with commas between them',
+  parse(value) {
+    const list = (value.match(/[^\s,]+/g) ?? ['']).map(toOrigin);
+    return list.every((origin) => origin !== undefined) ? list : undefined;
+  },
+};

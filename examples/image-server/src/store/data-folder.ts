@@ -4,7 +4,7 @@ import { UsageError } from '../settings/usage-error';
 import { ignoreMissing, writeDurably } from './durable-files';
 
 const FORMAT = 1;
-const DRAFT_NAME = /^[0-9a-f-]{36}$/;
+const DRAFT_NAME = /^[0-9a-f-]{36}(\.bid)?$/;
 /** A younger draft may belong to another process that shares the folder. */
 const ABANDONED_AFTER = 10 * 60_000;
 
@@ -13,12 +13,16 @@ export class DataFolder {
   readonly records: string;
   readonly originals: string;
   readonly drafts: string;
+  readonly locks: string;
+  readonly tombstones: string;
   readonly cache: string;
 
   constructor(readonly root: string) {
     this.records = join(root, 'records');
     this.originals = join(root, 'originals');
     this.drafts = join(root, 'drafts');
+    this.locks = join(root, 'locks');
+    this.tombstones = join(root, 'tombstones');
     this.cache = join(root, 'cache');
   }
 
@@ -46,7 +50,7 @@ export class DataFolder {
     for (const name of await readdir(this.drafts)) {
       const path = join(this.drafts, name);
       const draft = DRAFT_NAME.test(name) ? await stat(path).catch(ignoreMissing) : undefined;
-      if (draft && Date.now() - draft.mtimeMs > ABANDONED_AFTER) await rm(path, { force: true });
+      if (draft && Date.now() - draft.mtimeMs > ABANDONED_AFTER) await rm(path, { recursive: true, force: true });
     }
   }
 }

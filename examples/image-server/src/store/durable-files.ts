@@ -7,6 +7,9 @@ export function ignoreMissing(error: NodeJS.ErrnoException): undefined {
   if (error.code !== 'ENOENT') throw error;
 }
 
+export const isDiskFull = (error: unknown): boolean =>
+  ['ENOSPC', 'EDQUOT', 'EFBIG'].includes((error as NodeJS.ErrnoException).code ?? '');
+
 /** Makes the creation, renaming and removal of a folder's entries survive a power cut. */
 export async function syncFolder(path: string): Promise<void> {
   // Windows cannot open a folder, and journals its entries by itself.
@@ -15,8 +18,12 @@ export async function syncFolder(path: string): Promise<void> {
   await folder.sync().finally(() => folder.close());
 }
 
-/** `path` shows its old content or all of the new, never a part. `scratch` must be on the same file system. */
-export async function writeDurably(path: string, content: Buffer | string, scratch: string): Promise<void> {
+/** Writes a new file in `scratch` through to the disk, and removes it afterwards unless `use` has moved it. */
+export async function withDraft<T>(
+  content: Buffer | string,
+  scratch: string,
+  use: (draft: string) => Promise<T>,
+): Promise<T> {
   const draft = join(scratch, randomUUID());
   try {
     const file = await open(draft, 'wx');
@@ -24,10 +31,18 @@ export async function writeDurably(path: string, content: Buffer | string, scrat
       .writeFile(content)
       .then(() => file.sync())
       .finally(() => file.close());
-    await rename(draft, path);
-  } catch (error) {
+    return await use(draft);
+  } finally {
     await rm(draft, { force: true });
-    throw error;
   }
-  await syncFolder(dirname(path));
+}
+
+export async function moveDurably(from: string, to: string): Promise<void> {
+  await rename(from, to);
+  await syncFolder(dirname(to));
+}
+
+/** `path` shows its old content or all of the new, never a part. `scratch` must be on the same file system. */
+export function writeDurably(path: string, content: Buffer | string, scratch: string): Promise<void> {
+  return withDraft(content, scratch, (draft) => moveDurably(draft, path));
 }

@@ -1,34 +1,52 @@
-import { createHash, randomBytes } from 'node:crypto';
-import { access, readdir, readFile, rm } from 'node:fs/promises';
+import { hash, randomBytes } from 'node:crypto';
+import { access, mkdir, readdir, readFile, rename, rm } from 'node:fs/promises';
 import { join } from 'node:path';
 import type { Logger } from '@deferral/core';
 import { z } from 'zod';
 import type { DataFolder } from './data-folder';
-import { ignoreMissing, syncFolder, writeDurably } from './durable-files';
+import { ignoreMissing, isDiskFull, moveDurably, syncFolder, withDraft } from './durable-files';
+import { IdIndex } from './id-index';
 import { type NewOriginal, type Original, originalSchema } from './original';
-import type { OriginalStore, Stored } from './original-store';
+import { type OriginalStore, type Stored, StoreUnavailableError } from './original-store';
+import { RecordLock, type Turn } from './record-lock';
+import { epochSeconds, Tombstones } from './tombstones';
 
-const RECORD_NAME = /^[0-9a-f]{8}-(.+)\.json$/;
+const FILE_NAME = /^[0-9a-f]{16}-([\w.-]+)\.[a-z]+$/;
+const LOCK_NAME = /^[0-9a-f]{8}-(.+)\.lock$/;
 const recordSchema = originalSchema.extend({ file: z.string().regex(/^[0-9a-f]{16}-[\w.-]+$/) });
 
 interface Entry {
   readonly original: Original;
-  /** Where the bytes are, unless the record is damaged. */
-  readonly path?: string;
+  /** The name of the file with the bytes, unless the record is damaged. */
+  readonly file?: string;
 }
+
+/** The prefix keeps `a` and `A` apart where the file system would not, and avoids reserved names such as `con`. */
+const stemOf = (id: string): string => `${hash('sha256', id).slice(0, 8)}-${id}`;
 
 /**
  * Keeps each original as a plain file, and a JSON record that points to it. Every write has a file of its own, and
- * renaming the record commits it, so readers in any process see the old original or the new one.
+ * renaming the record commits it, so readers in any process see the old original or the new one, and need no lock.
  */
 export class FileStore implements OriginalStore {
+  readonly memoryPerByte = 1;
   /** The last write in line for each id. */
   readonly #writes = new Map<string, Promise<unknown>>();
+  readonly #ids: IdIndex;
+  readonly #tombstones: Tombstones;
+  readonly #closing = new AbortController();
+  readonly #recovery: Promise<void>;
 
   constructor(
     private readonly folder: DataFolder,
     private readonly logger: Logger,
-  ) {}
+  ) {
+    this.#ids = new IdIndex(folder.records);
+    this.#tombstones = new Tombstones(folder.tombstones);
+    this.#recovery = this.#recover().catch((err) => {
+      if (!this.#closing.signal.aborted) logger.warn({ err }, 'Could not clear up after an interrupted write');
+    });
+  }
 
   async find(id: string): Promise<Original | undefined> {
     return (await this.#entry(id))?.original;
@@ -36,46 +54,58 @@ export class FileStore implements OriginalStore {
 
   async read({ id, digest }: Original): Promise<Buffer | undefined> {
     const entry = await this.#entry(id);
-    return entry?.path && entry.original.digest === digest ? readFile(entry.path).catch(ignoreMissing) : undefined;
+    if (!entry?.file || entry.original.digest !== digest) return undefined;
+    return readFile(join(this.folder.originals, entry.file)).catch(ignoreMissing);
   }
 
-  put(draft: NewOriginal, bytes: Buffer): Promise<Stored> {
-    return this.#inTurn(draft.id, async () => {
-      const { originals, drafts } = this.folder;
-      const file = `${randomBytes(8).toString('hex')}-${draft.id}.${draft.type}`;
-      await writeDurably(join(originals, file), bytes, drafts);
-      try {
-        const previous = await this.#entry(draft.id);
-        const modified = Math.max(Math.floor(Date.now() / 1000), (previous?.original.modified ?? 0) + 1);
-        const original = { ...draft, modified };
-        await writeDurably(this.#recordPath(draft.id), `${JSON.stringify({ ...original, file })}\n`, drafts);
-        await this.#discard(previous?.path);
-        return { original, created: !previous };
-      } catch (error) {
-        if ((await this.#entry(draft.id))?.path !== join(originals, file)) await this.#discard(join(originals, file));
-        throw error;
-      }
-    });
+  put(upload: NewOriginal, bytes: Buffer, signal?: AbortSignal): Promise<Stored> {
+    const { id } = upload;
+    const file = `${randomBytes(8).toString('hex')}-${id}.${upload.type}`;
+    const commit = async (draft: string, turn: Turn): Promise<Stored> => {
+      const previous = await this.#entry(id);
+      for (const name of [file, ...(await this.#filesOf(previous))]) await turn.stake(name);
+      await rename(draft, join(turn.gate, file));
+      await moveDurably(join(turn.gate, file), join(this.folder.originals, file));
+
+      const latest = Math.max(previous?.original.modified ?? 0, await this.#tombstones.latest(id));
+      const original = { ...upload, modified: Math.max(epochSeconds(), latest + 1) };
+      await withDraft(`${JSON.stringify({ ...original, file })}\n`, turn.gate, (record) => {
+        signal?.throwIfAborted();
+        return moveDurably(record, this.#recordPath(id));
+      });
+      this.#ids.add(id);
+      return { original, created: !previous };
+    };
+    return this.#inTurn(id, () =>
+      withDraft(bytes, this.folder.drafts, (draft) => this.#locked(id, (turn) => commit(draft, turn), signal)),
+    );
   }
 
-  delete(id: string): Promise<boolean> {
-    return this.#inTurn(id, async () => {
+  delete(id: string, signal?: AbortSignal): Promise<boolean> {
+    const commit = async (turn: Turn): Promise<boolean> => {
       const entry = await this.#entry(id);
       if (!entry) return false;
-      await rm(this.#recordPath(id), { force: true });
+      for (const name of await this.#filesOf(entry)) await turn.stake(name);
+      await this.#tombstones.add(id, entry.original.modified);
+      signal?.throwIfAborted();
+      await rename(this.#recordPath(id), join(turn.gate, 'record'));
+      this.#ids.remove(id);
       await syncFolder(this.folder.records);
-      await this.#discard(entry.path);
       return true;
-    });
+    };
+    return this.#inTurn(id, () =>
+      this.#locked(id, commit, signal).catch((error) =>
+        isDiskFull(error) ? this.#makeRoom(id) : Promise.reject(error),
+      ),
+    );
   }
 
   async list(limit: number, after = ''): Promise<Original[]> {
-    const names = await readdir(this.folder.records);
-    const ids = names.map((name) => RECORD_NAME.exec(name)?.[1] ?? '').filter((id) => id > after);
+    await this.#ids.load();
     const originals: Original[] = [];
-    for (const id of ids.sort()) {
-      const original = await this.find(id);
-      if (original && originals.push(original) === limit) break;
+    for (let id = this.#ids.after(after); id && originals.length < limit; id = this.#ids.after(id)) {
+      const original = (await this.find(id)) ?? (await this.#dropIfGone(id));
+      if (original) originals.push(original);
     }
     return originals;
   }
@@ -85,12 +115,13 @@ export class FileStore implements OriginalStore {
   }
 
   async dispose(): Promise<void> {
-    await Promise.all(this.#writes.values());
+    this.#closing.abort();
+    this.#ids.close();
+    await Promise.all([this.#recovery, ...this.#writes.values()]);
   }
 
-  /** The prefix keeps `a` and `A` apart where the file system would not, and avoids reserved names such as `con`. */
   #recordPath(id: string): string {
-    return join(this.folder.records, `${createHash('sha256').update(id).digest('hex').slice(0, 8)}-${id}.json`);
+    return join(this.folder.records, `${stemOf(id)}.json`);
   }
 
   async #entry(id: string): Promise<Entry | undefined> {
@@ -98,19 +129,65 @@ export class FileStore implements OriginalStore {
     if (record === undefined) return undefined;
     try {
       const { file, ...original } = recordSchema.parse(JSON.parse(record.trim()));
-      return { original, path: join(this.folder.originals, file) };
+      return { original, file };
     } catch (err) {
       this.logger.warn({ err, id }, 'The record of an original is damaged');
       return { original: withoutBytes(id) };
     }
   }
 
-  /** The write is decided by now, so a file that stays behind costs only its space. */
-  async #discard(path: string | undefined): Promise<void> {
-    if (!path) return;
-    await rm(path, { force: true }).catch((err) => this.logger.warn({ err, path }, 'Could not remove an unused file'));
+  /** A damaged record no longer says which file is its own, but the names of the files do. */
+  async #filesOf(entry: Entry | undefined): Promise<string[]> {
+    if (!entry) return [];
+    if (entry.file) return [entry.file];
+    return (await readdir(this.folder.originals)).filter((name) => FILE_NAME.exec(name)?.[1] === entry.original.id);
   }
 
+  /** It looks again after dropping the id, which may have been uploaded anew meanwhile. */
+  async #dropIfGone(id: string): Promise<Original | undefined> {
+    this.#ids.remove(id);
+    const original = await this.find(id);
+    if (original) this.#ids.add(id);
+    return original;
+  }
+
+  async #locked<T>(id: string, write: (turn: Turn) => Promise<T>, signal: AbortSignal | undefined): Promise<T> {
+    const { locks, drafts, tombstones } = this.folder;
+    const lock = new RecordLock(join(locks, `${stemOf(id)}.lock`), drafts, (files) => this.#discardUnused(id, files));
+    await Promise.all([locks, tombstones].map((path) => mkdir(path, { recursive: true })));
+    return lock.hold(write, signal).catch((cause: NodeJS.ErrnoException) => {
+      // The gate is gone: this process stood still for so long that another took the lock.
+      throw cause.code === 'ENOENT' ? new StoreUnavailableError(cause) : cause;
+    });
+  }
+
+  async #discardUnused(id: string, files: string[]): Promise<void> {
+    const used = files.length > 0 ? (await this.#entry(id))?.file : undefined;
+    for (const file of files.filter((name) => name !== used)) {
+      const path = join(this.folder.originals, file);
+      await rm(path, { force: true }).catch((err) =>
+        this.logger.warn({ err, path }, 'Could not remove an unused file'),
+      );
+    }
+  }
+
+  /** Deletes with no lock, for a disk so full that not even a lock fits. No upload can race it there. */
+  async #makeRoom(id: string): Promise<boolean> {
+    const entry = await this.#entry(id);
+    await rm(this.#recordPath(id), { force: true });
+    await syncFolder(this.folder.records);
+    await this.#discardUnused(id, await this.#filesOf(entry));
+    return entry !== undefined;
+  }
+
+  /** Taking a lock that a crash left behind clears up after the write that held it. */
+  async #recover(): Promise<void> {
+    const names = (await readdir(this.folder.locks).catch(ignoreMissing)) ?? [];
+    const ids = names.flatMap((name) => LOCK_NAME.exec(name)?.[1] ?? []);
+    await Promise.all(ids.map((id) => this.#locked(id, async () => {}, this.#closing.signal)));
+  }
+
+  /** Within a process, writes go in the order of their arrival. */
   #inTurn<T>(id: string, write: () => Promise<T>): Promise<T> {
     const outcome = (this.#writes.get(id) ?? Promise.resolve()).then(write);
     const leave = (): void => {

@@ -11,16 +11,19 @@ export const STORE = Symbol('OriginalStore');
 
 /** Durable storage that several processes can share. */
 export interface OriginalStore {
+  /** Bytes of memory that reading or writing takes for each byte of an original. */
+  readonly memoryPerByte: number;
+
   find(id: string): Promise<Original | undefined>;
 
   /** Undefined when these bytes are gone: replaced, deleted or lost. They are not checked against the digest. */
   read(original: Original): Promise<Buffer | undefined>;
 
-  /** All or nothing, and durable once it resolves. */
-  put(original: NewOriginal, bytes: Buffer): Promise<Stored>;
+  /** All or nothing, and durable once it resolves. Nothing is committed after `signal` has aborted. */
+  put(original: NewOriginal, bytes: Buffer, signal?: AbortSignal): Promise<Stored>;
 
-  /** False when there was no such original. */
-  delete(id: string): Promise<boolean>;
+  /** False when there was no such original. Nothing is committed after `signal` has aborted. */
+  delete(id: string, signal?: AbortSignal): Promise<boolean>;
 
   /** The first `limit` originals whose ids follow `after` in ASCII order. */
   list(limit: number, after?: string): Promise<Original[]>;

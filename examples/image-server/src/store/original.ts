@@ -11,7 +11,7 @@ export interface Original extends Picture {
   readonly size: number;
   /** SHA-256 of the bytes, in hex. */
   readonly digest: string;
-  /** Epoch seconds. Each replacement is at least one second later, so that `If-Modified-Since` notices it. */
+  /** Epoch seconds. Later than that of every earlier original with this id, so that `If-Modified-Since` notices. */
   readonly modified: number;
 }
 

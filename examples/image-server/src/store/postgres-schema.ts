@@ -1,4 +1,4 @@
-import type { Pool, PoolClient } from 'pg';
+import type { PoolClient } from 'pg';
 
 /** Entry `n` takes the schema from version `n` to `n + 1`. A released entry never changes. */
 const MIGRATIONS = [
@@ -19,27 +19,24 @@ const MIGRATIONS = [
      bytes     bytea NOT NULL
    );
    ALTER TABLE deferral_images.originals ALTER bytes SET STORAGE EXTERNAL;`,
+  `CREATE TABLE deferral_images.tombstones (
+     id       text COLLATE "C" PRIMARY KEY,
+     modified timestamptz NOT NULL
+   );`,
 ];
 
-/** Brings the schema up to date in one transaction. Nodes that start together take turns. */
-export async function migrate(pool: Pool): Promise<void> {
-  const client = await pool.connect();
-  try {
-    await client.query("BEGIN; SELECT pg_advisory_xact_lock(hashtext('deferral_images'))");
-    const version = await versionOf(client);
-    if (version > MIGRATIONS.length) {
-      throw new Error(
-        `its schema has version ${version}, and this release reads up to version ${MIGRATIONS.length}. Upgrade deferral-images`,
-      );
-    }
-    for (const migration of MIGRATIONS.slice(version)) {
-      await client.query(migration);
-      await client.query('UPDATE deferral_images.schema_version SET version = version + 1');
-    }
-    await client.query('COMMIT');
-  } finally {
-    // Closing the connection rolls back whatever was not committed.
-    client.release(true);
+/** Brings the schema up to date, inside a transaction. Nodes that start together take turns. */
+export async function migrate(client: PoolClient): Promise<void> {
+  await client.query("SET LOCAL lock_timeout = 0; SELECT pg_advisory_xact_lock(hashtext('deferral_images'))");
+  const version = await versionOf(client);
+  if (version > MIGRATIONS.length) {
+    throw new Error(
+      `its schema has version ${version}, and this release reads up to version ${MIGRATIONS.length}. Upgrade deferral-images`,
+    );
+  }
+  for (const migration of MIGRATIONS.slice(version)) {
+    await client.query(migration);
+    await client.query('UPDATE deferral_images.schema_version SET version = version + 1');
   }
 }
 

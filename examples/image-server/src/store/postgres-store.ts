@@ -1,21 +1,37 @@
 import type { Logger } from '@deferral/core';
-import { DatabaseError, Pool, type QueryResultRow } from 'pg';
+import { DatabaseError, type PoolClient, type QueryResultRow } from 'pg';
 import { UsageError } from '../settings/usage-error';
 import type { NewOriginal, Original } from './original';
 import { type OriginalStore, type Stored, StoreUnavailableError } from './original-store';
+import { PostgresPool } from './postgres-pool';
 import { migrate } from './postgres-schema';
 
 const COLUMNS = `id, name, type, width, height, frames, has_alpha AS "hasAlpha", size, digest,
   extract(epoch FROM modified)::float8 AS modified`;
 
+/** A row's own lock would not do: an id that is being deleted and uploaded anew has no row in between. */
+const LOCK_ID = "SELECT pg_advisory_xact_lock(hashtext('deferral_images.originals'), hashtext($1))";
+
+const THIS_SECOND = "date_trunc('second', clock_timestamp())";
+
 const UPSERT = `
   INSERT INTO deferral_images.originals AS previous
     (id, name, type, width, height, frames, has_alpha, size, digest, bytes, modified)
-  VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10, date_trunc('second', now()))
+  VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10, greatest(
+    ${THIS_SECOND}, (SELECT modified + interval '1 second' FROM deferral_images.tombstones WHERE id = $1)))
   ON CONFLICT (id) DO UPDATE SET
     (name, type, width, height, frames, has_alpha, size, digest, bytes, modified) =
     ($2, $3, $4, $5, $6, $7, $8, $9, $10, greatest(excluded.modified, previous.modified + interval '1 second'))
   RETURNING ${COLUMNS}, xmax = 0 AS created`;
+
+/** A tombstone keeps the `modified` of a deleted original until the clock has passed it. */
+const DELETE = `
+  WITH deleted AS (DELETE FROM deferral_images.originals WHERE id = $1 RETURNING id, modified)
+  INSERT INTO deferral_images.tombstones SELECT id, modified FROM deleted
+  ON CONFLICT (id) DO UPDATE SET modified = excluded.modified`;
+const DELETE_EXPIRED_TOMBSTONES = `
+  DELETE FROM deferral_images.tombstones WHERE id IN (
+    SELECT id FROM deferral_images.tombstones WHERE modified < date_trunc('second', now()) FOR UPDATE SKIP LOCKED)`;
 
 /** The driver receives bytes as hex text. Slices keep each string small, whatever the size of the original. */
 const SLICE = 4 * 2 ** 20;
@@ -24,25 +40,20 @@ const SELECT_SLICES = `
   FROM deferral_images.originals, generate_series(1, octet_length(bytes), ${SLICE}) AS start
   WHERE id = $1 AND digest = $2 ORDER BY start`;
 
-/** SQLSTATE classes for a lost connection, a lack of resources, and a shutdown or a timeout. */
-const TRANSIENT_STATE = /^(08|53|57)/;
+/** The SQLSTATE classes of bad data, which would be a bug here. Any other failure is an outage of some kind. */
+const BAD_DATA = /^2[23]/;
 
 /** Keeps each original in one row, so that several nodes serve one library. */
 export class PostgresStore implements OriginalStore {
-  private constructor(private readonly pool: Pool) {}
+  /** The driver copies the bytes into its messages, and out of them. */
+  readonly memoryPerByte = 4;
+
+  private constructor(private readonly pool: PostgresPool) {}
 
   static async open(connectionString: string, logger: Logger): Promise<PostgresStore> {
-    const pool = new Pool({
-      connectionString,
-      application_name: 'deferral-images',
-      max: 10,
-      keepAlive: true,
-      connectionTimeoutMillis: 5000,
-      query_timeout: 20_000,
-    });
-    pool.on('error', ({ message }) => logger.warn({ reason: message }, 'Lost an idle connection to PostgreSQL'));
+    const pool = new PostgresPool(connectionString, logger);
     try {
-      await migrate(pool);
+      await pool.transaction(migrate);
     } catch (cause) {
       await pool.end();
       const { message, code } = cause as NodeJS.ErrnoException;
@@ -52,7 +63,7 @@ export class PostgresStore implements OriginalStore {
   }
 
   async find(id: string): Promise<Original | undefined> {
-    const [original] = await this.#query<Original>(
+    const [original] = await this.#select<Original>(
       `SELECT ${COLUMNS} FROM deferral_images.originals WHERE id = $1`,
       id,
     );
@@ -60,24 +71,42 @@ export class PostgresStore implements OriginalStore {
   }
 
   async read({ id, digest }: Original): Promise<Buffer | undefined> {
-    const rows = await this.#query<{ slice: Buffer }>(SELECT_SLICES, id, digest);
+    const rows = await this.#select<{ slice: Buffer }>(SELECT_SLICES, id, digest);
     return rows.length > 0 ? Buffer.concat(rows.map((row) => row.slice)) : undefined;
   }
 
-  async put(draft: NewOriginal, bytes: Buffer): Promise<Stored> {
-    const { id, name, type, width, height, frames, hasAlpha, size, digest } = draft;
-    const [row] = await this.#query(UPSERT, id, name, type, width, height, frames, hasAlpha, size, digest, bytes);
-    const { created, ...original } = row as Original & { created: boolean };
-    return { original, created };
+  put(upload: NewOriginal, bytes: Buffer, signal?: AbortSignal): Promise<Stored> {
+    const { id, name, type, width, height, frames, hasAlpha, size, digest } = upload;
+    return this.#transaction(async (client) => {
+      await client.query(LOCK_ID, [id]);
+      const { rows } = await client.query(UPSERT, [
+        id,
+        name,
+        type,
+        width,
+        height,
+        frames,
+        hasAlpha,
+        size,
+        digest,
+        bytes,
+      ]);
+      const { created, ...original } = rows[0] as Original & { created: boolean };
+      return { original, created };
+    }, signal);
   }
 
-  async delete(id: string): Promise<boolean> {
-    const rows = await this.#query('DELETE FROM deferral_images.originals WHERE id = $1 RETURNING id', id);
-    return rows.length > 0;
+  delete(id: string, signal?: AbortSignal): Promise<boolean> {
+    return this.#transaction(async (client) => {
+      await client.query(LOCK_ID, [id]);
+      const { rowCount } = await client.query(DELETE, [id]);
+      await client.query(DELETE_EXPIRED_TOMBSTONES);
+      return rowCount === 1;
+    }, signal);
   }
 
   list(limit: number, after = ''): Promise<Original[]> {
-    return this.#query(
+    return this.#select(
       `SELECT ${COLUMNS} FROM deferral_images.originals WHERE id > $1 ORDER BY id LIMIT $2`,
       after,
       limit,
@@ -85,18 +114,22 @@ export class PostgresStore implements OriginalStore {
   }
 
   async ping(): Promise<void> {
-    await this.#query('SELECT 1');
+    await this.#select('SELECT 1');
   }
 
   dispose(): Promise<void> {
     return this.pool.end();
   }
 
-  async #query<Row extends QueryResultRow>(sql: string, ...values: unknown[]): Promise<Row[]> {
+  #select<Row extends QueryResultRow>(sql: string, ...values: unknown[]): Promise<Row[]> {
+    return this.#transaction(async (client) => (await client.query<Row>(sql, values)).rows);
+  }
+
+  async #transaction<T>(work: (client: PoolClient) => Promise<T>, signal?: AbortSignal): Promise<T> {
     try {
-      return (await this.pool.query<Row>(sql, values)).rows;
+      return await this.pool.transaction(work, signal);
     } catch (cause) {
-      if (cause instanceof DatabaseError && !TRANSIENT_STATE.test(cause.code ?? '')) throw cause;
+      if (cause === signal?.reason || (cause instanceof DatabaseError && BAD_DATA.test(cause.code ?? ''))) throw cause;
       throw new StoreUnavailableError(cause);
     }
   }

@@ -1,8 +1,22 @@
+import type { ServerResponse } from 'node:http';
 import { DeferredResult, type ResponseEntity } from '@deferral/core';
+import type { CacheState } from '../../page/contract';
 import type { VariantCache } from '../cache/variant-cache';
 import type { Resizer } from '../resize/resizer';
-import type { Variant } from '../variant/variant';
+import type { MemoryBudget } from '../runtime/memory-budget';
+import type { Rendition, Variant } from '../variant/variant';
+import type { Deliveries } from './deliveries';
 import { imageResponse } from './image-response';
+
+/** A longer file is read within the memory budget. The slots of the executor bound the shorter ones. */
+const SHORT_FILE = 256 * 1024;
+
+export interface ImageServices {
+  readonly cache: VariantCache;
+  readonly resizer: Resizer;
+  readonly memory: MemoryBudget;
+  readonly deliveries: Deliveries;
+}
 
 /**
  * An image that is not in memory. The executor calls `run`, unless the request ends first: then it leaves the queue,
@@ -12,23 +26,36 @@ export class DeferredImageResult extends DeferredResult<ResponseEntity<Buffer>> 
   constructor(
     private readonly variant: Variant,
     private readonly deadline: number | undefined,
-    private readonly cache: VariantCache,
-    private readonly resizer: Resizer,
+    private readonly res: ServerResponse,
+    private readonly services: ImageServices,
   ) {
     super({ waitOnShutdown: true });
   }
 
   async run(): Promise<void> {
-    const { variant } = this;
-    const bytes = await this.cache.fromDisk(variant);
-    if (bytes) {
-      this.setResult(imageResponse({ variant, bytes }, 'disk'));
-      return;
-    }
+    const size = this.services.cache.sizeOnDisk(this.variant) ?? 0;
+    if (size <= SHORT_FILE && (await this.#answerFromDisk())) return;
     // Not awaited: the slot goes back at once, so that no cached image ever waits behind a resize.
-    this.resizer
-      .resize(variant, this.signal, this.deadline)
-      .then((rendition) => this.setResult(imageResponse(rendition, rendition.isShared ? 'shared' : 'miss')))
-      .catch((error) => this.setErrorResult(error));
+    this.#answerSlowly(size).catch((error) => this.setErrorResult(error));
+  }
+
+  async #answerSlowly(size: number): Promise<void> {
+    const { memory, resizer } = this.services;
+    if (size > SHORT_FILE) {
+      const reservation = await memory.reserve(size > memory.smallLimit ? 'large' : 'small', size, this.signal);
+      if (await this.#answerFromDisk().finally(reservation.release)) return;
+    }
+    const rendition = await resizer.resize(this.variant, this.signal, this.deadline);
+    this.#answer(rendition, rendition.isShared ? 'shared' : 'miss');
+  }
+
+  async #answerFromDisk(): Promise<boolean> {
+    const bytes = await this.services.cache.fromDisk(this.variant);
+    if (bytes) this.#answer({ variant: this.variant, bytes }, 'disk');
+    return bytes !== undefined;
+  }
+
+  #answer(rendition: Rendition, state: CacheState): void {
+    if (this.setResult(imageResponse(rendition, state))) this.services.deliveries.track(this.res, rendition.bytes);
   }
 }

@@ -2,6 +2,7 @@ import type { OutgoingHttpHeaders } from 'node:http';
 import type { ResponseEntity } from '@deferral/core';
 import type { Context, Middleware } from 'koa';
 import { LRUCache } from 'lru-cache';
+import type { Deliveries } from './deliveries';
 
 const PRECONDITIONS = ['if-none-match', 'if-modified-since', 'if-match', 'if-unmodified-since'];
 const ENTRY_OVERHEAD = 1024;
@@ -13,7 +14,7 @@ interface HotResponse {
   body(): Buffer | undefined;
 }
 
-const keyOf = ({ req }: Context): string => `${req.url} ${req.headers.accept}`;
+const keyOf = ({ req }: Context): string => `${req.url} ${req.headers.origin} ${req.headers.accept}`;
 
 /**
  * Repeats the answer to a GET that was just answered from memory. Routing, parsing and building headers cost more
@@ -25,6 +26,8 @@ export class HotResponses {
     sizeCalculation: (_response, key) => key.length + ENTRY_OVERHEAD,
   });
 
+  constructor(private readonly deliveries: Deliveries) {}
+
   readonly middleware: Middleware = (ctx, next) => {
     const { req, res } = ctx;
     if (req.method !== 'GET' || PRECONDITIONS.some((name) => req.headers[name] !== undefined)) return next();
@@ -32,6 +35,7 @@ export class HotResponses {
     const body = response?.body();
     if (!response || !body) return next();
     ctx.respond = false;
+    this.deliveries.track(res, body);
     res.writeHead(200, response.headers).end(body);
   };
 

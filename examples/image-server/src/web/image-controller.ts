@@ -1,4 +1,4 @@
-import { ResponseEntity, type TaskExecutor, TaskRejectedError, WebAsyncTask } from '@deferral/core';
+import { ResponseEntity, type TaskExecutor, TaskRejectedError } from '@deferral/core';
 import {
   CurrentRequest,
   ExceptionHandler,
@@ -13,14 +13,15 @@ import { AccessPolicy } from '../access/access-policy';
 import { VariantCache } from '../cache/variant-cache';
 import { Library } from '../library/library';
 import { BrokenOriginalError, Resizer } from '../resize/resizer';
-import { IMAGES, Priority, RESIZES } from '../runtime/executors';
+import { IMAGES } from '../runtime/executors';
 import { LOGGER } from '../runtime/logger';
+import { MemoryBudget } from '../runtime/memory-budget';
 import { SETTINGS, type Settings } from '../settings/settings';
 import type { Original } from '../store/original';
 import { planVariant } from '../variant/plan-variant';
-import { renderFiller } from '../variant/render';
 import type { Variant } from '../variant/variant';
 import { DeferredImageResult } from './deferred-image-result';
+import { Deliveries } from './deliveries';
 import { overloadError } from './failure-advice';
 import { HotResponses } from './hot-responses';
 import { eTagOf, imageResponse, lastModifiedOf } from './image-response';
@@ -40,6 +41,8 @@ export class ImageController {
     @inject(Library) private readonly library: Library,
     @inject(VariantCache) private readonly cache: VariantCache,
     @inject(Resizer) private readonly resizer: Resizer,
+    @inject(MemoryBudget) private readonly memory: MemoryBudget,
+    @inject(Deliveries) private readonly deliveries: Deliveries,
     @inject(HotResponses) private readonly hot: HotResponses,
     @inject(IMAGES) private readonly executor: TaskExecutor,
     @inject(LOGGER) private readonly logger: Logger,
@@ -61,32 +64,39 @@ export class ImageController {
   }
 
   @ExceptionHandler(BrokenOriginalError)
-  filler({ variant }: BrokenOriginalError): ResponseEntity<WebAsyncTask<Buffer>> {
+  async filler(
+    { variant }: BrokenOriginalError,
+    request: KoaWebRequest,
+  ): Promise<ResponseEntity<Buffer>> {
     this.logger.warn({ id: variant.original.id }, 'An original is broken; answering with a filler');
+    const bytes = await this.resizer.filler(variant, request);
+    this.deliveries.track(request.ctx.res, bytes);
     return ResponseEntity.ok()
       .contentType(`image/${variant.format}`)
       .header('X-Image-Filler', 'true')
       .header('Cache-Control', 'no-store')
-      .body(new WebAsyncTask(() => renderFiller(variant), { executor: RESIZES, priority: Priority.filler }));
+      .body(bytes);
   }
 
   private answer(variant: Variant, maxAge: number, request: KoaWebRequest): Answer {
     const { ctx } = request;
     const isAnswered = request.checkNotModified(eTagOf(variant), lastModifiedOf(variant));
     if (ctx.status !== 412) ctx.set('Cache-Control', `public, max-age=${maxAge}`);
-    if (!variant.request.format) ctx.set('Vary', 'Accept');
+    if (!variant.request.format) ctx.vary('Accept');
     if (isAnswered) return undefined;
 
     const bytes = this.cache.fromMemory(variant);
     if (bytes) {
       const response = imageResponse({ variant, bytes }, 'memory');
       if (maxAge === MAX_AGE_SECONDS) this.hot.remember(ctx, response, () => this.stillInMemory(variant));
+      this.deliveries.track(ctx.res, bytes);
       return response;
     }
 
-    const isCached = this.cache.isOnDisk(variant);
+    const isCached = this.cache.sizeOnDisk(variant) !== undefined;
     if (!isCached && !this.resizer.admits(variant)) throw QUEUE_FULL;
-    const result = new DeferredImageResult(variant, request.deadline, this.cache, this.resizer);
+    const { cache, resizer, memory, deliveries } = this;
+    const result = new DeferredImageResult(variant, request.deadline, ctx.res, { cache, resizer, memory, deliveries });
     this.executor.execute(result, { priority: isCached ? 1 : 0 });
     return result;
   }

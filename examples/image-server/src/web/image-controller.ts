@@ -64,10 +64,7 @@ export class ImageController {
   }
 
   @ExceptionHandler(BrokenOriginalError)
-  async filler(
-    { variant }: BrokenOriginalError,
-    request: KoaWebRequest,
-  ): Promise<ResponseEntity<Buffer>> {
+  async filler({ variant }: BrokenOriginalError, request: KoaWebRequest): Promise<ResponseEntity<Buffer>> {
     this.logger.warn({ id: variant.original.id }, 'An original is broken; answering with a filler');
     const bytes = await this.resizer.filler(variant, request);
     this.deliveries.track(request.ctx.res, bytes);

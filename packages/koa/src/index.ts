@@ -14,6 +14,7 @@ export {
   type WebMvcConfigurer,
 } from './application/configuration';
 export { createApplication } from './application/create-application';
+export { Readiness } from './application/readiness';
 export type { ApplicationHooks } from './application/service-hooks';
 export { readBytes, readFiles } from './argument/request-body';
 export {

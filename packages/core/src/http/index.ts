@@ -14,3 +14,13 @@ export {
   type ParameterIssue,
   statusFrom,
 } from './problem/http-error';
+export type { NodeServer } from './server/connections';
+export { createHttpServer, listenOn } from './server/create-server';
+export { type GracefulShutdown, type GracefulShutdownOptions, gracefulShutdown } from './server/graceful-shutdown';
+export {
+  type ServerCloseOptions,
+  ServerShutdown,
+  SHUTDOWN_RULES,
+  type ShutdownOptions,
+  type ShutdownSteps,
+} from './server/server-shutdown';

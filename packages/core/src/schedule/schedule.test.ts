@@ -113,3 +113,49 @@ describe('the scheduler', () => {
     expect(runs).toEqual(['twice', 'twice', 'override', 'static']);
   });
 });
+
+describe('when the clock is corrected', () => {
+  const HOUR = 3_600_000;
+
+  /** Runs a schedule from `start`, moves the clock after `before` ms, and gives the times of the runs in `after` ms. */
+  async function runsAfter(options, start, before, shift, after) {
+    jest.setSystemTime(new Date(`2026-07-29T${start}Z`));
+    const scheduler = new TaskScheduler();
+    const times = [];
+    scheduler.schedule(() => times.push(new Date().toISOString().slice(11, 19)), options);
+    await tick(before);
+    times.length = 0;
+    jest.setSystemTime(Date.now() + shift);
+    await tick(after);
+    scheduler.stop();
+    return times.join(' ');
+  }
+
+  test.each([
+    ['goes on after it is set back', '* * * * * *', '12:00:00', 2500, -HOUR, 3000, '11:00:04 11:00:05'],
+    ['goes on after it is set forward', '* * * * * *', '12:00:00', 2500, HOUR, 2000, '13:00:03 13:00:04'],
+    ['meets a time that has become nearer', '0 30 * * * *', '14:00:00', 1000, -3 * HOUR, HOUR, '11:30:00'],
+    ['does not repeat its last run', '0 0 12 * * *', '11:59:59', 2000, -HOUR, 2 * HOUR, ''],
+    ['runs once for all that it has missed', '0 0 * * * *', '12:30:00', 0, 3 * HOUR, HOUR / 2, '15:31:00 16:00:00'],
+  ])('cron %s', async (_, cron, start, before, shift, after, expected) => {
+    expect(await runsAfter({ cron, zone: 'UTC' }, start, before, shift, after)).toBe(expected);
+  });
+
+  test.each([{ fixedRate: 1000 }, { fixedDelay: 1000 }])('%j keeps its pace', async (options) => {
+    expect(await runsAfter(options, '12:00:00', 500, -HOUR, 2000)).toBe('11:00:01 11:00:02');
+    expect(await runsAfter(options, '12:00:00', 500, HOUR, 2000)).toBe('13:00:01 13:00:02');
+  });
+
+  test('the hour that repeats when summer time ends has its frequent runs, and a daily one only once', () => {
+    const matches = (expression) => {
+      const cron = new CronExpression(expression, 'Europe/Oslo');
+      let time = new Date('2026-10-24T23:59:00Z');
+      return [1, 2, 3].map(() => {
+        time = cron.next(time);
+        return time.toISOString().slice(8, 16);
+      });
+    };
+    expect(matches('0 30 * * * *')).toEqual(['25T00:30', '25T01:30', '25T02:30']);
+    expect(matches('0 30 2 * * *')).toEqual(['25T00:30', '26T01:30', '27T01:30']);
+  });
+});

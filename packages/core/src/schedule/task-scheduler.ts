@@ -6,7 +6,7 @@ import { createTrigger, type ScheduleOptions, type Trigger } from './trigger';
 
 export interface TaskSchedulerOptions {
   /** Gets the failures of runs. Default: the console. */
-  readonly logger?: Logger;
+  readonly logger?: Logger | undefined;
 }
 
 /** A long wait is taken in steps, so that a clock that was corrected or suspended is noticed. */
@@ -64,6 +64,7 @@ export class TaskScheduler {
   #start(label: string, task: () => unknown, trigger: Trigger): () => void {
     if (this.#isStopped) throw new IllegalStateError('The scheduler has been stopped');
     let timer: NodeJS.Timeout | undefined;
+    let lastDue: number | undefined;
     const cancel = (): void => {
       clearTimeout(timer);
       this.#cancels.delete(cancel);
@@ -74,9 +75,10 @@ export class TaskScheduler {
         return;
       }
       const onTimer = async (): Promise<void> => {
-        const isDue = trigger.clock() >= due;
-        if (isDue) await this.#run(label, task);
-        waitFor(isDue ? trigger.next(due) : due);
+        if (trigger.clock() < due) return waitFor(trigger.revise(due, lastDue));
+        lastDue = due;
+        await this.#run(label, task);
+        waitFor(trigger.next(due));
       };
       timer = setTimeout(onTimer, Math.min(Math.max(Math.ceil(due - trigger.clock()), 0), MAX_STEP));
     };

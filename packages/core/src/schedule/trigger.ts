@@ -8,15 +8,15 @@ import { CronExpression } from './cron-expression';
 /** One of `cron`, `fixedRate` and `fixedDelay`; `initialDelay` alone runs once. Durations are ms, `"30s"` or `"PT1M"`. */
 export interface ScheduleOptions {
   /** Six fields, or a macro such as `@hourly`. `-` switches the schedule off. */
-  readonly cron?: string;
+  readonly cron?: string | undefined;
   /** The IANA time zone of `cron`. Default: the process's. */
-  readonly zone?: string;
+  readonly zone?: string | undefined;
   /** From the start of one run to the start of the next. After an overrun one run follows at once, not all missed. */
-  readonly fixedRate?: number | string;
+  readonly fixedRate?: number | string | undefined;
   /** From the end of one run to the start of the next. */
-  readonly fixedDelay?: number | string;
+  readonly fixedDelay?: number | string | undefined;
   /** Before the first run. Default: 0. */
-  readonly initialDelay?: number | string;
+  readonly initialDelay?: number | string | undefined;
 }
 
 export interface Trigger {
@@ -24,6 +24,8 @@ export interface Trigger {
   clock(): number;
   /** When the next run is due, given when the last one was, which has just ended. Undefined for never. */
   next(lastDue: number | undefined): number | undefined;
+  /** When a run that was expected at `due` is due as the clock stands now. */
+  revise(due: number, lastDue: number | undefined): number;
 }
 
 const DURATION: OptionRule = { expected: DURATION_FORMS, accepts: (value) => parseDuration(value) !== undefined };
@@ -57,6 +59,7 @@ export function createTrigger(owner: string, options: ScheduleOptions): Trigger 
 function periodicTrigger(initialDelay: number, rate: number | undefined, delay: number | undefined): Trigger {
   return {
     clock: now,
+    revise: (due) => due,
     next(lastDue) {
       if (lastDue === undefined) return now() + initialDelay;
       if (rate !== undefined) return Math.max(lastDue + rate, now());
@@ -66,8 +69,11 @@ function periodicTrigger(initialDelay: number, rate: number | undefined, delay: 
 }
 
 function cronTrigger(expression: CronExpression | undefined): Trigger {
-  return {
-    clock: () => Date.now(),
-    next: (lastDue = 0) => expression?.next(new Date(Math.max(lastDue, Date.now())))?.getTime(),
+  const after = (time: number): number | undefined => expression?.next(new Date(time))?.getTime();
+  // A clock that is set back comes to the time of the last run again. Only that one is left out.
+  const next = (lastDue: number | undefined): number | undefined => {
+    const due = after(Date.now());
+    return due !== undefined && due === lastDue ? after(due) : due;
   };
+  return { clock: () => Date.now(), next, revise: (due, lastDue) => Math.min(due, next(lastDue) ?? due) };
 }

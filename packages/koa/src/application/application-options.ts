@@ -6,9 +6,9 @@ import {
   optionRules as rules,
   type TaskExecutor,
 } from '@deferral/core';
+import { MULTIPART_RULES, SHUTDOWN_RULES, type ShutdownOptions } from '@deferral/core/http';
 import type { Middleware } from 'koa';
 import type { DependencyContainer, InjectionToken } from 'tsyringe';
-import { MULTIPART_RULES } from '../argument/multipart';
 import { BODY_LIMIT_RULES, type BodyLimits } from '../controller/mappings';
 import { type Class, hasMark } from '../controller/metadata';
 import type { HandlerInterceptor } from '../dispatch/handler-interceptor';
@@ -23,29 +23,25 @@ export type Provider = { readonly token: InjectionToken<unknown> } & (
   | { readonly useFactory: (container: DependencyContainer) => unknown }
 );
 
-export interface ApplicationOptions extends BodyLimits {
+export interface ApplicationOptions extends BodyLimits, ShutdownOptions {
   /** `@RestController` and `@ControllerAdvice` classes. Advice is asked in this order. */
-  readonly controllers?: readonly Class[];
-  readonly configurations?: readonly Class[];
+  readonly controllers?: readonly Class[] | undefined;
+  readonly configurations?: readonly Class[] | undefined;
   /** Classes with one instance in this application, made at start-up even if nothing injects them. */
-  readonly services?: readonly Class[];
-  readonly providers?: readonly Provider[];
+  readonly services?: readonly Class[] | undefined;
+  readonly providers?: readonly Provider[] | undefined;
   /** Executors by name, for routes, tasks, `@Async` and `@inject`. */
-  readonly executors?: Readonly<Record<string, TaskExecutor>>;
+  readonly executors?: Readonly<Record<string, TaskExecutor>> | undefined;
   /** Objects, or classes for the container to construct. */
-  readonly interceptors?: readonly (HandlerInterceptor | Class<HandlerInterceptor>)[];
+  readonly interceptors?: readonly (HandlerInterceptor | Class<HandlerInterceptor>)[] | undefined;
   /** Koa middleware that runs before the routes in the application's own Koa app. */
-  readonly middleware?: readonly Middleware[];
+  readonly middleware?: readonly Middleware[] | undefined;
   /** The parent of the application's container. Default: tsyringe's global one. */
-  readonly container?: DependencyContainer;
+  readonly container?: DependencyContainer | undefined;
   /** A pino logger fits as it is. Default: errors and warnings on the console. */
-  readonly logger?: Logger;
+  readonly logger?: Logger | undefined;
   /** Milliseconds that each ready hook and each async bean may take; 0 means no limit. Default: 30,000. */
-  readonly startupTimeout?: number;
-  /** The default `timeout` of `close()`. Default: 25,000. */
-  readonly shutdownTimeout?: number;
-  /** Whether SIGTERM and SIGINT close the application and end the process. Default: false. */
-  readonly closeOnSignals?: boolean;
+  readonly startupTimeout?: number | undefined;
 }
 
 const CLASSES = rules.arrayOf({ ...rules.function, expected: 'a class' });
@@ -68,8 +64,7 @@ const RULES = {
   container: rules.withMethods('a tsyringe container', 'createChildContainer'),
   logger: rules.logger,
   startupTimeout: rules.milliseconds,
-  shutdownTimeout: rules.milliseconds,
-  closeOnSignals: rules.boolean,
+  ...SHUTDOWN_RULES,
 };
 
 export const startupTimeoutOf = (options: ApplicationOptions): number => options.startupTimeout ?? 30_000;

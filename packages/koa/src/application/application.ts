@@ -2,20 +2,25 @@ import type { Server } from 'node:http';
 import {
   type AsyncMethodSupport,
   type AsyncSupport,
-  checkOptions,
   IllegalStateError,
   type TaskExecutor,
   type TaskScheduler,
 } from '@deferral/core';
+import {
+  createHttpServer,
+  listenOn,
+  type ServerCloseOptions,
+  ServerShutdown,
+  type ShutdownSteps,
+} from '@deferral/core/http';
 import Koa, { type Context, type Middleware } from 'koa';
 import type { DependencyContainer } from 'tsyringe';
-import { CLOSE_RULES, type CloseOptions, DEFAULT_SHUTDOWN_TIMEOUT, setSupport } from '../middleware/async-support';
+import { setSupport } from '../middleware/async-support';
 import { answerWithProblem, isFault } from '../response/problem';
+import { normalizePath } from '../routing/normal-path';
 import { answerUnrouted } from '../routing/router';
 import type { ApplicationOptions } from './application-options';
-import type { HttpServers } from './http-servers';
 import type { ServiceHooks } from './service-hooks';
-import { closeOnSignals } from './signals';
 
 export interface Application {
   /** A Koa app that serves the controllers. Middleware added to it runs for requests that match no route. */
@@ -31,7 +36,7 @@ export interface Application {
    * Stops accepting, lets requests and tasks finish, ends idle polls and streams, disposes services and shuts the
    * executors down. Resolves to false if the hard limit came first. Later calls get the same promise.
    */
-  close(options?: CloseOptions): Promise<boolean>;
+  close(options?: ServerCloseOptions): Promise<boolean>;
 }
 
 export interface ApplicationParts {
@@ -40,15 +45,13 @@ export interface ApplicationParts {
   readonly support: AsyncSupport;
   readonly asyncMethods: AsyncMethodSupport | undefined;
   readonly scheduler: TaskScheduler;
-  readonly servers: HttpServers;
   readonly hooks: ServiceHooks;
   readonly router: Middleware;
 }
 
 export class KoaApplication implements Application {
   readonly koa = new Koa();
-  private readonly ignoreSignals: (() => void) | undefined;
-  private closing: Promise<boolean> | undefined;
+  readonly shutdown: ServerShutdown;
 
   constructor(private readonly parts: ApplicationParts) {
     const { koa } = this;
@@ -58,8 +61,9 @@ export class KoaApplication implements Application {
     koa.on('error', (err: Error, ctx?: Context) => {
       if (isFault(err)) support.logger.error({ err, method: ctx?.method, path: ctx?.path }, 'A request failed');
     });
-    for (const middleware of [...(options.middleware ?? []), router, answerUnrouted]) koa.use(middleware);
-    this.ignoreSignals = options.closeOnSignals ? closeOnSignals(() => this.close()) : undefined;
+    for (const middleware of [normalizePath, ...(options.middleware ?? []), router, answerUnrouted])
+      koa.use(middleware);
+    this.shutdown = new ServerShutdown(options, (steps) => this.finish(steps));
   }
 
   get container(): DependencyContainer {
@@ -75,35 +79,32 @@ export class KoaApplication implements Application {
   }
 
   async listen(port: number, host?: string): Promise<Server> {
-    const server = await this.parts.servers.listen(this.koa.callback(), port, host);
-    if (!this.closing) return server;
-    server.close();
-    throw new IllegalStateError('The application is closed');
+    const server = createHttpServer(this.koa.callback(), (response) => !response.writableEnded);
+    await listenOn(server, port, host);
+    if (!this.shutdown.isReady) {
+      server.close();
+      throw new IllegalStateError('The application is closed');
+    }
+    this.shutdown.add(server);
+    return server;
   }
 
-  close(options: CloseOptions = {}): Promise<boolean> {
-    checkOptions('close', options, CLOSE_RULES);
-    this.closing ??= this.shutDown(options.timeout ?? this.parts.options.shutdownTimeout ?? DEFAULT_SHUTDOWN_TIMEOUT);
-    return this.closing;
+  close(options?: ServerCloseOptions): Promise<boolean> {
+    return this.shutdown.close(options);
   }
 
-  private async shutDown(timeout: number): Promise<boolean> {
-    const { support, scheduler, servers, hooks, asyncMethods } = this.parts;
+  private async finish({ timeout, hasConnections, cutConnections }: ShutdownSteps): Promise<boolean> {
+    const { support, scheduler, hooks, asyncMethods } = this.parts;
     const endsAt = timeout === 0 ? Infinity : performance.now() + timeout;
-    servers.stopAccepting();
     scheduler.stop();
     hooks.startClosing();
-    const isClean = await support.drain({
-      timeout,
-      isWorking: () => hooks.closingCount + scheduler.activeCount > 0,
-      hasConnections: () => servers.closeIdle(),
-    });
+    const isWorking = (): boolean => hooks.closingCount + scheduler.activeCount > 0;
+    const isClean = await support.drain({ timeout, isWorking, hasConnections });
     if (!isClean) support.logger.warn({ timeout }, 'Closing reached its limit, and aborted the work that was left');
-    servers.closeAll();
+    cutConnections();
     await hooks.dispose(endsAt);
     await support.shutdownExecutors();
     asyncMethods?.disable();
-    this.ignoreSignals?.();
     return isClean;
   }
 }

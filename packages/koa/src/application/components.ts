@@ -4,50 +4,88 @@ import { type DependencyContainer, container as globalContainer } from 'tsyringe
 import { type Class } from '../controller/metadata';
 import { naming } from '../controller/naming';
 import type { ApplicationOptions } from './application-options';
-import { createWatchedContainer } from './watched-container';
+import { lifetimeOf } from './lifetime';
+import { createWatchedContainer, singletonSlot } from './watched-container';
 
-/** An application's container, and every object that start-up has had from it. */
+/** Told of what the container gives out after start-up. */
+export interface LateObjects {
+  onObject(value: object): void;
+  onSingleton(value: object): void;
+}
+
+/** The `@singleton()` classes whose process-wide instance an open application has taken as its own. */
+const claimedSlots = new WeakSet<object>();
+
+/** An application's container, and the objects whose life the application looks after. */
 export class Components {
   readonly container: DependencyContainer;
-  /** Dependencies come before the objects that use them. */
+  /** All that start-up had from the container, then the singletons made later. Dependencies come before their users. */
   readonly all = new Set<object>();
-  /** Those that the application made or was given, and so disposes. */
-  readonly owned = new Set<object>();
-  /** Those that a factory made. As Spring does for a bean, their `close()` stands in for `dispose()`. */
-  readonly closeable = new Set<object>();
-  private onLateObject: ((value: object) => void) | undefined;
+  private readonly claimed: { readonly instance?: unknown }[] = [];
+  private late: LateObjects | undefined;
+  private isOpen = true;
 
   constructor(options: ApplicationOptions) {
     const { controllers = [], configurations = [], services = [] } = options;
-    this.container = createWatchedContainer(options.container ?? globalContainer, (value, isOwned) => {
-      if (this.onLateObject) this.onLateObject(value);
-      else this.add(value, isOwned);
+    this.container = createWatchedContainer(options.container ?? globalContainer, {
+      onObject: (value, isOwned) => (this.late ? this.late.onObject(value) : this.add(value, isOwned)),
+      onSingleton: (value) => this.add(value, true),
+      mayRenew: (value) => !this.all.has(value),
     });
     const interceptorClasses = (options.interceptors ?? []).filter((each) => typeof each === 'function');
-    for (const type of [...configurations, ...services, ...interceptorClasses, ...controllers]) {
-      const token = constructible(type);
-      if (!this.container.isRegistered(token, true)) this.container.registerSingleton(token);
-    }
+    for (const type of new Set([...configurations, ...services, ...interceptorClasses, ...controllers]))
+      this.list(type);
   }
 
   resolve<T>(type: Class<T>): T {
     return naming(`${type.name} cannot be constructed`, () => this.container.resolve(constructible(type)));
   }
 
-  /** Ends start-up. Objects resolved later are passed on and not kept, since there is no bound on them. */
-  seal(onLateObject: (value: object) => void): void {
-    this.onLateObject = onLateObject;
+  /** Ends start-up. Of the objects resolved later only singletons are kept, since there is no bound on the others. */
+  seal(late: LateObjects): void {
+    this.late = late;
+  }
+
+  /** Ends the application's hold on its listed singletons: the next application gets new ones. */
+  close(): void {
+    this.isOpen = false;
+    for (const slot of this.claimed.splice(0)) {
+      claimedSlots.delete(slot);
+      if (this.all.has(slot.instance as object)) lifetimeOf(slot.instance as object).isListed = true;
+    }
+  }
+
+  /** Gives a listed class one instance in this application, unless the parent container has a stand-in for it. */
+  private list(type: Class): void {
+    const token = constructible(type);
+    const slot = singletonSlot(this.container, token);
+    if (slot && !claimedSlots.has(slot)) {
+      claimedSlots.add(slot);
+      this.claimed.push(slot);
+    } else if (slot || !this.container.isRegistered(token, true)) this.container.registerSingleton(token);
   }
 
   private add(value: object, isOwned: boolean, visited = new Set<object>()): void {
-    if (isOwned) this.owned.add(value);
+    if (!this.isOpen) return;
+    const lifetime = lifetimeOf(value);
+    lifetime.isOwned ||= isOwned;
     if (this.all.has(value) || visited.has(value)) return;
     visited.add(value);
+    for (const dependency of lifetime.dependencies)
+      if (lifetimeOf(dependency).isOwned) this.add(dependency, true, visited);
     // Fields show what the container cannot: executors made with `new`, and the parts of a singleton made earlier.
     for (const { value: field } of Object.values(Object.getOwnPropertyDescriptors(value))) {
-      if (isComponent(field)) this.add(field, false, visited);
+      if (typeof field !== 'object' || field === null || types.isProxy(field)) continue;
+      const isSingleton = singletonSlot(this.container, field.constructor)?.instance === field;
+      if (isSingleton) lifetime.dependencies.add(field);
+      if (isSingleton || isComponent(field)) this.add(field, isSingleton, visited);
     }
     this.all.add(value);
+    // A value that one application has disposed may be given to the next.
+    if (lifetime.users.size === 0) lifetime.isDisposed = false;
+    lifetime.users.add(this);
+    lifetime.openUsers.add(this);
+    this.late?.onSingleton(value);
   }
 }
 
@@ -56,8 +94,7 @@ export const constructible = <T>(type: Class<T>): (new (...args: unknown[]) => T
     ...args: unknown[]
   ) => T;
 
-function isComponent(value: unknown): value is object {
-  if (typeof value !== 'object' || value === null || types.isProxy(value)) return false;
+function isComponent(value: object): boolean {
   if (typeof value.constructor !== 'function') return false;
   return (
     rules.executor.accepts(value) ||

@@ -7,6 +7,7 @@ import {
   scheduledMethodNames,
   TaskScheduler,
 } from '@deferral/core';
+import type { Context } from 'koa';
 import { ExceptionHandlers } from '../controller/exception-handlers';
 import { hasMark } from '../controller/metadata';
 import { type Route, routesOf } from '../routing/controller-routes';
@@ -15,8 +16,8 @@ import { type Application, type ApplicationParts, KoaApplication } from './appli
 import { type ApplicationOptions, checkApplicationOptions, startupTimeoutOf } from './application-options';
 import { configureAsyncSupport, enableAsyncMethods, isExecutor } from './async-setup';
 import { Components } from './components';
-import { HttpServers } from './http-servers';
 import { provideAll } from './providers';
+import { Readiness } from './readiness';
 import { ServiceHooks } from './service-hooks';
 
 /**
@@ -26,22 +27,31 @@ import { ServiceHooks } from './service-hooks';
 export async function createApplication(options: ApplicationOptions): Promise<Application> {
   checkApplicationOptions(options);
   const components = new Components(options);
-  const parts = await assemble(options, components);
+  let started: KoaApplication | undefined;
+  const readiness = new Readiness(() => started?.shutdown.isReady ?? false);
+  components.container.register(Readiness, { useValue: readiness });
+  const parts = await assemble(options, components, (ctx) => started?.shutdown.has(ctx.req.socket) ?? false);
   const application = new KoaApplication(parts);
+  const madeAtStartUp = [...components.all];
   const start = async (): Promise<void> => {
     await parts.hooks.runReady(startupTimeoutOf(options));
-    for (const component of components.all) parts.scheduler.manage(component);
+    for (const component of madeAtStartUp) parts.scheduler.manage(component);
   };
   try {
     await (parts.asyncMethods ? parts.asyncMethods.run(start) : start());
   } catch (error) {
-    await application.close();
+    await application.close({ delay: 0 });
     throw error;
   }
+  started = application;
   return application;
 }
 
-async function assemble(options: ApplicationOptions, components: Components): Promise<ApplicationParts> {
+async function assemble(
+  options: ApplicationOptions,
+  components: Components,
+  isAccepted: (ctx: Context) => boolean,
+): Promise<ApplicationParts> {
   const { configurations = [], services = [], controllers = [] } = options;
   const isEnabled = (mark: 'enableAsync' | 'enableScheduling'): boolean =>
     [...configurations, ...services, ...controllers].some((type) => hasMark(type, mark));
@@ -55,21 +65,24 @@ async function assemble(options: ApplicationOptions, components: Components): Pr
     support = await configureAsyncSupport(options, components, provided, configured);
     if (isEnabled('enableAsync')) asyncMethods = enableAsyncMethods(support, configured);
     for (const type of services) components.resolve(type);
-    const servers = new HttpServers();
     const routes = collectRoutes(options, components, support);
-    const router = createRouter(routes, support, asyncMethods, (ctx) => servers.has(ctx.req.socket));
+    const router = createRouter(routes, support, asyncMethods, isAccepted);
 
     const bindAsyncMethods = (component: object): void => {
       if (asyncMethods) asyncMethods.manage(component);
       else refuseAny(asyncMethodNames(component), '@Async', '@EnableAsync()');
     };
+    const manage = (component: object): void => {
+      asyncMethods?.manage(component);
+      if (isExecutor(component)) support?.manage(component);
+    };
     const maySchedule = isEnabled('enableScheduling');
     for (const component of components.all) {
       bindAsyncMethods(component);
-      if (isExecutor(component)) support.manage(component);
+      manage(component);
       if (!maySchedule) refuseAny(scheduledMethodNames(component), '@Scheduled', '@EnableScheduling()');
     }
-    components.seal(bindAsyncMethods);
+    components.seal({ onObject: bindAsyncMethods, onSingleton: manage });
     const scheduler = new TaskScheduler({ logger: support.logger });
     return {
       options,
@@ -77,7 +90,6 @@ async function assemble(options: ApplicationOptions, components: Components): Pr
       support,
       asyncMethods,
       scheduler,
-      servers,
       router,
       hooks: createHooks(),
     };

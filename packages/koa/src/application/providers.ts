@@ -1,8 +1,9 @@
 import { ConfigurationError } from '@deferral/core';
 import type { InjectionToken } from 'tsyringe';
-import { type Class, callMethod, decoratedMethods } from '../controller/metadata';
+import { type Class, callMethod, decoratedMethods, parameterCount } from '../controller/metadata';
 import type { ApplicationOptions, Provider } from './application-options';
 import { type Components, constructible } from './components';
+import { lifetimeOf } from './lifetime';
 import { startupStep } from './time-limit';
 
 type Definition = Provider & { readonly label: string };
@@ -41,12 +42,13 @@ export async function provideAll(
 function beansOf(configurations: readonly Class[], components: Components): Definition[] {
   const beans: Definition[] = [];
   for (const type of configurations) {
-    for (const { label, key, prototype, metadata } of decoratedMethods(type)) {
+    for (const method of decoratedMethods(type)) {
+      const { label, key, metadata } = method;
       const { bean: token } = metadata;
       if (!token) continue;
       const rival = beans.find((bean) => bean.token === token);
       if (rival) throw new ConfigurationError(`${rival.label} and ${label} both provide ${nameOf(token)}`);
-      if (Reflect.get(prototype, key).length > 0) {
+      if (parameterCount(method) > 0) {
         throw new ConfigurationError(`${label}: a @Bean method takes no arguments; inject them into the constructor`);
       }
       beans.push({ token, label, useFactory: () => callMethod(components.resolve(type), key, []) });
@@ -78,6 +80,6 @@ function register(definition: Definition, components: Components): (() => Promis
   return async () => {
     const value = await make().value;
     made = { value };
-    if (typeof value === 'object' && value !== null) components.closeable.add(value);
+    if (typeof value === 'object' && value !== null) lifetimeOf(value).isCloseable = true;
   };
 }

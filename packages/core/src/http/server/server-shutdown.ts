@@ -1,0 +1,99 @@
+import type { Socket } from 'node:net';
+import { expiryAfter, now } from '../../context/clock';
+import { checkOptions, optionRules as rules } from '../../options/check-options';
+import { Connections, type NodeServer } from './connections';
+import { closeOnSignals } from './signals';
+
+export interface ShutdownOptions {
+  /**
+   * Milliseconds for which closing goes on serving, with `isReady` false, so that a load balancer can stop sending
+   * requests first. Default: 0.
+   */
+  readonly shutdownDelay?: number | undefined;
+  /** Milliseconds after the delay until the work that is left is aborted; 0 means no limit. Default: 25,000. */
+  readonly shutdownTimeout?: number | undefined;
+  /** Whether SIGTERM and SIGINT start closing, and end the process after it. Default: false. */
+  readonly closeOnSignals?: boolean | undefined;
+}
+
+export interface ServerCloseOptions {
+  /** Replaces `shutdownDelay`. */
+  readonly delay?: number | undefined;
+  /** Replaces `shutdownTimeout`. */
+  readonly timeout?: number | undefined;
+}
+
+/** What the owner of a `ServerShutdown` is given, once its servers have stopped accepting. */
+export interface ShutdownSteps {
+  /** Milliseconds until the hard limit; 0 means none. */
+  readonly timeout: number;
+  /** Closes idle connections, and tells whether others must still be waited for. Call it until it gives false. */
+  hasConnections(): boolean;
+  /** Cuts the connections that are left. */
+  cutConnections(): void;
+}
+
+export const SHUTDOWN_RULES = {
+  shutdownDelay: rules.milliseconds,
+  shutdownTimeout: rules.milliseconds,
+  closeOnSignals: rules.boolean,
+};
+const CLOSE_RULES = { delay: rules.milliseconds, timeout: rules.milliseconds };
+/** Fits inside the 30 s that Kubernetes allows by default. */
+const DEFAULT_TIMEOUT = 25_000;
+
+/** For adapters: the sockets' side of closing. `finish` waits for the work, and resolves to false if it aborted any. */
+export class ServerShutdown {
+  readonly #servers: Connections[] = [];
+  readonly #options: ShutdownOptions;
+  readonly #finish: (steps: ShutdownSteps) => Promise<boolean>;
+  readonly #ignoreSignals: (() => void) | undefined;
+  #isReady = true;
+  #closing: Promise<boolean> | undefined;
+
+  constructor(options: ShutdownOptions, finish: (steps: ShutdownSteps) => Promise<boolean>) {
+    this.#options = options;
+    this.#finish = finish;
+    this.#ignoreSignals = options.closeOnSignals ? closeOnSignals(() => this.close()) : undefined;
+  }
+
+  /** False from the moment that closing is asked for. */
+  get isReady(): boolean {
+    return this.#isReady;
+  }
+
+  /** Call it before the server accepts a connection. */
+  add(server: NodeServer): void {
+    this.#servers.push(new Connections(server));
+  }
+
+  /** Whether one of the servers accepted this connection. */
+  has(socket: Socket): boolean {
+    return this.#servers.some((server) => server.has(socket));
+  }
+
+  /** Later calls get the same promise. */
+  close(options: ServerCloseOptions = {}): Promise<boolean> {
+    checkOptions('close', options, CLOSE_RULES);
+    const { shutdownDelay = 0, shutdownTimeout = DEFAULT_TIMEOUT } = this.#options;
+    const { delay = shutdownDelay, timeout = shutdownTimeout } = options;
+    this.#isReady = false;
+    this.#closing ??= this.#shutDown(delay, timeout).finally(this.#ignoreSignals);
+    return this.#closing;
+  }
+
+  async #shutDown(delay: number, timeout: number): Promise<boolean> {
+    const servers = this.#servers;
+    for (const server of servers) server.retire();
+    if (delay > 0) await new Promise((resolve) => setTimeout(resolve, delay));
+    for (const server of servers) server.stopAccepting();
+    const halfway = expiryAfter(timeout / 2, now());
+    return this.#finish({
+      timeout,
+      hasConnections: () => servers.map((server) => server.closeIdle(now() > halfway)).includes(true),
+      cutConnections: () => {
+        for (const server of servers) server.closeAll();
+      },
+    });
+  }
+}

@@ -110,12 +110,15 @@ export class AsyncMethodSupport {
   invoke(method: AsyncMethod, target: unknown, args: unknown[]): Future<unknown> {
     const { executor: choice, priority, timeout, tiedToRequest, emptyContext } = method.options;
     const executor = this.#lookUp(choice, method.label) ?? this.executor;
-    const request = tiedToRequest ? ambient().request : undefined;
+    const caller = ambient();
+    const request = tiedToRequest ? caller.request : undefined;
     const future = new Future<unknown>();
     const options: SubmitOptions = {
       priority,
       timeout,
       kind: method.label,
+      // Even with an empty context: a tenant must not get round its share by starting work in the background.
+      tenant: caller.run?.context?.tenant ?? (caller.request as SubmitOptions | undefined)?.tenant,
       signal: request?.signal,
       get deadline() {
         return request?.deadline;

@@ -212,6 +212,14 @@ describe('the caller', () => {
     expect(uncaught).toHaveLength(reported);
   });
 
+  test('passes its tenant on, from call to call and to an empty context', async () => {
+    enable();
+    const tenant = () => currentTask().tenant;
+    const calls = () => Promise.all([runner.run(() => runner.run(tenant)), runner.detached(tenant)]);
+    expect(await pool('callers').submit(calls, { tenant: 'acme' })).toEqual(['acme', 'acme']);
+    expect(await calls()).toEqual([undefined, undefined]);
+  });
+
   test('lends its context, unless the method asks for an empty one', async () => {
     enable();
     const transaction = new AsyncLocalStorage();

@@ -133,6 +133,8 @@ describe.each([1, 2])('over HTTP/%d', (version) => {
     ['/value', FORM, fields(25, (n) => `a.rows[${n}][n]=${n}`), { a: { rows: range(25).map((n) => ({ n })) } }],
     ['/value', FORM, fields(25, (n) => `id[${+n + 1}]=${n}`), { id: range(25) }],
     ['/value', FORM, 'count[4711]=2&valueOf=100%&a+b=%2B', { count: { 4711: '2' }, valueOf: '100%', 'a b': '+' }],
+    ['/value', FORM, 'q=a[0]=1&=x&a[b]c=2&end.=3', { q: 'a[0]=1', '': 'x', 'a[b]c': '2', 'end.': '3' }],
+    ['/value', FORM, 'a[1]=x&a[7]=y&b[id7]=z&c[]=1', { a: ['x', 'y'], b: { id7: 'z' }, c: ['1'] }],
     ['/value', FORM, 'a.b.c.d.e.f.g.h=1', { a: { b: { c: { d: { e: { f: { g: { h: '1' } } } } } } } }],
     ['/value', `${FORM}; charset=ISO-8859-1`, 'name=caf%E9', { name: 'café' }],
     ['/value', `${FORM}; charset=Shift_JIS`, 'name=%83%5B%83%8D', { name: 'ゼロ' }],
@@ -149,7 +151,7 @@ describe.each([1, 2])('over HTTP/%d', (version) => {
 
   test.each([
     ['/value', FORM, fields(10_001, () => 'a'), 413, 'more fields than the limit of 10000'],
-    ['/value', FORM, `a${'.a'.repeat(40)}=1`, 400, 'depth'],
+    ['/value', FORM, `a${'.a'.repeat(40)}=1`, 400, 'more than 10 deep'],
     ['/value', FORM, 'a[__proto__][admin]=1', 400, '__proto__'],
     ['/value', FORM, 'name=caf%E9', 400, 'not valid UTF-8'],
     ['/value', 'text/plain; charset=us-ascii', latin1('\xe9'), 400, 'not valid us-ascii'],

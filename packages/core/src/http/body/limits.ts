@@ -25,7 +25,7 @@ export const DEFAULT_BODY_LIMIT: number = 1024 * 1024;
 
 /** A URL-encoded form costs far more to parse for each field than for each byte. */
 export const MAX_FORM_FIELDS = 10_000;
-export const MAX_FORM_DEPTH = 32;
+export const MAX_FORM_DEPTH = 10;
 
 /** Room for one part's boundary and headers. */
 const PART_OVERHEAD = 1024;

@@ -5,7 +5,7 @@ import { DerivedFiles } from '../cache/derived-files';
 import { VariantCache } from '../cache/variant-cache';
 import { Library } from '../library/library';
 import { Decoder } from '../picture/decoder';
-import { Transcoder } from '../picture/transcode/transcoder';
+import { Transcoder } from '../picture/transcoder';
 import { createExecutors } from '../runtime/executors';
 import { LOGGER } from '../runtime/logger';
 import { MemoryBudget } from '../runtime/memory-budget';

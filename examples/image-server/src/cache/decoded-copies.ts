@@ -1,9 +1,8 @@
 import { LRUCache } from 'lru-cache';
-import sharp from 'sharp';
 import { inject, injectable } from 'tsyringe';
 import type { Source } from '../picture/decoder';
 import { isForeign } from '../picture/picture';
-import { halved, halvingsFor, REDUCTION_VERSION, type Reduction, reduce } from '../picture/reduction';
+import { halved, halvingsFor, REDUCTION_VERSION, type Reduction, reduce, sourceOf } from '../picture/reduction';
 import { SETTINGS, type Settings } from '../settings/settings';
 import type { Original } from '../store/original';
 import { scaleOf, type Variant } from '../variant/variant';
@@ -79,7 +78,7 @@ export class DecodedCopies {
     if (copy || halvings === undefined || !isWorthKeeping) return copy ?? open();
     // Another request's failure to make the copy must not become this one's.
     const shared = this.#underway.get(keyOf(original, halvings));
-    return shared ? shared.then(toSource, open) : this.#keep(original, halvings, open());
+    return shared ? shared.then(sourceOf, open) : this.#keep(original, halvings, open());
   }
 
   /** Frees the memory that the copies of an original take. */
@@ -102,7 +101,7 @@ export class DecodedCopies {
     for (const halvings of usableHalvings(variant)) {
       const copy =
         this.#copies.get(keyOf(variant.original, halvings)) ?? (await this.#read(variant.original, halvings));
-      if (copy) return toSource(copy);
+      if (copy) return sourceOf(copy);
     }
     return undefined;
   }
@@ -126,11 +125,11 @@ export class DecodedCopies {
 
   async #keep(original: Original, halvings: number, source: Promise<Source>): Promise<Source> {
     const key = keyOf(original, halvings);
-    const making = source.then(({ image }) => reduce(image, original, halvings));
+    const making = source.then((opened) => reduce(opened, halvings));
     this.#underway.set(key, making);
     const reduction = await making.finally(() => this.#underway.delete(key));
     this.add(original, reduction);
-    return toSource(reduction);
+    return sourceOf(reduction);
   }
 }
 
@@ -155,8 +154,4 @@ const keyOf = ({ id, digest }: Original, halvings = 0): string => `${id}/${diges
 function bytesOf(original: Original, halvings: number): number {
   const { width, height } = halved(original, halvings);
   return width * height * (original.hasAlpha ? 4 : 3) + ENTRY_OVERHEAD;
-}
-
-function toSource({ pixels, raw }: Reduction): Source {
-  return { image: sharp(pixels, { raw, limitInputPixels: false }), width: raw.width, height: raw.height };
 }

@@ -1,5 +1,7 @@
 import type { PictureType } from './picture';
-import { isSvg } from './svg';
+import { isSvg } from './svg/text';
+
+export const SUPPORTED_TYPES = 'JPEG, PNG, WebP, AVIF, GIF, TIFF, SVG, HEIC or BMP';
 
 /** Matched against the first bytes, read as Latin-1. */
 const SIGNATURES: readonly (readonly [PictureType, readonly string[]])[] = [

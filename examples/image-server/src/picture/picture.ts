@@ -17,3 +17,19 @@ export interface Picture extends Size {
 export type ForeignType = 'heic' | 'bmp';
 
 export const isForeign = (type: PictureType): type is ForeignType => type === 'heic' || type === 'bmp';
+
+/**
+ * Raised for a type whenever some file of it comes out with other pixels than before. It is part of a variant's tag,
+ * so that neither a cache nor a browser keeps the earlier ones.
+ */
+export const REVISIONS: Readonly<Record<PictureType, number>> = {
+  jpeg: 1,
+  png: 2,
+  webp: 1,
+  avif: 2,
+  gif: 2,
+  tiff: 2,
+  svg: 2,
+  heic: 2,
+  bmp: 2,
+};

@@ -1,31 +1,48 @@
-import type { Raw, Sharp } from 'sharp';
-import type { Size } from './picture';
+import sharp, { type Raw, type Sharp } from 'sharp';
+import type { Picture, Size } from './picture';
 
 /** Part of the key of a reduction in the disk cache. Raise it when a file would decode to other pixels. */
 export const REDUCTION_VERSION = 1;
 
 /** A reduction has at least this many pixels along a side for each of the output, so that two steps look like one. */
 const OVERSAMPLING = 1.4;
+/** The reduction that comes of checking an upload serves outputs up to this long. */
+const USUAL_SIDE = 640;
+
+/** A sharp pipeline that starts with upright pixels of this size. */
+export interface Source extends Size {
+  readonly image: Sharp;
+  /** Whether the original is a PNG of few colours. */
+  readonly isPalette: boolean;
+}
 
 /** Upright sRGB pixels of a still picture, at full size or a half, a quarter and so on. */
 export interface Reduction {
   readonly halvings: number;
   readonly pixels: Buffer;
   readonly raw: Raw;
+  readonly isPalette: boolean;
 }
 
 /** How often a picture can be halved and still be resized by `scale` with no visible loss. */
 export const halvingsFor = (scale: number): number => Math.max(0, Math.floor(-Math.log2(scale * OVERSAMPLING)));
 
+export const usualHalvings = ({ width, height, frames }: Omit<Picture, 'type' | 'hasAlpha'>): number =>
+  halvingsFor(USUAL_SIDE / Math.max(width, height * frames));
+
 export function halved({ width, height }: Size, halvings: number): Size {
   return { width: Math.ceil(width / 2 ** halvings), height: Math.ceil(height / 2 ** halvings) };
 }
 
-export async function reduce(image: Sharp, full: Size, halvings: number): Promise<Reduction> {
+export async function reduce({ image, isPalette, ...full }: Source, halvings: number): Promise<Reduction> {
   const size = halved(full, halvings);
   const { data, info } = await image
     .resize({ ...size, fit: 'fill' })
     .raw()
     .toBuffer({ resolveWithObject: true });
-  return { halvings, pixels: data, raw: { ...size, channels: info.channels } };
+  return { halvings, pixels: data, raw: { ...size, channels: info.channels }, isPalette };
+}
+
+export function sourceOf({ pixels, raw, isPalette }: Reduction): Source {
+  return { image: sharp(pixels, { raw, limitInputPixels: false }), width: raw.width, height: raw.height, isPalette };
 }

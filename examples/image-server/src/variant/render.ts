@@ -1,15 +1,14 @@
 import sharp, { type Sharp } from 'sharp';
-import type { Source } from '../picture/decoder';
-import { scaleOf, type Variant } from './variant';
-
-/** librsvg draws nothing larger, and well above it libvips runs out of coordinates. */
-const MAX_SCALED_SIDE = 32_000;
+import type { Source } from '../picture/reduction';
+import { frame } from './frame';
+import type { Variant } from './variant';
 
 /** sharp converts to 8-bit sRGB and writes no metadata, unless it is told otherwise. */
-export function render(source: Source, variant: Variant): Promise<Buffer> {
-  const { width, height, fit, format } = variant;
-  const background = format === 'jpeg' ? '#fff' : '#0000';
-  return encode(cropSliver(source, variant).resize({ width, height, fit, background }), variant);
+export async function render(source: Source, variant: Variant): Promise<Buffer> {
+  const { format, original, width, height } = variant;
+  const bytes = await encode(frame(source, variant), variant);
+  const hasSwollen = bytes.length > original.size && width * height <= original.width * original.height;
+  return format === 'png' && source.isPalette && hasSwollen ? withPalette(bytes) : bytes;
 }
 
 /** A grey card with a picture symbol, in the size and format of the variant. */
@@ -22,21 +21,20 @@ export function renderFiller(variant: Variant): Promise<Buffer> {
   return encode(sharp(Buffer.from(drawing), { limitInputPixels: false }).removeAlpha(), variant);
 }
 
-/** sharp scales the whole picture evenly before it crops or stretches. Extreme proportions need the crop first. */
-function cropSliver({ image, ...size }: Source, variant: Variant): Sharp {
-  const { original, fit } = variant;
-  if (Math.max(original.width, original.height) * scaleOf(variant) <= MAX_SCALED_SIDE) return image;
-  const shape = fit === 'cover' ? variant : size;
-  const width = Math.min(size.width, Math.ceil((size.height * shape.width) / shape.height));
-  const height = Math.min(size.height, Math.ceil((size.width * shape.height) / shape.width));
-  return image.extract({ width, height, left: (size.width - width) >> 1, top: (size.height - height) >> 1 });
+/** Resizing blends a PNG's few colours into many, which take several times the bytes. This picks the best 256. */
+async function withPalette(png: Buffer): Promise<Buffer> {
+  const indexed = await sharp(png, { limitInputPixels: false }).png({ palette: true, dither: 0, effort: 4 }).toBuffer();
+  return indexed.length < png.length ? indexed : png;
 }
 
 /** A client is waiting, so each encoder gives up a few percent of size for a large gain in speed. */
-function encode(image: Sharp, { format, quality }: Variant): Promise<Buffer> {
+function encode(image: Sharp, { format, quality, background }: Variant): Promise<Buffer> {
   switch (format) {
     case 'jpeg':
-      return image.flatten({ background: '#fff' }).jpeg({ quality, optimiseCoding: false }).toBuffer();
+      return image
+        .flatten(!background && { background: '#fff' })
+        .jpeg({ quality, optimiseCoding: false })
+        .toBuffer();
     case 'webp':
       return image.webp({ quality, effort: 2 }).toBuffer();
     case 'avif':

@@ -1,24 +1,36 @@
 import { decode } from 'bmp-ts';
+import { type BmpHeader, bmpHeader } from '../format/bmp';
 import { isEveryAlpha, type Pixels } from './pixels';
 
-/** None, two of run lengths and two of bit masks. The other methods embed a JPEG or a PNG. */
-const KNOWN_COMPRESSIONS = [0, 1, 2, 3, 6];
-const SHORT_HEADER = 40;
-
-export function decodeBmp(bytes: Uint8Array): Pixels {
-  const file = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
-  const [headerLength, depth, compression] = [file.readUInt32LE(14), file.readUInt16LE(28), file.readUInt32LE(30)];
-  if (!KNOWN_COMPRESSIONS.includes(compression)) throw new Error(`compression method ${compression} is not supported`);
-  // The library applies the bit masks of a long header even where they are unused and zero, which gives black.
-  if (compression === 0 && depth > 8 && headerLength > SHORT_HEADER && file.readUInt32LE(54) === 0) {
-    file.writeUInt32LE(SHORT_HEADER, 14);
-  }
-
+export function decodeBmp(file: Buffer): Pixels {
+  const header = bmpHeader(file);
   // The pixel limit was applied to the header already.
-  const { width, height, data } = decode(file, { toRGBA: true, maxResolutionInMP: Infinity });
+  const { width, height, data } = header.masks
+    ? decodeMasked(file, header, header.masks)
+    : decode(file, { toRGBA: true, maxResolutionInMP: Infinity });
   // Most BMP files have no alpha, which then reads as zero throughout.
   if (isEveryAlpha(data, 0)) {
     for (let alpha = 3; alpha < data.length; alpha += 4) data[alpha] = 255;
+  }
+  return { width, height, data };
+}
+
+/** bmp-ts scales a channel right only if it has 8 bits. */
+function decodeMasked(file: Buffer, header: BmpHeader, masks: readonly number[]): Pixels {
+  const { width, height, depth, pixelsAt, isTopDown } = header;
+  const [step, stride] = [depth / 8, Math.ceil((width * depth) / 32) * 4];
+  if (pixelsAt + stride * (height - 1) + width * step > file.length) throw new Error('its pixel data is cut short');
+  const data = new Uint8Array(width * height * 4);
+  for (const [channel, mask] of masks.entries()) {
+    if (mask === 0) continue;
+    const scale = 255 / mask;
+    for (let y = 0, to = channel; y < height; y++) {
+      const row = pixelsAt + (isTopDown ? y : height - 1 - y) * stride;
+      for (let from = row; from < row + width * step; from += step, to += 4) {
+        const pixel = step === 2 ? file.readUInt16LE(from) : file.readInt32LE(from);
+        data[to] = ((pixel & mask) >>> 0) * scale + 0.5;
+      }
+    }
   }
   return { width, height, data };
 }

@@ -1,9 +1,16 @@
-import { HeifDecoder, heif_context_free } from 'libheif-js/wasm-bundle';
+import loadLibheif, { type Libheif } from 'libheif-js/libheif-wasm/libheif-bundle.js';
 import type { Pixels } from './pixels';
+
+/** WebAssembly's memory never shrinks, so an instance that has grown beyond this is used no more. */
+const MAX_KEPT_HEAP = 24 * 2 ** 20;
+
+let kept: Libheif | undefined;
 
 /** Decodes the primary image. libheif applies the file's rotation, mirroring and crop. */
 export async function decodeHeic(bytes: Uint8Array): Promise<Pixels> {
-  const decoder = new HeifDecoder();
+  const libheif = kept ?? loadLibheif();
+  kept = undefined;
+  const decoder = new libheif.HeifDecoder();
   const images = decoder.decode(bytes);
   try {
     const image = images.find((candidate) => candidate.is_primary());
@@ -14,6 +21,7 @@ export async function decodeHeic(bytes: Uint8Array): Promise<Pixels> {
     return pixels;
   } finally {
     for (const image of images) image.free();
-    heif_context_free(decoder.decoder);
+    libheif.heif_context_free(decoder.decoder);
+    if (libheif.HEAPU8.length <= MAX_KEPT_HEAP) kept = libheif;
   }
 }

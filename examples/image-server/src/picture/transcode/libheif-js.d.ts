@@ -1,12 +1,12 @@
 /** The part of libheif-js that is used here. The package has no declarations for it. */
-declare module 'libheif-js/wasm-bundle' {
+declare module 'libheif-js/libheif-wasm/libheif-bundle.js' {
   interface Target {
     readonly data: Uint8Array;
     readonly width: number;
     readonly height: number;
   }
 
-  export class HeifImage {
+  interface HeifImage {
     get_width(): number;
     get_height(): number;
     is_primary(): boolean;
@@ -15,10 +15,17 @@ declare module 'libheif-js/wasm-bundle' {
     free(): void;
   }
 
-  export class HeifDecoder {
+  interface HeifDecoder {
     readonly decoder: unknown;
     decode(file: Uint8Array): HeifImage[];
   }
 
-  export function heif_context_free(context: unknown): void;
+  export interface Libheif {
+    readonly HeifDecoder: new () => HeifDecoder;
+    readonly HEAPU8: Uint8Array;
+    heif_context_free(context: unknown): void;
+  }
+
+  /** Each call gives an instance with memory of its own. */
+  export default function loadLibheif(): Libheif;
 }

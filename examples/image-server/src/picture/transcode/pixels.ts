@@ -1,6 +1,6 @@
-import type { Size } from '../picture';
-
-export interface Pixels extends Size {
+export interface Pixels {
+  readonly width: number;
+  readonly height: number;
   /** 8-bit RGBA, row by row from the top. */
   readonly data: Uint8Array;
 }
@@ -10,4 +10,11 @@ export function isEveryAlpha(data: Uint8Array, value: number): boolean {
     if (data[alpha] !== value) return false;
   }
   return true;
+}
+
+export function unpremultiply(data: Uint8Array): void {
+  for (let alpha = 3; alpha < data.length; alpha += 4) {
+    const factor = 255 / (data[alpha] || 255);
+    for (let at = alpha - 3; at < alpha; at++) data[at] = Math.min(255, (data[at] as number) * factor + 0.5);
+  }
 }

@@ -1,0 +1,24 @@
+import { DeferralError, type TaskContext } from '@deferral/core';
+import { HttpError } from '@deferral/koa';
+import sharp, { type Sharp } from 'sharp';
+
+// libvips would keep recent operations, and their inputs with them, outside every bound set here.
+sharp.cache(false);
+// One thread for each image: the executor decides how many run at once.
+sharp.concurrency(1);
+
+/** sharp takes no signal, but it can be told when to give up. */
+export function untilDeadline(image: Sharp, { signal, deadline }: TaskContext): Sharp {
+  signal.throwIfAborted();
+  return deadline === undefined
+    ? image
+    : image.timeout({ seconds: Math.max(1, Math.ceil((deadline - Date.now()) / 1000)) });
+}
+
+/** A codec's failure as a 422. Timeouts, refusals and other errors with a status of their own pass unchanged. */
+export function explainFailure(error: unknown, summary: string): unknown {
+  if (error instanceof DeferralError) return error;
+  const lines = (error as Error).message.trim().split('\n');
+  const cause = lines.find((line) => !line.startsWith('Warning treated as error')) ?? 'its pixel data is damaged';
+  return new HttpError(422, `${summary}: ${cause}`, { code: 'UNDECODABLE_IMAGE', cause: error });
+}

@@ -286,10 +286,17 @@ describe.each([1, 2])('over HTTP/%d', (version) => {
   });
 });
 
-test.skip("an application's own server does not invite a body that it will refuse", async () => {
+test("an application's own server does not invite a body that it will refuse", async () => {
   const head = 'POST /bytes HTTP/1.1\r\nHost: test\r\nContent-Length: 101\r\nExpect: 100-continue\r\n\r\n';
   const [answer] = await once((await start({ controllers: [Bodies] })).raw(head), 'data');
   expect(answer.toString()).toMatch(/^HTTP\/1.1 413/);
+});
+
+test("a program's own checkContinue listener has the last word", async () => {
+  const { server, raw } = await start({ controllers: [Bodies] });
+  server.on('request', () => seen.push('routed')).on('checkContinue', (_req, res) => res.writeHead(417).end());
+  const socket = raw('POST /bytes HTTP/1.1\r\nHost: test\r\nContent-Length: 1\r\nExpect: 100-continue\r\n\r\n');
+  expect([`${await once(socket, 'data')}`, seen]).toEqual([expect.stringMatching(/^HTTP\/1.1 417/), []]);
 });
 
 describe('an upload, once its request is over,', () => {

@@ -56,7 +56,7 @@ describe('a wrapped method', () => {
     await expect(createApplication({ controllers: [Forgetful] })).rejects.toThrow('Forgetful.get, parameter 1 (id)');
   });
 
-  test.skip('fails at start-up if it is a @Bean with arguments', async () => {
+  test('fails at start-up if it is a @Bean with arguments', async () => {
     @Configuration()
     class Beans {
       @Bean() @Traced pool(size) {
@@ -165,14 +165,14 @@ describe('an inherited constructor', () => {
     expect((await (await start({ controllers: [Orders], providers })).request('/')).body).toBe('injected');
   });
 
-  test.skip('is injected in a service too', async () => {
+  test('is injected in a service too', async () => {
     @injectable()
     class Service extends base({ isInjected: true }) {}
     const { application } = await start({ services: [Service], providers });
     expect(application.container.resolve(Service).store).toBe('injected');
   });
 
-  test.skip('fails at start-up if nothing says what to inject', async () => {
+  test('fails at start-up if nothing says what to inject', async () => {
     @RestController()
     class Orders extends base({ isInjected: false }) {}
     await expect(createApplication({ controllers: [Orders] })).rejects.toThrow(

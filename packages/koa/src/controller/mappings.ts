@@ -40,7 +40,6 @@ const METHOD: OptionRule = {
   accepts: (value) => METHODS.includes(value as string),
 };
 
-export { MULTIPART_RULES };
 export const BODY_LIMIT_RULES = { bodyLimit: rules.integer(1), multipart: rules.object };
 const RULES = { ...HANDLER_RULES, ...BODY_LIMIT_RULES, method: rules.either(METHOD, rules.arrayOf(METHOD)) };
 

@@ -46,7 +46,6 @@ export interface DecoratedMethod {
   /** `Class.method`. */
   readonly label: string;
   readonly key: string | symbol;
-  readonly prototype: object;
   readonly metadata: Metadata;
   /** Of the method as it was written, whatever wraps it now. */
   readonly signature: Signature;
@@ -103,7 +102,6 @@ export function decoratedMethods(type: Class): DecoratedMethod[] {
     return {
       label: labelOf(type, key),
       key,
-      prototype: prototypes[all.findIndex(Boolean)] as object,
       metadata: lineage.filter((each) => each !== undefined).reduceRight((base, own) => own.over(base)),
       declaredTypeAt(index: number): unknown {
         const holder = prototypes[lineage.findIndex((metadata) => metadata?.parameters[index])];

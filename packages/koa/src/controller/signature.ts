@@ -36,9 +36,6 @@ export function signatureOf(owner: { readonly length: number }): Signature {
   };
 }
 
-export const describeParameter = (owner: { readonly length: number }, index: number): string =>
-  signatureOf(owner).describe(index);
-
 /** Whether a subclass hands all its arguments to its parent: it has no constructor, or one with `super(...args)`. */
 export function forwardsArguments(type: { readonly length: number }): boolean {
   if (type.length > 0 || !isClass(type)) return false;

@@ -50,7 +50,7 @@ test.each([
   expect(await ask(await start({ controllers: [Paths] }), path)).toEqual([200, JSON.stringify(variables)]);
 });
 
-test.skip.each([
+test.each([
   ['/caf%c3%a9', '/caf%C3%A9'],
   ['/%7eann?a=%7e', '/~ann'],
   ['/a-b', '/a-b'],
@@ -61,12 +61,9 @@ test.skip.each([
   expect(await ask(await start({ controllers: [Paths] }), path)).toEqual([200, route]);
 });
 
-test.skip.each(['/%61dmin', '/files/../admin'])(
-  "the application's middleware sees %s as the router does",
-  async (path) => {
-    expect(await ask(await start({ controllers: [Paths], middleware: [guard] }), path)).toEqual([401, 'no']);
-  },
-);
+test.each(['/%61dmin', '/files/../admin'])("the application's middleware sees %s as the router does", async (path) => {
+  expect(await ask(await start({ controllers: [Paths], middleware: [guard] }), path)).toEqual([401, 'no']);
+});
 
 test.each([
   ['/%61dmin?a=%7e', 308, '/admin?a=%7e'],

@@ -1,4 +1,5 @@
 import type { Layer } from '@koa/router';
+import { normalEncoding, normalPath } from './normal-path';
 
 interface Branch {
   readonly next: Map<string, Branch>;
@@ -25,6 +26,17 @@ export class RouteTable {
   find(path: string, method: string): Layer | undefined {
     for (const layer of this.#candidates(path)) if (layer.methods.includes(method) && layer.match(path)) return layer;
     return undefined;
+  }
+
+  /**
+   * The spelling by which a request is routed: the normal one. But where that has no route, a variable for one segment
+   * may take `.` or `..`, so that the route can refuse the value in its own words.
+   */
+  spellingOf(path: string, method: string): string {
+    const normal = normalPath(path);
+    if (normal === path || this.find(normal, method)) return normal;
+    const withDots = normalEncoding(path);
+    return this.find(withDots, method)?.paramNames.every(({ type }) => type === 'param') ? withDots : normal;
   }
 
   /** The routes of a path, whatever their methods. */

@@ -23,7 +23,7 @@ export function serveRoutes(router: Router): Middleware {
     const path = routed.newRouterPath || ctx.request.path;
     const method = ctx.request.method.toUpperCase();
     const layer = table.find(path, method);
-    const normal = normalPath(path);
+    const normal = table.spellingOf(path, method);
     // In an app that is not ours, middleware upstream has judged the path as it was spelled: a guard of `/admin` has
     // let `/%61dmin` pass. So where the spelling would change what is served, the client is sent to the normal one.
     if (normal !== path && (layer !== table.find(normal, method) || (layer && normal !== normalEncoding(path)))) {
@@ -38,6 +38,17 @@ export function serveRoutes(router: Router): Middleware {
   };
   // By this property @koa/router nests one router in another, and tracing libraries find the routes.
   return Object.assign(middleware, { router });
+}
+
+/** Goes first in an application's own Koa app, so that guards and `routes` judge the same path. */
+export function normalizePathsFor(routes: Middleware): Middleware {
+  const table = new RouteTable((routes as Middleware & { router: Router }).router.stack);
+  return ({ request }, next) => {
+    const { path } = request;
+    const normal = table.spellingOf(path, request.method);
+    if (normal !== path) request.path = normal;
+    return next();
+  };
 }
 
 function enter(ctx: Routed, layer: Layer, path: string): void {

@@ -7,6 +7,8 @@ import type { IncomingMessage, ServerResponse } from 'node:http';
  */
 export function deferContinue<Server extends EventEmitter>(server: Server): Server {
   return server.on('checkContinue', (req: IncomingMessage, res: ServerResponse) => {
+    // A program that has a listener of its own has taken these requests over.
+    if (server.listenerCount('checkContinue') > 1) return;
     // A stream calls `_read` when its consumer wants data, whichever way that consumer reads.
     const read = req._read;
     req._read = (size: number): void => {

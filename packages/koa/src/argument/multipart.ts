@@ -1,1 +1,0 @@
-export { MULTIPART_RULES } from '@deferral/core/http';

@@ -1,1 +1,0 @@
-export { describeParameter } from '../controller/signature';

@@ -48,14 +48,14 @@ export {
   type TimeoutErrorOptions,
   type UnavailableOptions,
 } from './failure/errors';
-export { AsyncSupportConfigurer } from './lifecycle/async-support-configurer';
+export { AsyncSupportConfigurer, type TenantResolver } from './lifecycle/async-support-configurer';
 export {
   type CallableProcessingInterceptor,
   type DeferredResultProcessingInterceptor,
   TimeoutCallableProcessingInterceptor,
   TimeoutDeferredResultProcessingInterceptor,
-} from './lifecycle/interceptors';
-export type { HandlerOptions } from './lifecycle/web-async-manager';
+} from './wait/interceptors';
+export type { HandlerOptions } from './request/handler-options';
 export type { Logger } from './logging/logger';
 export { Async, type AsyncDecorator } from './method/async-decorator';
 export { type AsyncOptions, currentTask } from './method/async-method';
@@ -77,7 +77,7 @@ export {
   type PortableTasks,
   portable,
 } from './portable/portable-task';
-export { MockWebRequest, type MockWebRequestOptions } from './request/mock-web-request';
+export { MockWebRequest, type MockWebRequestOptions } from './lifecycle/mock-web-request';
 export type { WebRequest } from './request/web-request';
 export { DeferredResult, type DeferredResultOptions } from './result/deferred-result';
 export { ResponseEntity, type ResponseEntityBuilder, type ResponseHeaders } from './result/response-entity';
@@ -86,7 +86,7 @@ export { CronExpression } from './schedule/cron-expression';
 export { Scheduled } from './schedule/scheduled-decorator';
 export { TaskScheduler, type TaskSchedulerOptions } from './schedule/task-scheduler';
 export type { ScheduleOptions } from './schedule/trigger';
-export type { AsyncContext, AsyncEvent, AsyncListener, AsyncResponse } from './stream/async-context';
+export type { AsyncContext, AsyncEvent, AsyncListener, AsyncResponse } from './request/async-context';
 export { ResponseBodyEmitter, type ResponseBodyEmitterOptions } from './stream/response-body-emitter';
 export { SseEmitter, type SseEmitterOptions } from './stream/sse-emitter';
 export { SseEvent, type SseEventFields } from './stream/sse-event';
@@ -111,5 +111,5 @@ export type { CarriedContext } from './portable/carried-context';
 export { loadPortableFunction } from './portable/load-function';
 export { type PortableOutcome, packOutcome, runPortableFunction, unpackOutcome } from './portable/outcome';
 export { type PortableDispatch, PortableExecutor } from './portable/portable-executor';
-export { AsyncWebRequest } from './request/async-web-request';
+export { AsyncWebRequest } from './lifecycle/async-web-request';
 export { scheduledMethodNames } from './schedule/scheduled-decorator';

@@ -1,18 +1,24 @@
 import { AsyncLocalStorage, AsyncResource } from 'node:async_hooks';
-import type { TaskRun } from '../executor/task-run';
-import type { AsyncMethodSupport } from '../method/async-method-support';
-import type { WebRequest } from '../request/web-request';
 
-/** What an `@Async` call must know about its caller, and cannot be passed. */
-export interface Ambient {
-  readonly request?: WebRequest;
-  readonly run?: TaskRun;
-  readonly methods?: AsyncMethodSupport;
+/** What a request hands on to the work that is done for it. */
+export interface AmbientRequest {
+  readonly signal: AbortSignal;
+  readonly deadline: number | undefined;
+  readonly priority?: number | undefined;
+  readonly tenant?: string | undefined;
 }
 
-const NOTHING: Ambient = {};
+/** What an `@Async` call must know about its caller, and cannot be passed. The layers above name the types. */
+export interface Ambient<Run = unknown, Methods = unknown> {
+  readonly request?: AmbientRequest | undefined;
+  /** The task that is running. */
+  readonly run?: Run | undefined;
+  /** The application whose executors serve `@Async` methods. */
+  readonly methods?: Methods | undefined;
+}
+
+const NOTHING: Ambient = { request: undefined, run: undefined, methods: undefined };
 const storage = new AsyncLocalStorage<Ambient>();
-const emptyContext = new AsyncResource('DeferralEmptyContext');
 
 /** An AsyncLocalStorage in use slows every promise in the process, so ours is idle until `@Async` is enabled. */
 export let isTracking = false;
@@ -21,15 +27,33 @@ export function startTracking(): void {
   isTracking = true;
 }
 
-export function ambient(): Ambient {
-  return storage.getStore() ?? NOTHING;
+export function ambient<Run = unknown, Methods = unknown>(): Ambient<Run, Methods> {
+  return (storage.getStore() ?? NOTHING) as Ambient<Run, Methods>;
 }
 
 export function withAmbient<T>(change: Ambient, action: () => T): T {
-  return isTracking ? storage.run({ ...ambient(), ...change }, action) : action();
+  if (!isTracking) return action();
+  // Spelled out, since a spread of objects of many shapes is several times slower.
+  const outer = ambient();
+  const request = 'request' in change ? change.request : outer.request;
+  const run = 'run' in change ? change.run : outer.run;
+  const methods = 'methods' in change ? change.methods : outer.methods;
+  return storage.run({ request, run, methods }, action);
+}
+
+/**
+ * A resource takes the AsyncLocalStorage values of whoever makes it, here whoever first loads this module, and Node has
+ * no call that gives one without them. So they are taken off by the names under which Node keeps them.
+ */
+const emptyContext = new AsyncResource('DeferralEmptyContext');
+for (const key of Object.getOwnPropertySymbols(emptyContext)) {
+  if (key.description === 'kResourceStore' || key.description === 'context_frame') {
+    Reflect.set(emptyContext, key, undefined);
+  }
 }
 
 /** Runs `action` with no AsyncLocalStorage values. Shared timers start here, so that they keep no request alive. */
 export function inEmptyContext<T>(action: () => T): T {
-  return emptyContext.runInAsyncScope(action);
+  // `enterWith` writes on the current resource, so each call gets its own.
+  return emptyContext.runInAsyncScope(() => new AsyncResource('DeferralEmptyContext').runInAsyncScope(action));
 }

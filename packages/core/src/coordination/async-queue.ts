@@ -4,13 +4,13 @@ import { checkOptions, checkValue, optionRules as rules } from '../options/check
 
 export interface AsyncQueueOptions {
   /** Items that may wait for a consumer. 0 accepts an item only when one is waiting. Default: 1,000. */
-  readonly capacity?: number;
+  readonly capacity?: number | undefined;
 }
 
 export interface TakeOptions {
-  readonly signal?: AbortSignal;
+  readonly signal?: AbortSignal | undefined;
   /** Milliseconds to wait before rejecting with an AsyncRequestTimeoutError. Default: none. */
-  readonly timeout?: number;
+  readonly timeout?: number | undefined;
 }
 
 interface Link<T> {

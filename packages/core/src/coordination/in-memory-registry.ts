@@ -9,11 +9,11 @@ import type { DeferredResultRegistry } from './deferred-result-registry';
 
 export interface InMemoryRegistryOptions {
   /** Milliseconds for which an outcome is kept for later waiters; 0 keeps none. Default: 10,000. */
-  readonly retention?: number;
+  readonly retention?: number | undefined;
   /** Outcomes kept at once; beyond it the oldest goes. Default: 10,000. */
-  readonly maxRetained?: number;
+  readonly maxRetained?: number | undefined;
   /** Requests parked at once; beyond it `park` throws a TaskRejectedError. Default: 100,000. */
-  readonly maxWaiters?: number;
+  readonly maxWaiters?: number | undefined;
 }
 
 const OWNER = 'DeferredResultRegistry';
@@ -28,7 +28,7 @@ export class InMemoryDeferredResultRegistry<T = unknown> implements DeferredResu
   readonly #waiters = new Map<string, Map<DeferredResult<T>, number>>();
   /** In order of expiry. */
   readonly #retained = new Map<string, { readonly outcome: unknown; readonly expiresAt: number }>();
-  readonly #limits: Required<InMemoryRegistryOptions>;
+  readonly #limits: Readonly<Record<keyof InMemoryRegistryOptions, number>>;
   #waiterCount = 0;
   #sweeper: NodeJS.Timeout | undefined;
   #isClosed = false;

@@ -1,11 +1,17 @@
 // `@deferral/core/http`: what adapters for Node's HTTP servers are made of.
 
+export { HANDLER_RULES } from '../request/handler-options';
 export { deferContinue } from './body/continue';
 export { MULTIPART_RULES, type MultipartLimits } from './body/limits';
 export { type Multipart, type MultipartField, type PartFilter, readJsonPart, readMultipart } from './body/multipart';
 export type { MultipartFile } from './body/multipart-file';
 export { type ParsedUpstream, readParsedBody, readRawBody } from './body/read-body';
 export type { BodySource } from './body/transfer';
+export { dispatch, dispatchFailure, refuseWhileClosing } from './dispatch/dispatch';
+export { checkHandler, type Endpoint, type Handler, type HandlerResult } from './dispatch/endpoint';
+export type { HandlerInterceptor, HandlerMethod, RouteInterceptors } from './dispatch/handler-interceptor';
+export { HttpRequest, isDispatched } from './dispatch/http-request';
+export { type CloseOptions, closeAsyncSupport, createAsyncSupport } from './dispatch/support';
 export {
   ERROR_STATUS,
   HttpError,
@@ -14,6 +20,12 @@ export {
   type ParameterIssue,
   statusFrom,
 } from './problem/http-error';
+export { type Failure, isFault, PROBLEM_TYPE, type Problem, problemOf, serializeProblem } from './problem/problem';
+export { watchClose } from './response/close-watch';
+export { cutResponse, isDisconnect } from './response/cut';
+export type { NodeRequest, NodeResponse } from './response/node-types';
+export { bodyOf, type ResponseBody, sendBody } from './response/response-body';
+export { sendProblem } from './response/send-problem';
 export type { NodeServer } from './server/connections';
 export { createHttpServer, listenOn } from './server/create-server';
 export { type GracefulShutdown, type GracefulShutdownOptions, gracefulShutdown } from './server/graceful-shutdown';

@@ -2,7 +2,11 @@ import type { TaskExecutor } from '../executor/task-executor';
 import { ConfigurationError } from '../failure/errors';
 import { consoleLogger, type Logger } from '../logging/logger';
 import { checkValue, type OptionRule, optionRules as rules } from '../options/check-options';
-import type { CallableProcessingInterceptor, DeferredResultProcessingInterceptor } from './interceptors';
+import type { WebRequest } from '../request/web-request';
+import type { CallableProcessingInterceptor, DeferredResultProcessingInterceptor } from '../wait/interceptors';
+
+/** Says who a request is for, or undefined if it cannot tell. */
+export type TenantResolver = (request: WebRequest) => string | undefined;
 
 const OWNER = 'AsyncSupportConfigurer';
 const HOOKS = [
@@ -28,6 +32,8 @@ export class AsyncSupportConfigurer {
   taskExecutor: TaskExecutor | string | undefined;
   /** @internal */
   logger: Logger = consoleLogger;
+  /** @internal */
+  tenantResolver: TenantResolver | undefined;
   /** @internal */
   readonly namedExecutors = new Map<string, TaskExecutor>();
   /** @internal */
@@ -69,6 +75,16 @@ export class AsyncSupportConfigurer {
   registerDeferredResultInterceptors(...interceptors: DeferredResultProcessingInterceptor[]): this {
     for (const interceptor of interceptors) checkValue(OWNER, 'a DeferredResult interceptor', interceptor, INTERCEPTOR);
     this.deferredResultInterceptors.push(...interceptors);
+    return this;
+  }
+
+  /**
+   * Gives each request's tasks a tenant, and so a fair share of a busy executor. The resolver is first asked when the
+   * request has a task, which is after its handler interceptors have run. Default: no tenants.
+   */
+  setTenantResolver(resolver: TenantResolver): this {
+    checkValue(OWNER, 'the tenant resolver', resolver, rules.function);
+    this.tenantResolver = resolver;
     return this;
   }
 

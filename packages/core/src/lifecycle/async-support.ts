@@ -3,10 +3,11 @@ import type { TaskExecutor } from '../executor/task-executor';
 import { ConfigurationError } from '../failure/errors';
 import type { Logger } from '../logging/logger';
 import { checkValue, optionRules as rules } from '../options/check-options';
-import { AsyncSupportConfigurer } from './async-support-configurer';
-import { runCallbacks } from './callbacks';
+import type { WebRequest } from '../request/web-request';
+import { runCallbacks } from '../result/callbacks';
+import type { CallableProcessingInterceptor, DeferredResultProcessingInterceptor } from '../wait/interceptors';
+import { AsyncSupportConfigurer, type TenantResolver } from './async-support-configurer';
 import { type DrainOptions, drain } from './drain';
-import type { CallableProcessingInterceptor, DeferredResultProcessingInterceptor } from './interceptors';
 import { OpenRequests } from './open-requests';
 
 /** For adapters: one server's settings for async requests, with its executors and its open requests. */
@@ -20,6 +21,7 @@ export class AsyncSupport {
   /** @internal */
   readonly requests = new OpenRequests();
   readonly #named: ReadonlyMap<string, TaskExecutor>;
+  readonly #tenantResolver: TenantResolver | undefined;
   readonly #managed = new Set<TaskExecutor>();
   #default: TaskExecutor | undefined;
   #draining: Promise<boolean> | undefined;
@@ -29,6 +31,7 @@ export class AsyncSupport {
     this.logger = configurer.logger;
     this.callableInterceptors = [...configurer.callableInterceptors];
     this.deferredResultInterceptors = [...configurer.deferredResultInterceptors];
+    this.#tenantResolver = configurer.tenantResolver;
     this.#named = new Map(configurer.namedExecutors);
     for (const [name, executor] of this.#named) this.manage(executor, name);
     if (configurer.taskExecutor) this.#default = this.manage(this.executor(configurer.taskExecutor), 'web');
@@ -56,6 +59,14 @@ export class AsyncSupport {
     return this.#default;
   }
 
+  /** @internal */
+  tenantOf(request: WebRequest): string | undefined {
+    const tenant = this.#tenantResolver?.(request) ?? '';
+    if (tenant === '') return undefined;
+    checkValue('setTenantResolver', 'the tenant', tenant, rules.text);
+    return tenant;
+  }
+
   /** Lends the executor a name and the logger, and includes it in shutdown. */
   manage(executor: TaskExecutor, name?: string): TaskExecutor {
     executor.useDefaults?.({ name, logger: this.logger });
@@ -64,7 +75,7 @@ export class AsyncSupport {
   }
 
   /**
-   * Waits for open requests and for tasks, and ends idle polls and streams. After `timeout` the requests left take
+   * Waits for open requests and for tasks, and then ends long polls and endless streams. After `timeout` the requests left take
    * their timeout path and the tasks left are aborted. Resolves to false if it came to that.
    */
   drain(options: DrainOptions): Promise<boolean> {

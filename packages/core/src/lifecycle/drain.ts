@@ -1,15 +1,18 @@
 import { expiryAfter, now } from '../context/clock';
 import type { TaskExecutor } from '../executor/task-executor';
 import { shutdownError } from '../failure/shutdown-error';
-import { CALLBACK_GRACE } from './callbacks';
+import { CALLBACK_GRACE } from '../result/callbacks';
+import type { Wait } from '../wait/wait';
 import type { OpenRequests } from './open-requests';
 
+/** Fits inside the 30 s that Kubernetes allows by default. */
+export const DEFAULT_SHUTDOWN_TIMEOUT = 25_000;
 const POLL_INTERVAL = 20;
 /**
- * A long poll looks just like a result that is about to be set. So a parked request counts as idle only once
- * nothing that could answer it has been at work for this long.
+ * A long poll looks just like a result that a callback is about to set. So the waits that claim nothing of shutdown
+ * still get this long, after the last work has ended and after their own last send.
  */
-const IDLE_AFTER = 500;
+const LAST_CALL = 500;
 
 const pause = (): Promise<void> => new Promise((resolve) => setTimeout(resolve, POLL_INTERVAL));
 
@@ -22,9 +25,9 @@ export interface DrainOptions {
   /** Milliseconds until the hard limit; 0 means none. */
   readonly timeout: number;
   /** Whether anything outside the executors is at work, and might yet answer a parked request. */
-  readonly isWorking?: () => boolean;
+  readonly isWorking?: (() => boolean) | undefined;
   /** Whether the server holds requests that have not reached a handler. */
-  readonly hasConnections?: () => boolean;
+  readonly hasConnections?: (() => boolean) | undefined;
 }
 
 /** Polls, so that it costs nothing before shutdown and works with any executor. */
@@ -34,22 +37,36 @@ export async function drain(
   { timeout, isWorking, hasConnections }: DrainOptions,
 ): Promise<boolean> {
   let workedAt = now();
-  for (const limit = expiryAfter(timeout, workedAt); now() < limit; await pause()) {
-    const waits = requests.snapshot().flatMap((request) => request.waits);
+  const limit = expiryAfter(timeout, workedAt);
+  // An event stream's client can resume elsewhere, so the stream has only half of the time to come to its own end.
+  const eventsEndAt = workedAt + (timeout || DEFAULT_SHUTDOWN_TIMEOUT) / 2;
+
+  for (; now() < limit; await pause()) {
+    const waits = requests.waits();
     const isConnected = hasConnections?.();
-    if (isWorking?.() || [...executors].some(isBusy) || waits.some((wait) => wait.isWorking)) workedAt = now();
+    const isAtWork = waits.some((wait) => wait.shutdownClaim !== 'endless');
+    if (isAtWork || isWorking?.() || [...executors].some(isBusy)) workedAt = now();
     else if (requests.size === 0 && !isConnected) return true;
-    const idleSince = now() - IDLE_AFTER;
-    if (workedAt > idleSince) continue;
-    const error = shutdownError();
-    // An event stream that is never idle has half the time to come to an end of its own.
-    const isLate = now() > limit - timeout / 2;
-    for (const wait of waits) wait.endIfIdle(idleSince, isLate, error);
+
+    const isLate = now() >= eventsEndAt;
+    const quietSince = now() - LAST_CALL;
+    end(
+      waits.filter(({ shutdownClaim, stream }) => {
+        if (shutdownClaim === 'finish') return false;
+        return (isLate && stream?.isResumable) || Math.max(workedAt, stream?.activeAt ?? 0) <= quietSince;
+      }),
+    );
   }
 
   const error = shutdownError();
-  for (const wait of requests.snapshot().flatMap((request) => request.waits)) wait.expire(error);
+  for (const wait of requests.waits()) wait.expireEarly(error);
   for (const executor of executors) executor.shutdownNow();
-  for (const limit = now() + CALLBACK_GRACE + 2 * POLL_INTERVAL; requests.size > 0 && now() < limit; ) await pause();
+  for (const last = now() + CALLBACK_GRACE + 2 * POLL_INTERVAL; requests.size > 0 && now() < last; ) await pause();
   return false;
+}
+
+function end(waits: readonly Wait[]): void {
+  if (waits.length === 0) return;
+  const error = shutdownError();
+  for (const wait of waits) wait.end(error);
 }

@@ -1,25 +1,33 @@
-import type { AsyncWebRequest } from '../request/async-web-request';
+import type { Wait } from '../wait/wait';
+
+export interface OpenRequest {
+  /** Its place in the list, or -1. */
+  position: number;
+  readonly wait: Wait | undefined;
+}
 
 /** The requests in progress. Each keeps its own position, which is cheaper to maintain than a Set. */
 export class OpenRequests {
-  private readonly requests: AsyncWebRequest[] = [];
+  private readonly requests: OpenRequest[] = [];
 
   get size(): number {
     return this.requests.length;
   }
 
-  snapshot(): AsyncWebRequest[] {
-    return [...this.requests];
+  /** What they are waiting for just now. */
+  waits(): Wait[] {
+    return this.requests.flatMap(({ wait }) => wait ?? []);
   }
 
-  add(request: AsyncWebRequest): void {
+  add(request: OpenRequest): void {
     request.position = this.requests.push(request) - 1;
   }
 
-  remove(request: AsyncWebRequest): void {
-    const last = this.requests.pop();
-    if (!last || last === request) return;
-    this.requests[request.position] = last;
+  remove(request: OpenRequest): void {
+    if (request.position < 0) return;
+    const last = this.requests.pop() as OpenRequest;
+    if (last !== request) this.requests[request.position] = last;
     last.position = request.position;
+    request.position = -1;
   }
 }

@@ -3,6 +3,7 @@ import { PooledTaskExecutor } from '../executor/pooled-task-executor';
 import { join } from '../executor/slot-loans';
 import type { Task } from '../executor/task';
 import type { SubmitOptions, TaskExecutor } from '../executor/task-executor';
+import type { TaskRun } from '../executor/task-run';
 import { ClientDisconnectedError, ConfigurationError } from '../failure/errors';
 import { toError } from '../failure/to-error';
 import { findExecutor } from '../lifecycle/async-support';
@@ -73,7 +74,7 @@ export class AsyncMethodSupport {
   static ownerOf(target: unknown, method: AsyncMethod): AsyncMethodSupport {
     const own = owners.get(target as object) ?? [];
     const live = own.filter((support) => enabled.has(support));
-    const { methods: callers } = ambient();
+    const { methods: callers } = ambient<unknown, AsyncMethodSupport>();
     const owner =
       (callers && (live.length === 0 || live.includes(callers)) ? callers : live[0]) ??
       (enabled.size === 1 ? [...enabled][0] : own[0]);
@@ -110,7 +111,7 @@ export class AsyncMethodSupport {
   invoke(method: AsyncMethod, target: unknown, args: unknown[]): Future<unknown> {
     const { executor: choice, priority, timeout, tiedToRequest, emptyContext } = method.options;
     const executor = this.#lookUp(choice, method.label) ?? this.executor;
-    const caller = ambient();
+    const caller = ambient<TaskRun>();
     const request = tiedToRequest ? caller.request : undefined;
     const future = new Future<unknown>();
     const options: SubmitOptions = {
@@ -118,7 +119,7 @@ export class AsyncMethodSupport {
       timeout,
       kind: method.label,
       // Even with an empty context: a tenant must not get round its share by starting work in the background.
-      tenant: caller.run?.context?.tenant ?? (caller.request as SubmitOptions | undefined)?.tenant,
+      tenant: caller.run?.context?.tenant ?? caller.request?.tenant,
       signal: request?.signal,
       get deadline() {
         return request?.deadline;
@@ -171,7 +172,7 @@ export class AsyncMethodSupport {
 function link(future: Future<unknown>, task: Task): void {
   future.onCancel = (reason) => task.cancel(reason);
   future.onWait = () => {
-    const waiter = ambient().run?.task;
+    const waiter = ambient<TaskRun>().run?.task;
     if (waiter) join(waiter, task);
   };
 }

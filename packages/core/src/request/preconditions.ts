@@ -17,9 +17,7 @@ const HTTP_DATE = /^[a-z]{3,9},? .*\d\d:\d\d:\d\d/i;
 
 export const isSafeMethod = (method: string): boolean => method === 'GET' || method === 'HEAD';
 
-export const quoteEntityTag = (tag: string): string => (/^(W\/)?".*"$/.test(tag) ? tag : `"${tag}"`);
-
-/** The status that ends the request, or undefined if it should go ahead. */
+/** The status that ends the request, or undefined if it should go ahead. The steps are those of RFC 9110, 13.2.2. */
 export function evaluatePreconditions(request: ConditionalRequest, validators: Validators): 304 | 412 | undefined {
   const { eTag, lastModified } = validators;
   const isSafe = isSafeMethod(request.method);
@@ -29,33 +27,15 @@ export function evaluatePreconditions(request: ConditionalRequest, validators: V
   if (ifMatch) {
     const matches = ifMatch === '*' ? exists : tagsOf(ifMatch).some((tag) => tag === eTag && !tag.startsWith('W/'));
     if (!matches) return 412;
-    if (!isSafe) return undefined;
-  } else {
-    const changed = isModifiedSince(lastModified, request.getHeader('if-unmodified-since'));
-    if (changed !== undefined) return changed ? 412 : undefined;
-  }
+  } else if (isModifiedSince(lastModified, request.getHeader('if-unmodified-since'))) return 412;
 
   const ifNoneMatch = request.getHeader('if-none-match');
-  let isCurrent: boolean;
-  if (ifNoneMatch === '*') isCurrent = exists;
-  else if (ifNoneMatch) isCurrent = tagsOf(ifNoneMatch).some((tag) => opaque(tag) === opaque(eTag));
-  else isCurrent = isModifiedSince(lastModified, request.getHeader('if-modified-since')) === false;
-  if (!isCurrent) return undefined;
-  return isSafe ? 304 : 412;
-}
-
-/** Whether a 200 with these headers will become a 304 or a 412, so that its body need not be made. */
-export function isAnsweredByValidators(
-  request: ConditionalRequest,
-  { status, headers }: { readonly status: number; readonly headers: Readonly<Record<string, unknown>> },
-): boolean {
-  const { etag, 'last-modified': modified } = headers;
-  if (status !== 200 || !(etag || modified) || !isSafeMethod(request.method)) return false;
-  const lastModified = Date.parse(String(modified));
-  const eTag = etag ? quoteEntityTag(String(etag)) : undefined;
-  return (
-    evaluatePreconditions(request, { eTag, lastModified: lastModified >= 0 ? lastModified : undefined }) !== undefined
-  );
+  if (ifNoneMatch) {
+    const matches = ifNoneMatch === '*' ? exists : tagsOf(ifNoneMatch).some((tag) => opaque(tag) === opaque(eTag));
+    if (!matches) return undefined;
+    return isSafe ? 304 : 412;
+  }
+  return isSafe && isModifiedSince(lastModified, request.getHeader('if-modified-since')) === false ? 304 : undefined;
 }
 
 const tagsOf = (header: string): string[] => header.match(ENTITY_TAG) ?? [];

@@ -1,4 +1,4 @@
-import type { AsyncContext } from '../stream/async-context';
+import type { AsyncContext } from './async-context';
 
 /** A request as handlers and interceptors see it. It can serve as the options of `executor.submit`. */
 export interface WebRequest {
@@ -6,10 +6,16 @@ export interface WebRequest {
   readonly path: string;
   /** The pattern that matched, such as `/orders/:id`, if a router gave one. */
   readonly route: string | undefined;
-  /** Aborts when the request times out or its client leaves. */
+  /** Aborts when the request times out, its client leaves, or the stream that it returned will not be sent. */
   readonly signal: AbortSignal;
   /** When the request times out, in epoch milliseconds. */
   readonly deadline: number | undefined;
+  /** The route's priority. */
+  readonly priority?: number | undefined;
+  /** The route's kind of task. */
+  readonly kind?: string | undefined;
+  /** What the tenant resolver says of this request. */
+  readonly tenant?: string | undefined;
   /** The `Last-Event-ID` of an event-stream client that has reconnected. */
   readonly lastEventId: string | undefined;
   /** Room for what one hook wants to tell another. */

@@ -4,11 +4,11 @@ import { DeferredState } from './deferred-state';
 
 export interface DeferredResultOptions {
   /** Milliseconds from when the handler returns it; 0 means none. Default: what is left of the request's deadline. */
-  readonly timeout?: number;
+  readonly timeout?: number | undefined;
   /** The result on timeout, unless an `onTimeout` callback sets one. A function is called then, to supply it. */
   readonly timeoutResult?: unknown;
-  /** Whether shutdown waits for the result. Default: false, an idle request is taken for a long poll and times out. */
-  readonly waitOnShutdown?: boolean;
+  /** Whether shutdown waits for the result. Default: false, so it is ended as a long poll is, by its timeout path. */
+  readonly waitOnShutdown?: boolean | undefined;
 }
 
 const RULES = { timeout: rules.milliseconds, timeoutResult: rules.anything, waitOnShutdown: rules.boolean };
@@ -40,7 +40,10 @@ export class DeferredResult<T = unknown> {
     return this.#state;
   }
 
-  /** Aborts on timeout or disconnect, once that outcome is claimed. It does not abort after an ordinary result. */
+  /**
+   * Aborts on timeout or disconnect, once that outcome is claimed. After a result it aborts only if that is a stream,
+   * or async itself, and is cut short.
+   */
   get signal(): AbortSignal {
     return this.#state.signal;
   }

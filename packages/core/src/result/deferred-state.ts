@@ -2,13 +2,17 @@ import { Cancellation } from '../context/cancellation';
 import type { OwnedTask, TaskOwner } from '../executor/task-owner';
 import { type AsyncRequestTimeoutError, TaskCancelledError } from '../failure/errors';
 import { toError } from '../failure/to-error';
-import { runCallbacks } from '../lifecycle/callbacks';
 import { consoleLogger, type Logger } from '../logging/logger';
 import { checkValue, optionRules as rules } from '../options/check-options';
+import { runCallbacks, tellCallbacks } from './callbacks';
 import type { DeferredResultOptions } from './deferred-result';
+import { noteMade } from './made-results';
 
 /** The request that waits for a DeferredResult. */
 export interface DeferredListener {
+  readonly expiresAt: number;
+  readonly kind: string | undefined;
+  readonly tenant: string | undefined;
   onResult(): void;
   expireEarly(error: AsyncRequestTimeoutError): void;
   isOwnDeadline(error: unknown): error is AsyncRequestTimeoutError;
@@ -18,7 +22,7 @@ export interface DeferredListener {
 export class DeferredState implements TaskOwner {
   timeout: number | undefined;
   readonly timeoutResult: unknown;
-  readonly waitOnShutdown: boolean;
+  readonly waitOnShutdown: boolean | undefined;
   value: unknown = null;
   isSet = false;
   isExpired = false;
@@ -41,7 +45,8 @@ export class DeferredState implements TaskOwner {
   constructor(options: DeferredResultOptions | undefined) {
     this.timeout = options?.timeout;
     this.timeoutResult = options?.timeoutResult;
-    this.waitOnShutdown = options?.waitOnShutdown ?? false;
+    this.waitOnShutdown = options?.waitOnShutdown;
+    noteMade(this);
   }
 
   get signal(): AbortSignal {
@@ -72,12 +77,29 @@ export class DeferredState implements TaskOwner {
     else if (list === 'completionCallbacks') runCallbacks([added], this.logger);
   }
 
-  listen(listener: DeferredListener, expiresAt: number, kind: string | undefined): void {
+  claim(logger: Logger): void {
+    this.isClaimed = true;
+    this.logger = logger;
+  }
+
+  /** No request will wait for it, so it ends as if its client had left. */
+  abandon(reason: Error): void {
+    if (!this.isSet) tellCallbacks(this.errorCallbacks, reason, this.logger);
+    this.cancel(reason);
+    this.expire();
+  }
+
+  /** Its wait was refused before it began. */
+  forgoCompletion(): void {
+    this.completionCallbacks = undefined;
+  }
+
+  listen(listener: DeferredListener): void {
     this.listener = listener;
-    this.expiresAt = expiresAt;
+    this.expiresAt = listener.expiresAt;
     if (this.isSet) listener.onResult();
     else if (this.earlyExpiry) listener.expireEarly(this.earlyExpiry);
-    else for (const task of this.tasks ?? []) task.learn(expiresAt, kind);
+    else for (const task of this.tasks ?? []) inform(task, listener);
   }
 
   cancel(reason: unknown): void {
@@ -102,7 +124,10 @@ export class DeferredState implements TaskOwner {
   adopt(task: OwnedTask): void {
     if (this.isExpired) task.cancel(new TaskCancelledError());
     else if (this.cancellation?.cancelled) task.cancel(this.cancellation.reason);
-    else this.tasks = [...(this.tasks ?? []).filter(({ state }) => state !== 'ended'), task];
+    else {
+      this.tasks = [...(this.tasks ?? []).filter(({ state }) => state !== 'ended'), task];
+      if (this.listener) inform(task, this.listener);
+    }
   }
 
   expireEarly(error: AsyncRequestTimeoutError): void {
@@ -118,4 +143,8 @@ export class DeferredState implements TaskOwner {
     this.expireEarly(error);
     return true;
   }
+}
+
+function inform(task: OwnedTask, { expiresAt, kind, tenant }: DeferredListener): void {
+  task.learn(expiresAt, kind, tenant);
 }

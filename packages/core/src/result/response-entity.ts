@@ -1,6 +1,6 @@
 import { validateHeaderName, validateHeaderValue } from 'node:http';
 import { checkValue, type OptionRule, optionRules as rules } from '../options/check-options';
-import { quoteEntityTag } from '../request/preconditions';
+import { encodeIfUrl, quoteEntityTag } from './header-values';
 
 /** By lower-case name. */
 export type ResponseHeaders = Readonly<Record<string, string | readonly string[]>>;
@@ -62,7 +62,7 @@ export class ResponseEntityBuilder {
     this.#headers = headers;
   }
 
-  /** Adds a value to those that the header has. Throws on characters that a header cannot hold. */
+  /** Adds a value to those that the header has. A Location is percent-encoded. Throws on what a header cannot hold. */
   header(name: string, value: string | number): ResponseEntityBuilder {
     validateHeaderName(name);
     const key = name.toLowerCase();
@@ -93,7 +93,7 @@ export class ResponseEntityBuilder {
   }
 
   #with(key: string, value: string | number, earlier?: string | readonly string[]): ResponseEntityBuilder {
-    const text = typeof value === 'number' ? String(value) : value;
+    const text = typeof value === 'number' ? String(value) : encodeIfUrl(key, value);
     validateHeaderValue(key, text);
     const headers = { ...this.#headers, [key]: earlier === undefined ? text : [earlier, text].flat() };
     return new ResponseEntityBuilder(this.#status, headers);

@@ -3,17 +3,19 @@ import { checkOptions, checkValue, optionRules as rules } from '../options/check
 
 export interface WebAsyncTaskOptions {
   /** Milliseconds from when the handler returns it, queue wait included; 0 means none. Default: the request's deadline. */
-  readonly timeout?: number;
+  readonly timeout?: number | undefined;
   /** An executor or its name. Default: the route's, else the configured one. */
-  readonly executor?: TaskExecutor | string;
+  readonly executor?: TaskExecutor | string | undefined;
   /** Higher goes first. Default: the route's, else 0. */
-  readonly priority?: number;
+  readonly priority?: number | undefined;
   /** Tasks of one kind share an estimate of their run time. Default: the route. */
-  readonly kind?: string;
+  readonly kind?: string | undefined;
+  /** Who the work is for. Tenants get fair shares of a busy executor. Default: what the tenant resolver says. */
+  readonly tenant?: string | undefined;
   /** Milliseconds that the task may wait for a slot. Default: the executor's. */
-  readonly maxQueueWait?: number;
+  readonly maxQueueWait?: number | undefined;
   /** Milliseconds from the task's start until it times out. Default: the executor's. */
-  readonly maxRunTime?: number;
+  readonly maxRunTime?: number | undefined;
 }
 
 export const TASK_RULES = {
@@ -21,6 +23,7 @@ export const TASK_RULES = {
   executor: rules.executorOrName,
   priority: rules.number,
   kind: rules.text,
+  tenant: rules.text,
   maxQueueWait: rules.milliseconds,
   maxRunTime: rules.milliseconds,
 };

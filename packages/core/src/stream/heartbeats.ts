@@ -2,6 +2,7 @@ import { inEmptyContext } from '../context/ambient';
 import { now } from '../context/clock';
 import { CONTENT_TYPES, type ResponseStream } from './response-stream';
 
+export const DEFAULT_HEARTBEAT = 15_000;
 /** A beat may come this share of its interval early, so that one pass serves many streams. */
 const SLACK = 0.2;
 
@@ -32,7 +33,7 @@ function beat(): void {
   for (const [stream, heart] of beating) {
     if (time - Math.max(heart.beatAt, stream.activeAt) >= heart.interval * (1 - SLACK)) {
       heart.beatAt = time;
-      if (stream.acceptsData && !stream.isBackedUp) stream.send(':\n\n', CONTENT_TYPES.events, true);
+      if (stream.acceptsData && !stream.isBackedUp && !stream.isRaw) stream.send(':\n\n', CONTENT_TYPES.events, true);
     }
     next = Math.min(next, Math.max(heart.beatAt, stream.activeAt) + heart.interval);
   }

@@ -1,5 +1,7 @@
 import type { Readable } from 'node:stream';
 
-/** Streams of the `readable-stream` package are no instances of Node's class. */
-export const isReadable = (value: unknown): value is Readable =>
-  typeof (value as Readable | undefined)?.pipe === 'function' && typeof (value as Readable).read === 'function';
+/** Streams of other libraries are no instances of Node's class, and the oldest kind has no `read`. */
+export function isReadable(value: unknown): value is Readable {
+  const stream = value as Partial<Readable> | undefined;
+  return typeof stream?.pipe === 'function' && (typeof stream.read === 'function' || stream.readable === true);
+}

@@ -1,18 +1,25 @@
-import { types } from 'node:util';
 import { toError } from '../failure/to-error';
 import { checkOptions, optionRules as rules } from '../options/check-options';
 import { Emission } from './emission';
-import { CONTENT_TYPES, DEFAULT_MAX_BUFFERED_BYTES, LIVE_HEADERS, type ResponseStreamOptions } from './response-stream';
-import { SseEvent } from './sse-event';
+import { LIVE_HEADERS, type ResponseStreamOptions } from './response-stream';
 
 export interface ResponseBodyEmitterOptions {
   /** Milliseconds for the whole stream; sends do not extend it, and 0 means none. Default: the request's deadline. */
-  readonly timeout?: number;
+  readonly timeout?: number | undefined;
+  /** Milliseconds that may pass with no send, while the client is ready for more; 0 means no limit. Default: the route's. */
+  readonly idleTimeout?: number | undefined;
   /** A send that finds more than this waiting for the client cuts the stream. Default: 1 MiB. */
-  readonly maxBufferedBytes?: number;
+  readonly maxBufferedBytes?: number | undefined;
+  /** Whether shutdown waits for the stream's end. Default: only if it has opened, has a deadline and is not events. */
+  readonly waitOnShutdown?: boolean | undefined;
 }
 
-export const EMITTER_RULES = { timeout: rules.milliseconds, maxBufferedBytes: rules.integer(1) };
+export const EMITTER_RULES = {
+  timeout: rules.milliseconds,
+  idleTimeout: rules.milliseconds,
+  maxBufferedBytes: rules.integer(1),
+  waitOnShutdown: rules.boolean,
+};
 
 /**
  * A body that is sent piece by piece. The response opens with the first send; until then a timeout or an error
@@ -24,10 +31,10 @@ export class ResponseBodyEmitter<T = unknown> {
 
   constructor(options: ResponseBodyEmitterOptions = {}) {
     checkOptions(new.target.name, options, EMITTER_RULES);
-    const { timeout, maxBufferedBytes = DEFAULT_MAX_BUFFERED_BYTES } = options;
-    this.emission = new Emission(this, timeout, { maxBufferedBytes, ...this.streamOptions() });
-    const { result, stream } = this.emission;
-    result.onTimeout(() => stream.seal()).onError(() => stream.seal());
+    const { timeout, idleTimeout, maxBufferedBytes, waitOnShutdown } = options;
+    const streamOptions = { ...this.streamOptions(), maxBufferedBytes, idleTimeout };
+    this.emission = new Emission(streamOptions, { timeout, waitOnShutdown }, this);
+    this.emission.sealOnInterruption();
   }
 
   /** Aborts when the stream has ended, for whatever reason. */
@@ -40,11 +47,7 @@ export class ResponseBodyEmitter<T = unknown> {
    * After the stream's end it rejects with a ClosedError, which never counts as an unhandled rejection.
    */
   send(data: T): Promise<void> {
-    const { stream } = this.emission;
-    if (typeof data === 'string') return stream.send(data, CONTENT_TYPES.text);
-    if (types.isUint8Array(data)) return stream.send(data, CONTENT_TYPES.bytes);
-    if (data instanceof SseEvent) return stream.send(data.toString(), CONTENT_TYPES.events);
-    return stream.send(`${JSON.stringify(data) ?? 'null'}\n`, CONTENT_TYPES.jsonLines);
+    return this.emission.sendItem(data);
   }
 
   /** Ends the stream after what was sent. Inside `onTimeout` it avoids the 503. */
@@ -76,7 +79,7 @@ export class ResponseBodyEmitter<T = unknown> {
   }
 
   /** @internal */
-  protected streamOptions(): Omit<ResponseStreamOptions, 'maxBufferedBytes'> {
+  protected streamOptions(): ResponseStreamOptions {
     return { headers: LIVE_HEADERS, endsCleanly: 'on-timeout' };
   }
 }

@@ -2,6 +2,7 @@ import { Readable } from 'node:stream';
 import { now } from '../context/clock';
 import { ignore } from '../context/waiting';
 import { AsyncRequestTimeoutError, ClosedError, StreamOverflowError } from '../failure/errors';
+import { IdleTimer } from './idle-timer';
 
 export const DEFAULT_MAX_BUFFERED_BYTES = 1024 * 1024;
 /** How long a client may take no data after the last chunk was sent, before it is cut off. */
@@ -20,13 +21,32 @@ export const CONTENT_TYPES = {
 export const LIVE_HEADERS = { 'Cache-Control': 'no-cache, no-transform', 'X-Accel-Buffering': 'no' };
 
 export interface ResponseStreamOptions {
-  readonly maxBufferedBytes: number;
+  readonly maxBufferedBytes?: number | undefined;
+  /** Beats the route's. */
+  readonly idleTimeout?: number | undefined;
+  /** True if we ask a source for each chunk, and so know that it is at work. */
+  readonly isPulled?: boolean;
   readonly headers: Readonly<Record<string, string>>;
   /**
    * When a failure ends the stream in good order. Otherwise the connection is cut, so that the client cannot take
    * a part for the whole.
    */
   readonly endsCleanly: 'always' | 'on-timeout' | 'never';
+}
+
+/** Events delimit themselves, so a client can never take a part for the whole. */
+export const EVENT_STREAM: ResponseStreamOptions = {
+  headers: { ...LIVE_HEADERS, 'Content-Type': CONTENT_TYPES.events },
+  endsCleanly: 'always',
+};
+
+/** The request that a stream is the body of. */
+export interface StreamTarget {
+  readonly idleTimeout: number | undefined;
+  /** True for HEAD. */
+  readonly wantsHeadOnly: boolean;
+  open(): void;
+  onIdle(error: AsyncRequestTimeoutError): void;
 }
 
 /** Rejects if awaited, and is harmless if not: one client's leaving must not crash a loop over all clients. */
@@ -43,7 +63,11 @@ export class ResponseStream extends Readable {
   activeAt = now();
   onStart: () => void = ignore;
   onOverflow: (error: StreamOverflowError) => void = ignore;
-  private openResponse: (() => void) | undefined;
+  /** True once an event stream has passed on bytes. They may stop inside an event, or be no events at all. */
+  isRaw = false;
+  private readonly maxBufferedBytes: number;
+  private target: StreamTarget | undefined;
+  private idle: IdleTimer | undefined;
   private hasData = false;
   private isSealed = false;
   private mustCut = false;
@@ -54,11 +78,16 @@ export class ResponseStream extends Readable {
   constructor(private readonly options: ResponseStreamOptions) {
     super();
     this.headers = { ...options.headers };
+    this.maxBufferedBytes = options.maxBufferedBytes ?? DEFAULT_MAX_BUFFERED_BYTES;
   }
 
   /** True for a stream that has no natural end, and so may be ended at any point. */
   get isOpenEnded(): boolean {
-    return this.options.endsCleanly !== 'never';
+    return this.options.endsCleanly !== 'never' && !this.isRaw;
+  }
+
+  get isPulled(): boolean {
+    return this.options.isPulled === true;
   }
 
   /** True for events: their client reconnects and resumes. */
@@ -77,17 +106,22 @@ export class ResponseStream extends Readable {
   /** Resolves when there is room for more. The first chunk's `contentType` is the default for the response. */
   send(chunk: string | Uint8Array, contentType: string, isHeartbeat = false): Promise<void> {
     if (!this.acceptsData) return handled(Promise.reject(new ClosedError('The stream has ended')));
-    if (this.isBackedUp && this.readableLength > this.options.maxBufferedBytes) return this.overflow();
-    if (!isHeartbeat) this.activeAt = now();
+    if (this.isBackedUp && this.readableLength > this.maxBufferedBytes) return this.overflow();
+    if (!isHeartbeat) {
+      this.activeAt = now();
+      this.idle?.restart();
+    }
+    if (this.isResumable && typeof chunk !== 'string') this.isRaw = true;
     this.headers['Content-Type'] ??= contentType;
     this.hasData = true;
-    const hasRoom = chunk.length === 0 || this.push(chunk);
+    // Bytes are copied, since their sender may fill them anew while they still wait here or in the socket.
+    const hasRoom = chunk.length === 0 || this.push(typeof chunk === 'string' ? chunk : Buffer.from(chunk));
     this.open();
-    return hasRoom && this.readableLength <= this.options.maxBufferedBytes ? ACCEPTED : this.waitForRoom();
+    return hasRoom && this.readableLength <= this.maxBufferedBytes ? ACCEPTED : this.waitForRoom();
   }
 
   overflow(): Promise<void> {
-    const error = new StreamOverflowError(this.options.maxBufferedBytes);
+    const error = new StreamOverflowError(this.maxBufferedBytes);
     this.seal();
     this.onOverflow(error);
     this.destroy();
@@ -95,10 +129,21 @@ export class ResponseStream extends Readable {
   }
 
   /** The request has begun to wait. */
-  start(openResponse: () => void): void {
-    this.openResponse = openResponse;
+  start(target: StreamTarget): void {
+    this.target = target;
     this.onStart();
     if (this.hasData) this.open();
+    // HEAD need not wait for an event, which may be a long time coming. The producer gets one turn in which to fail.
+    else if (target.wantsHeadOnly && this.isResumable) setImmediate(() => this.acceptsData && this.open());
+  }
+
+  /** The producer is at work, so from now on its silence counts against the idle timeout. */
+  expectData(): void {
+    const { target } = this;
+    const timeout = this.options.idleTimeout ?? target?.idleTimeout;
+    if (!timeout || !target || !this.acceptsData) return;
+    this.idle = new IdleTimer(timeout, (error) => target.onIdle(error));
+    if (!this.isBackedUp) this.idle.restart();
   }
 
   /** The server is closing, and cannot wait long for a client that has stopped reading. */
@@ -109,6 +154,7 @@ export class ResponseStream extends Readable {
   /** Refuses further chunks. */
   seal(): void {
     this.isSealed = true;
+    this.idle?.stop();
   }
 
   /** Ends the stream once what it holds has been read. */
@@ -117,9 +163,9 @@ export class ResponseStream extends Readable {
     this.headers['Content-Type'] ??= CONTENT_TYPES.text;
     this.open();
     if (this.destroyed) return;
-    const { endsCleanly } = this.options;
-    const isTolerated =
-      endsCleanly === 'always' || (endsCleanly === 'on-timeout' && failure instanceof AsyncRequestTimeoutError);
+    // A source that has stalled had more to say, which one that has used up its time need not have.
+    const isTimeUp = failure instanceof AsyncRequestTimeoutError && !this.idle?.hasFired;
+    const isTolerated = this.isOpenEnded && (this.isResumable || isTimeUp);
     this.mustCut = failure !== undefined && !isTolerated;
     this.linger = setTimeout(() => this.destroy(), this.lingerTime).unref();
     if (this.mustCut) this.cutWhenRead();
@@ -141,14 +187,15 @@ export class ResponseStream extends Readable {
 
   override _destroy(error: Error | null, callback: (error: Error | null) => void): void {
     clearTimeout(this.linger);
+    this.idle?.stop();
     this.releaseSenders(new ClosedError('The stream has ended'));
     callback(error);
   }
 
   private open(): void {
-    if (this.isOpen || !this.openResponse || this.destroyed) return;
+    if (this.isOpen || !this.target || this.destroyed) return;
     this.isOpen = true;
-    this.openResponse();
+    this.target.open();
   }
 
   /** The extra turn lets the socket send what it was given. */
@@ -159,6 +206,7 @@ export class ResponseStream extends Readable {
   }
 
   private waitForRoom(): Promise<void> {
+    this.idle?.stop();
     if (!this.room) {
       const settlers = { resolve: ignore, reject: ignore as (error: Error) => void };
       const promise = new Promise<void>((resolve, reject) => Object.assign(settlers, { resolve, reject }));
@@ -171,6 +219,7 @@ export class ResponseStream extends Readable {
     const { room } = this;
     if (!error && this.acceptsData && this.readableLength >= this.readableHighWaterMark) return;
     this.room = undefined;
+    if (room && this.acceptsData) this.idle?.restart();
     if (error) room?.reject(error);
     else room?.resolve();
   }

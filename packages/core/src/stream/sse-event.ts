@@ -1,16 +1,19 @@
+import { isUtf8 } from 'node:buffer';
+import { ConfigurationError } from '../failure/errors';
 import { checkOptions, type OptionRule, optionRules as rules } from '../options/check-options';
+import { asBuffer } from './bytes';
 
 export interface SseEventFields<T = unknown> {
   /** What the client sends back as `Last-Event-ID` when it reconnects. */
-  readonly id?: string | number;
+  readonly id?: string | number | undefined;
   /** The event's name. Default: none, which clients read as `message`. */
-  readonly event?: string;
-  /** A string goes as it is, line breaks included; anything else as JSON. */
+  readonly event?: string | undefined;
+  /** A string or UTF-8 bytes go as they are, line breaks included; anything else as JSON. */
   readonly data?: T;
   /** Milliseconds that the client should wait before it reconnects. */
-  readonly retry?: number;
+  readonly retry?: number | undefined;
   /** Ignored by clients. */
-  readonly comment?: string;
+  readonly comment?: string | undefined;
 }
 
 const ONE_LINE: OptionRule = {
@@ -45,7 +48,18 @@ export class SseEvent<T = unknown> {
 }
 
 function encode(name: string, value: unknown): string[] {
-  const text = typeof value === 'string' ? value : (JSON.stringify(value) ?? 'null');
   // Clients strip one space after the colon, so a leading space needs another.
-  return text.split(/\r\n|\r|\n/).map((line) => `${name}:${name && line.startsWith(' ') ? ' ' : ''}${line}\n`);
+  return textOf(value)
+    .split(/\r\n|\r|\n/)
+    .map((line) => `${name}:${name && line.startsWith(' ') ? ' ' : ''}${line}\n`);
+}
+
+function textOf(value: unknown): string {
+  if (typeof value === 'string') return value;
+  const bytes = asBuffer(value);
+  if (!bytes) return JSON.stringify(value) ?? 'null';
+  if (isUtf8(bytes)) return bytes.toString();
+  throw new ConfigurationError(
+    'SseEvent: an event is text, but the bytes of its data are not UTF-8; encode them first',
+  );
 }

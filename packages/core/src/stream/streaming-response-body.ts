@@ -10,12 +10,14 @@ import { CONTENT_TYPES, DEFAULT_MAX_BUFFERED_BYTES, ResponseStream } from './res
 
 export interface StreamingResponseBodyOptions extends WebAsyncTaskOptions {
   /** A write that finds more than this waiting for the client cuts the stream. Default: 1 MiB. */
-  readonly maxBufferedBytes?: number;
+  readonly maxBufferedBytes?: number | undefined;
+  /** Milliseconds that may pass with no write, while the client is ready for more; 0 means no limit. Default: the route's. */
+  readonly idleTimeout?: number | undefined;
 }
 
 export type BodyWriter = (output: Writable, task: TaskContext) => unknown;
 
-const RULES = { ...TASK_RULES, maxBufferedBytes: rules.integer(1) };
+const RULES = { ...TASK_RULES, maxBufferedBytes: rules.integer(1), idleTimeout: rules.milliseconds };
 
 /**
  * A body that a Callable writes, for a download. It holds its slot until the writer's promise settles, and the
@@ -34,11 +36,12 @@ export class StreamingResponseBody {
 
   /** @internal */
   open(): { task: WebAsyncTask; stream: ResponseStream } {
-    const { maxBufferedBytes = DEFAULT_MAX_BUFFERED_BYTES, ...taskOptions } = this.#options;
-    const stream = new ResponseStream({ maxBufferedBytes, headers: {}, endsCleanly: 'never' });
+    const { maxBufferedBytes = DEFAULT_MAX_BUFFERED_BYTES, idleTimeout, ...taskOptions } = this.#options;
+    const stream = new ResponseStream({ maxBufferedBytes, idleTimeout, headers: {}, endsCleanly: 'never' });
     const write = async (task: TaskContext): Promise<null> => {
       const output = new BodyOutput(stream, maxBufferedBytes).on('error', ignore);
       const stopListening = onAbort(task.signal, () => output.destroy(toError(task.signal.reason)));
+      stream.expectData();
       try {
         await this.#writeTo(output, task);
         await finished(output.writableEnded ? output : output.end());

@@ -8,6 +8,7 @@ import {
 } from '@deferral/core';
 import {
   createHttpServer,
+  isFault,
   listenOn,
   type ServerCloseOptions,
   ServerShutdown,
@@ -16,7 +17,7 @@ import {
 import Koa, { type Context, type Middleware } from 'koa';
 import type { DependencyContainer } from 'tsyringe';
 import { setSupport } from '../middleware/async-support';
-import { answerWithProblem, isFault } from '../response/problem';
+import { answerWithProblem } from '../response/problem';
 import { normalizePath } from '../routing/normal-path';
 import { answerUnrouted } from '../routing/router';
 import type { ApplicationOptions } from './application-options';

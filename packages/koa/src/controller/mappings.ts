@@ -7,8 +7,7 @@ import {
   type OptionRule,
   optionRules as rules,
 } from '@deferral/core';
-import { MULTIPART_RULES, type MultipartLimits } from '@deferral/core/http';
-import { HANDLER_RULES } from '../middleware/async-handler';
+import { HANDLER_RULES, MULTIPART_RULES, type MultipartLimits } from '@deferral/core/http';
 import { type ClassOrMethodDecorator, labelOf, metadataOf } from './metadata';
 
 /** Set for the application, and again for a controller or a route that needs other limits. */

@@ -1,89 +1,122 @@
-import type { Socket } from 'node:net';
-import { type AsyncSupport, AsyncWebRequest, type WebRequest } from '@deferral/core';
+import type { Readable } from 'node:stream';
+import type { AsyncSupport, ResponseHeaders, WebRequest } from '@deferral/core';
+import { bodyOf, dispatchFailure, type Endpoint, HttpRequest, type ResponseBody, sendBody } from '@deferral/core/http';
 import type { Context } from 'koa';
+import { answerWithProblem, type Recovery, useProblemAnswers } from '../response/problem';
 
 /** The WebRequest that handlers and interceptors get on Koa. */
 export interface KoaWebRequest extends WebRequest {
   readonly ctx: Context;
 }
 
-/** Pipelined responses that wait for their socket hear nothing from Node when it closes. */
-const pipelined = new WeakMap<Socket, Set<KoaAsyncRequest>>();
-
-export class KoaAsyncRequest extends AsyncWebRequest implements KoaWebRequest {
-  afterAsyncStart: (() => void) | undefined = undefined;
+/**
+ * Koa sends the response once all middleware has returned, so a body is only put on the context here. Going through
+ * `ctx.request` and `ctx.response` saves the lookup by name that `ctx` would make.
+ */
+export class KoaAsyncRequest extends HttpRequest implements KoaWebRequest, Recovery {
+  /** True while a result waits for Koa to turn it into JSON. */
+  #awaitsSerialising = false;
+  readonly #endpoint: Endpoint<KoaAsyncRequest> | undefined;
 
   constructor(
     readonly ctx: Context,
     support: AsyncSupport,
+    endpoint?: Endpoint<KoaAsyncRequest>,
   ) {
-    super(support);
-    const { req, res } = ctx;
-    if (req.socket.destroyed) {
-      this.close(false);
-      return;
-    }
-    // The response's `close`, since the request's fires as soon as a body has been read.
-    res.on('close', () => this.close(res.writableEnded && (res.writableFinished || req.httpVersionMajor > 1)));
-    if (res.socket === null) this.watchPipelined(req.socket);
+    super(ctx.req, ctx.res, support);
+    this.#endpoint = endpoint;
+    useProblemAnswers(ctx, this);
   }
 
-  get method(): string {
-    return this.ctx.method;
+  override get path(): string {
+    return this.ctx.request.path;
   }
 
-  get path(): string {
-    return this.ctx.path;
-  }
-
-  get route(): string | undefined {
+  override get route(): string | undefined {
     return this.ctx._matchedRoute?.toString();
   }
 
-  /** Koa starts every response as 404, and has no public way to tell that from a 404 that was set. */
-  get hasStatus(): boolean {
-    return (this.ctx.response as { _explicitStatus?: boolean })._explicitStatus === true;
-  }
-
-  get responseStatus(): number {
-    return this.hasStatus || this.ctx.headerSent ? this.ctx.status : 200;
-  }
-
-  set responseStatus(status: number) {
-    this.ctx.status = status;
-  }
-
-  getParameter(name: string): string | undefined {
-    const value = ownValue(this.ctx.query, name);
+  override getParameter(name: string): string | undefined {
+    const value = ownValue(this.ctx.request.query, name);
     return Array.isArray(value) ? value[0] : value;
   }
 
-  getHeader(name: string): string | undefined {
-    return joined(ownValue(this.ctx.req.headers, name.toLowerCase()));
+  /** Koa starts every response as 404, and has no public way to tell that from a 404 that was set. */
+  override get hasStatus(): boolean {
+    return (this.ctx.response as { _explicitStatus?: boolean })._explicitStatus === true;
   }
 
-  getResponseHeader(name: string): string | undefined {
-    return joined(this.ctx.res.getHeader(name));
+  override get responseStatus(): number {
+    return this.hasStatus || this.res.headersSent ? this.res.statusCode : 200;
   }
 
-  setResponseHeader(name: string, value: string | readonly string[]): void {
-    this.ctx.set(name, value as string | string[]);
+  override set responseStatus(status: number) {
+    this.ctx.response.status = status;
   }
 
-  protected override onAsyncStarted(): void {
-    this.afterAsyncStart?.();
+  override get isTakenOver(): boolean {
+    return this.ctx.respond === false || this.res.writableEnded;
   }
 
-  private watchPipelined(socket: Socket): void {
-    const waiting = pipelined.get(socket) ?? new Set();
-    if (!pipelined.has(socket)) {
-      pipelined.set(socket, waiting);
-      socket.once('close', () => {
-        for (const request of waiting) request.close(false);
-      });
+  override get hasBody(): boolean {
+    return this.ctx.response.body !== undefined || this.res.headersSent;
+  }
+
+  override writeBody(body: ResponseBody, declared: ResponseHeaders): void {
+    const { response } = this.ctx;
+    this.#awaitsSerialising = body.kind === 'json';
+    if (body.kind === 'empty') {
+      const { status } = response;
+      // With a JSON type Koa would send `null`, and with any other it changes the status.
+      response.remove('Content-Type');
+      response.body = null;
+      response.status = status;
+    } else response.body = body.value;
+    if (body.kind === 'stream' && this.res.getHeader('x-accel-buffering') === 'no') this.ctx.compress = false;
+
+    const { 'content-type': type, 'content-length': length } = declared;
+    if (type) this.setResponseHeader('Content-Type', type);
+    if (length && (body.kind === 'stream' || (body.kind === 'empty' && this.method === 'HEAD'))) {
+      this.setResponseHeader('Content-Length', length);
     }
-    waiting.add(this);
-    this.onCompletion(() => waiting.delete(this));
+  }
+
+  override clearBody(): void {
+    if (this.ctx.body !== undefined) this.ctx.body = undefined;
+  }
+
+  override isBody(stream: Readable): boolean {
+    return this.ctx.body === stream;
+  }
+
+  override onStreamError(error: Error): void {
+    if (this.ctx.onerror === answerWithProblem) this.ctx.onerror(error);
+  }
+
+  /**
+   * Middleware may serialise a result in its own way, so only Koa's failure to do so shows that it cannot be sent. By
+   * then the middleware has returned, and an exception handler's answer is sent from here.
+   */
+  recover(error: Error): boolean {
+    const { ctx, res } = this;
+    if (!this.#awaitsSerialising || res.headersSent || jsonFailure(ctx.body) !== error.message) return false;
+    this.#awaitsSerialising = false;
+    dispatchFailure(this, this.#endpoint, error)
+      .then(() => {
+        this.#awaitsSerialising = false;
+        if (!this.isTakenOver && !this.isClosed) sendBody(res, bodyOf(ctx.body));
+      })
+      .catch((unhandled) => ctx.onerror(unhandled));
+    return true;
+  }
+}
+
+function jsonFailure(value: unknown): string | undefined {
+  try {
+    JSON.stringify(value);
+    return undefined;
+  } catch (error) {
+    return (error as Error | undefined)?.message;
   }
 }
 
@@ -91,6 +124,3 @@ export class KoaAsyncRequest extends AsyncWebRequest implements KoaWebRequest {
 export function ownValue<T>(record: Readonly<Record<string, T>>, name: string): T | undefined {
   return Object.hasOwn(record, name) ? record[name] : undefined;
 }
-
-const joined = (value: string | number | string[] | undefined): string | undefined =>
-  Array.isArray(value) ? value.join(', ') : value?.toString();

@@ -1,13 +1,12 @@
 import { METHODS } from 'node:http';
 import { type AsyncMethodSupport, type AsyncSupport, ConfigurationError } from '@deferral/core';
-import { HttpError } from '@deferral/core/http';
+import { HttpError, PROBLEM_TYPE, problemOf } from '@deferral/core/http';
 import Router, { type RouterContext } from '@koa/router';
 import type { Context, Middleware, Next } from 'koa';
 import compose from 'koa-compose';
 import { naming } from '../controller/naming';
 import { dispatch } from '../dispatch/dispatch';
 import { refuseWhileClosing } from '../middleware/async-support';
-import { PROBLEM_TYPE, problemOf } from '../response/problem';
 import type { Route } from './controller-routes';
 import { bySpecificity, shapeOf } from './route-path';
 import { serveRoutes } from './serve-routes';

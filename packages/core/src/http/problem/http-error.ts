@@ -4,10 +4,10 @@ import { checkOptions, checkValue, type OptionRule, optionRules as rules } from 
 
 export interface HttpErrorOptions extends ErrorOptions {
   /** Default: `HTTP_` and the status. */
-  readonly code?: string;
-  readonly headers?: Readonly<Record<string, string>>;
+  readonly code?: string | undefined;
+  readonly headers?: Readonly<Record<string, string>> | undefined;
   /** More members for the problem document. */
-  readonly extensions?: Readonly<Record<string, unknown>>;
+  readonly extensions?: Readonly<Record<string, unknown>> | undefined;
 }
 
 export const statusFrom = (min: number): OptionRule => ({

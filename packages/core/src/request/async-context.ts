@@ -1,17 +1,19 @@
 import { types } from 'node:util';
 import { toCallable } from '../executor/executor-base';
-import type { Runnable, TaskContext } from '../executor/task-executor';
+import type { Runnable, TaskContext, TaskExecutor } from '../executor/task-executor';
 import { IllegalStateError } from '../failure/errors';
 import { toError } from '../failure/to-error';
-import { runCallbacks, tellCallbacks } from '../lifecycle/callbacks';
+import type { Logger } from '../logging/logger';
 import { checkValue, type OptionRule, optionRules as rules } from '../options/check-options';
-import type { AsyncWebRequest } from '../request/async-web-request';
-import type { WebRequest } from '../request/web-request';
+import { runCallbacks, tellCallbacks } from '../result/callbacks';
 import { DeferredResult } from '../result/deferred-result';
 import type { DeferredState } from '../result/deferred-state';
+import { encodeIfUrl } from '../result/header-values';
 import { HTTP_STATUS } from '../result/response-entity';
-import { Emission } from './emission';
-import { CONTENT_TYPES, DEFAULT_MAX_BUFFERED_BYTES, LIVE_HEADERS } from './response-stream';
+import { Emission } from '../stream/emission';
+import { LIVE_HEADERS } from '../stream/response-stream';
+import type { ResponseHead } from './response-draft';
+import type { WebRequest } from './web-request';
 
 export interface AsyncEvent {
   readonly context: AsyncContext;
@@ -47,21 +49,20 @@ const CHUNK: OptionRule = {
 export class AsyncContext {
   readonly request: WebRequest;
   readonly response: AsyncResponse;
-  readonly #request: AsyncWebRequest;
+  readonly #logger: Logger;
+  readonly #findExecutor: () => TaskExecutor;
   readonly #emission: Emission;
   readonly #state: DeferredState;
   readonly #startCallbacks: (() => unknown)[] = [];
 
   /** @internal */
-  constructor(request: AsyncWebRequest) {
-    this.request = this.#request = request;
-    this.#emission = new Emission(this, undefined, {
-      maxBufferedBytes: DEFAULT_MAX_BUFFERED_BYTES,
-      headers: LIVE_HEADERS,
-      endsCleanly: 'on-timeout',
-    });
+  constructor(request: WebRequest & ResponseHead, logger: Logger, findExecutor: () => TaskExecutor) {
+    this.request = request;
+    this.#logger = logger;
+    this.#findExecutor = findExecutor;
+    this.#emission = new Emission({ headers: LIVE_HEADERS, endsCleanly: 'on-timeout' }, undefined, this);
     this.#state = DeferredResult.stateOf(this.#emission.result);
-    this.#emission.stream.onStart = () => runCallbacks(this.#startCallbacks, request.support.logger);
+    this.#emission.stream.onStart = () => runCallbacks(this.#startCallbacks, logger);
     this.response = responseOf(request, this.#emission);
   }
 
@@ -90,18 +91,17 @@ export class AsyncContext {
 
   /** Runs a task on the route's executor, under this request's deadline. The task must call `complete`. */
   start(runnable: Runnable): void {
-    const { support, handlerOptions } = this.#request;
-    const { executor, priority, kind } = handlerOptions;
+    const { priority, kind, tenant } = this.request;
     const run = toCallable(runnable);
     const notifying = async (task: TaskContext): Promise<void> => {
       try {
         await run(task);
       } catch (error) {
-        if (!this.#state.isSet) await tellCallbacks(this.#state.errorCallbacks, toError(error), support.logger);
+        if (!this.#state.isSet) await tellCallbacks(this.#state.errorCallbacks, toError(error), this.#logger);
         throw error;
       }
     };
-    support.executor(executor).execute(notifying, { owner: this.#state, priority, kind });
+    this.#findExecutor().execute(notifying, { owner: this.#state, priority, kind, tenant });
   }
 
   /** Ends the response. Repeating it is harmless. */
@@ -110,10 +110,10 @@ export class AsyncContext {
   }
 }
 
-function responseOf(request: AsyncWebRequest, { stream }: Emission): AsyncResponse {
+function responseOf(request: ResponseHead, emission: Emission): AsyncResponse {
   let isCommitted = false;
   const canSetHead = (): boolean => {
-    if (!stream.acceptsData) return false;
+    if (!emission.stream.acceptsData) return false;
     if (isCommitted) throw new IllegalStateError('Status and headers cannot change after the first write');
     return true;
   };
@@ -123,12 +123,12 @@ function responseOf(request: AsyncWebRequest, { stream }: Emission): AsyncRespon
       if (canSetHead()) request.responseStatus = status;
     },
     setHeader(name, value) {
-      if (canSetHead()) request.setResponseHeader(name, value);
+      if (canSetHead()) request.setResponseHeader(name, typeof value === 'string' ? encodeIfUrl(name, value) : value);
     },
     write(chunk) {
       checkValue('AsyncResponse', 'a chunk', chunk, CHUNK);
       isCommitted = true;
-      return stream.send(chunk, typeof chunk === 'string' ? CONTENT_TYPES.text : CONTENT_TYPES.bytes);
+      return emission.sendItem(chunk);
     },
   };
 }

@@ -1,20 +1,20 @@
-import { AsyncSupport } from '../lifecycle/async-support';
-import { AsyncSupportConfigurer } from '../lifecycle/async-support-configurer';
-import { WebAsyncManager } from '../lifecycle/web-async-manager';
 import { checkOptions, optionRules as rules } from '../options/check-options';
 import { ResponseEntity } from '../result/response-entity';
 import { isReadable } from '../stream/is-readable';
+import { AsyncSupport } from './async-support';
+import { AsyncSupportConfigurer } from './async-support-configurer';
 import { AsyncWebRequest } from './async-web-request';
+import { WebAsyncManager } from './web-async-manager';
 
 export interface MockWebRequestOptions {
   /** Default: GET. */
-  readonly method?: string;
+  readonly method?: string | undefined;
   /** Default: `/`. */
-  readonly path?: string;
-  readonly headers?: Readonly<Record<string, string>>;
-  readonly parameters?: Readonly<Record<string, string>>;
+  readonly path?: string | undefined;
+  readonly headers?: Readonly<Record<string, string>> | undefined;
+  readonly parameters?: Readonly<Record<string, string>> | undefined;
   /** Sets the timeout, executors and interceptors, as for a server. */
-  readonly configure?: (configurer: AsyncSupportConfigurer) => unknown;
+  readonly configure?: ((configurer: AsyncSupportConfigurer) => unknown) | undefined;
 }
 
 const RULES = {
@@ -53,9 +53,8 @@ export class MockWebRequest extends AsyncWebRequest {
   async resolve(returned: unknown): Promise<unknown> {
     let body: unknown;
     try {
-      const manager = new WebAsyncManager(this);
-      if (this.isClosed) manager.discard(returned);
-      const result = await manager.resolve(() => returned);
+      if (this.isClosed) AsyncWebRequest.lifecycleOf(this).discard(returned);
+      const result = await new WebAsyncManager(this).resolve(() => returned);
       body = result instanceof ResponseEntity ? result.body : result;
       return result;
     } finally {
@@ -84,5 +83,9 @@ export class MockWebRequest extends AsyncWebRequest {
 
   setResponseHeader(name: string, value: string | readonly string[]): void {
     this.#responseHeaders.set(name.toLowerCase(), [value].flat().join(', '));
+  }
+
+  override removeResponseHeader(name: string): void {
+    this.#responseHeaders.delete(name.toLowerCase());
   }
 }

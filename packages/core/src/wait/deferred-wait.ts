@@ -1,43 +1,58 @@
 import { isThenable } from '../context/waiting';
 import { type AsyncRequestTimeoutError, IllegalStateError } from '../failure/errors';
 import { toError } from '../failure/to-error';
+import { askCallbacks, logFailures } from '../result/callbacks';
 import { DeferredResult } from '../result/deferred-result';
 import type { DeferredListener, DeferredState } from '../result/deferred-state';
 import type { ResponseStream } from '../stream/response-stream';
-import { askCallbacks, logFailures } from './callbacks';
-import { Cycle } from './cycle';
 import { type DeferredResultProcessingInterceptor, TimeoutDeferredResultProcessingInterceptor } from './interceptors';
-import type { WebAsyncManager } from './web-async-manager';
+import { type Interruption, type ShutdownClaim, Wait, type WaitHost } from './wait';
 
 const TIMEOUT_INTERCEPTOR: DeferredResultProcessingInterceptor = new TimeoutDeferredResultProcessingInterceptor();
 
 /** Waits for a DeferredResult to be set, with the DeferredResult interceptors around it. */
-export class DeferredCycle extends Cycle implements DeferredListener {
+export class DeferredWait extends Wait implements DeferredListener {
   private readonly state: DeferredState;
   /** How many interceptors have finished `preProcess`. */
   private entered = 0;
   private phase: 'starting' | 'listening' | 'ended' = 'starting';
-  private interruption: Error | undefined = undefined;
 
   constructor(
-    manager: WebAsyncManager,
+    host: WaitHost,
     private readonly result: DeferredResult,
     stream?: ResponseStream,
   ) {
     const state = DeferredResult.stateOf(result);
     if (state.isClaimed) throw new IllegalStateError('A DeferredResult or an emitter can answer only one request');
-    super(manager, state.timeout, stream);
+    super(host, state.timeout, stream);
     this.state = state;
-    state.isClaimed = true;
-    state.logger = manager.request.support.logger;
+    state.claim(host.support.logger);
   }
 
   private get interceptors(): readonly DeferredResultProcessingInterceptor[] {
-    return this.manager.request.support.deferredResultInterceptors;
+    return this.host.support.deferredResultInterceptors;
   }
 
-  override get isWorking(): boolean {
-    return this.state.waitOnShutdown || this.state.hasUnfinishedTask;
+  get expiresAt(): number {
+    return this.host.expiresAt;
+  }
+
+  get kind(): string | undefined {
+    return this.host.options.kind;
+  }
+
+  get tenant(): string | undefined {
+    return this.host.request.tenant;
+  }
+
+  override get shutdownClaim(): ShutdownClaim {
+    const { state, stream } = this;
+    if (state.waitOnShutdown || state.hasUnfinishedTask || this.phase !== 'listening') return 'finish';
+    if (!stream || state.waitOnShutdown === false) return 'endless';
+    // A stream that has a deadline was meant to end.
+    const hasDeadline = this.expiresAt !== Infinity;
+    if (stream.isResumable) return hasDeadline && stream.isPulled ? 'resume' : 'endless';
+    return stream.isPulled || (hasDeadline && stream.isOpen) ? 'finish' : 'endless';
   }
 
   start(): void {
@@ -48,60 +63,57 @@ export class DeferredCycle extends Cycle implements DeferredListener {
   onResult(): void {
     if (this.phase !== 'listening') return;
     this.phase = 'ended';
-    this.manager.request.runInContext(() => {
-      if (this.interruption) this.cancelWork(this.interruption);
-      this.postProcess().catch((error) => this.manager.settle(this, toError(error)));
+    this.host.runInContext(() => {
+      this.host.cancelWork();
+      this.postProcess().catch((error) => this.host.settle(this, toError(error)));
     });
   }
 
-  override interrupt(event: 'timeout' | 'error', error: Error): void {
-    this.interruption = error;
+  override interrupt(cause: Interruption, error: Error): void {
     // A result that is set has won, and the grace period covers a `postProcess` that is still running.
     if (this.phase === 'ended') return;
     if (this.phase === 'starting') {
       this.phase = 'listening';
-      this.state.listen(this, this.manager.expiresAt, undefined);
+      this.state.listen(this);
       if (this.state.isSet) return;
     }
-    this.findAnswer(event, error).catch((failure) => this.fail(toError(failure)));
+    this.findAnswer(cause, error).catch((failure) => this.fail(toError(failure)));
   }
 
-  override cancel(reason: Error): void {
+  override abort(reason: Error): void {
     this.phase = 'ended';
-    this.interruption ??= reason;
+    this.state.cancel(reason);
   }
 
-  override endIdle(error: AsyncRequestTimeoutError): void {
+  override end(error: AsyncRequestTimeoutError): void {
+    this.stream?.hurry();
     if (this.stream?.isOpenEnded) this.state.set(null);
-    else super.endIdle(error);
+    else super.end(error);
   }
 
-  override collectCompletion(callbacks: (() => unknown)[]): void {
-    const { request } = this.manager;
+  override complete(callbacks: (() => unknown)[]): void {
+    const { request } = this.host;
     for (let index = this.entered - 1; index >= 0; index--) {
       callbacks.push(() => this.interceptors[index]?.afterCompletion?.(request, this.result));
     }
-    callbacks.push(() => {
-      if (this.interruption) this.state.cancel(this.interruption);
-      return this.state.expire();
-    });
+    callbacks.push(() => this.state.expire());
   }
 
   private async startIntercepted(): Promise<void> {
-    const { request } = this.manager;
+    const { host } = this;
     for (const interceptor of this.interceptors) {
       try {
-        await interceptor.beforeConcurrentHandling?.(request, this.result);
+        await interceptor.beforeConcurrentHandling?.(host.request, this.result);
       } catch (error) {
         // The wait never started, so it never completes. The signal still tells the producer.
-        if (!this.interruption) this.state.completionCallbacks = undefined;
+        if (host.isWaitingFor(this)) this.state.forgoCompletion();
         throw error;
       }
-      if (this.interruption) return;
+      if (!host.isWaitingFor(this)) return;
     }
     for (const interceptor of this.interceptors) {
-      await interceptor.preProcess?.(request, this.result);
-      if (this.interruption) return;
+      await interceptor.preProcess?.(host.request, this.result);
+      if (!host.isWaitingFor(this)) return;
       this.entered++;
     }
     this.listen();
@@ -109,32 +121,33 @@ export class DeferredCycle extends Cycle implements DeferredListener {
 
   private listen(): void {
     this.phase = 'listening';
-    this.manager.park(this);
-    this.state.listen(this, this.manager.expiresAt, this.manager.options.kind);
+    this.host.park(this);
+    this.stream?.expectData();
+    this.state.listen(this);
   }
 
   private async postProcess(): Promise<void> {
     for (let index = this.entered - 1; index >= 0; index--) {
-      const pending = this.interceptors[index]?.postProcess?.(this.manager.request, this.result, this.state.value);
+      const pending = this.interceptors[index]?.postProcess?.(this.host.request, this.result, this.state.value);
       if (isThenable(pending)) await pending;
     }
-    this.manager.settle(this, this.state.value);
+    this.host.settle(this, this.state.value);
   }
 
-  private async findAnswer(event: 'timeout' | 'error', error: Error): Promise<void> {
+  private async findAnswer(cause: Interruption, error: Error): Promise<void> {
     const { state, result } = this;
-    const { request } = this.manager;
-    const own = event === 'timeout' ? state.timeoutCallbacks : state.errorCallbacks;
+    const { request } = this.host;
+    const own = cause === 'timeout' ? state.timeoutCallbacks : state.errorCallbacks;
     const failures = own ? (await askCallbacks(own, error)).failures : [];
-    if (event === 'timeout' && state.timeoutResult !== undefined && !state.isSet) {
+    if (cause === 'timeout' && state.timeoutResult !== undefined && !state.isSet) {
       state.set(typeof state.timeoutResult === 'function' ? state.timeoutResult() : state.timeoutResult);
     }
-    const outcome = event === 'timeout' && !state.isSet ? failures.shift() : undefined;
-    logFailures(failures, request.support.logger);
+    const outcome = cause === 'timeout' && !state.isSet ? failures.shift() : undefined;
+    logFailures(failures, this.host.support.logger);
     if (outcome) throw outcome;
     for (const interceptor of [...this.interceptors, TIMEOUT_INTERCEPTOR]) {
       if (state.isSet) return;
-      const goOn = await (event === 'timeout'
+      const goOn = await (cause === 'timeout'
         ? interceptor.handleTimeout?.(request, result, error as AsyncRequestTimeoutError)
         : interceptor.handleError?.(request, result, error));
       if (goOn === false) break;
@@ -146,12 +159,8 @@ export class DeferredCycle extends Cycle implements DeferredListener {
   private fail(error: Error): void {
     if (this.phase === 'ended') return;
     this.phase = 'ended';
-    this.cancelWork(this.interruption ?? error);
-    this.manager.settle(this, error);
-  }
-
-  private cancelWork(reason: Error): void {
-    this.state.cancel(reason);
-    this.manager.cancelWork();
+    this.host.cancelWork();
+    this.abort(error);
+    this.host.settle(this, error);
   }
 }

@@ -1,0 +1,30 @@
+import { expiryAfter, now } from '../context/clock';
+
+/** A request's deadline, and its one timer. */
+export class RequestClock {
+  expiresAt = Infinity;
+  private timer: NodeJS.Timeout | undefined = undefined;
+
+  /** The only place where a request's deadline is set: by its route, by a value's own timeout, or for a fallback. */
+  restart(timeout: number): void {
+    this.stop();
+    this.expiresAt = expiryAfter(timeout, now());
+  }
+
+  /** Starts the timer, unless it runs. A handler that needs no wait never has one. */
+  watch(listener: { onDeadline(): void }): void {
+    if (this.timer || this.expiresAt === Infinity) return;
+    this.timer = setTimeout(() => listener.onDeadline(), Math.max(Math.ceil(this.expiresAt - now()), 0));
+  }
+
+  /** Gives the timer to another limit, and leaves the deadline as it is. */
+  allow(time: number, onExpiry: () => void): void {
+    this.stop();
+    this.timer = setTimeout(onExpiry, time);
+  }
+
+  stop(): void {
+    if (this.timer) clearTimeout(this.timer);
+    this.timer = undefined;
+  }
+}

@@ -5,6 +5,8 @@ import type { PortableCall, PortableFunction } from './portable-task';
 type Exports = Record<string, unknown>;
 
 const NEEDS_IMPORT = new Set<unknown>(['ERR_REQUIRE_ESM', 'ERR_REQUIRE_ASYNC_MODULE']);
+const TYPESCRIPT_FILE = /\.([cm]?ts|tsx)(:\d+|" for .*)?$/;
+const UNREADABLE = /^(SyntaxError|ERR_UNKNOWN_FILE_EXTENSION|ERR_MODULE_NOT_FOUND|ERR_UNSUPPORTED_\w*TYPE\w*)$/;
 const loaded = new Map<string, Exports>();
 
 /** Loads the function that a call names into this thread. */
@@ -14,12 +16,20 @@ export async function loadPortableFunction({ module, name }: Omit<PortableCall, 
       `"${name}" names no module, so only a RemoteExecutor can run it; to run it here, pass its module to portable()`,
     );
   }
-  const exports = loaded.get(module) ?? (await load(module));
+  const exports = loaded.get(module) ?? (await loadOrExplain(module));
   // `import` finds only some names of a CommonJS module, but all are on its default export.
   for (const holder of [exports, Object(exports.default) as Exports]) {
     if (Object.hasOwn(holder, name) && typeof holder[name] === 'function') return holder[name] as PortableFunction;
   }
   throw new ConfigurationError(`${module} exports no function named "${name}"`);
+}
+
+async function loadOrExplain(module: string): Promise<Exports> {
+  try {
+    return await load(module);
+  } catch (error) {
+    throw explain(error, module);
+  }
 }
 
 /** A path is required and a URL imported, so that a module is loaded in the way in which it was resolved. */
@@ -34,4 +44,18 @@ async function load(module: string): Promise<Exports> {
   }
   loaded.set(module, exports);
   return exports;
+}
+
+/** With no loader, Node reads TypeScript as JavaScript, and blames the first type that it meets. */
+function explain(error: unknown, module: string): unknown {
+  const { name, code = name, message, stack }: Partial<NodeJS.ErrnoException> = Object(error);
+  // The first line of the stack names the file, which may be one that the module imports.
+  const isTypeScript = [module, String(stack).split('\n', 1)[0] ?? ''].some((text) => TYPESCRIPT_FILE.test(text));
+  const hasLoader = !module.startsWith('file:') && '.ts' in require.extensions;
+  if (!isTypeScript || hasLoader || !UNREADABLE.test(String(code))) return error;
+  return new ConfigurationError(
+    `${module} could not be loaded: ${message}. TypeScript needs a loader here. Install tsx, and give a ThreadExecutor ` +
+      "execArgv: ['--import', 'tsx'] or start Node with --import tsx; or pass portable() the compiled JavaScript file.",
+    { cause: error },
+  );
 }

@@ -19,7 +19,7 @@ export interface PortableExecutorOptions extends PooledTaskExecutorOptions {
    * Your error classes, so that `instanceof` and exception handlers know an error that was thrown on the other side.
    * They are matched by name. Default: only the built-in classes and Deferral's own.
    */
-  readonly errorClasses?: readonly PortableErrorClass[];
+  readonly errorClasses?: readonly PortableErrorClass[] | undefined;
 }
 
 /** A call that has its slot. */

@@ -1,5 +1,6 @@
 import { types } from 'node:util';
 import { checkValue, NotPortableError, type OptionRule } from '@deferral/core';
+import { isRecord, substitute, trimViews } from './trim-views';
 
 /** A value that is ready for `postMessage`. */
 export interface Parcel<T> {
@@ -18,7 +19,7 @@ const marked = new WeakSet<object>();
 
 /**
  * Marks bytes anywhere in a task's arguments or result to be moved instead of copied, and returns them. Once they are
- * sent the sender's view is empty. A view of only part of its memory, as a small Buffer is, is still copied.
+ * sent the sender's view is empty. A view of only part of its memory, as a small Buffer is, has that part copied.
  */
 export function transfer<Bytes extends ArrayBufferView | ArrayBuffer>(bytes: Bytes): Bytes {
   checkValue('transfer', 'its argument', bytes, BYTES);
@@ -31,7 +32,7 @@ export function transfer<Bytes extends ArrayBufferView | ArrayBuffer>(bytes: Byt
  * would take its thread down, and a message that fails only on arrival would never be answered.
  */
 export function wrap<T>(content: T, label: string): Parcel<T> {
-  const buffers: Uint8Array[] = [];
+  const bytes: (ArrayBufferView | ArrayBuffer)[] = [];
   const transferList = new Set<ArrayBuffer>();
   const seen = new Set<object>();
   const visit = (value: unknown, depth: number): void => {
@@ -45,12 +46,19 @@ export function wrap<T>(content: T, label: string): Parcel<T> {
     }
     const memory = ArrayBuffer.isView(value) ? value.buffer : value;
     if (isDetached(memory)) throw uncloneable(label, 'a buffer that has been transferred');
-    if (Buffer.isBuffer(value)) buffers.push(value);
+    bytes.push(value);
     const canMove = types.isArrayBuffer(memory) && memory.byteLength === value.byteLength;
     if (canMove && marked.has(value)) transferList.add(memory as ArrayBuffer);
   };
   visit(content, 0);
-  return { content, buffers, transferList: [...transferList] };
+  if (bytes.length === 0) return { content, buffers: [], transferList: [] };
+  const trimmed = trimViews(bytes);
+  for (const copy of trimmed.values()) transferList.add(copy.buffer as ArrayBuffer);
+  return {
+    content: trimmed.size > 0 ? substitute(content, trimmed) : content,
+    buffers: bytes.filter(Buffer.isBuffer).map((buffer) => (trimmed.get(buffer) ?? buffer) as Uint8Array),
+    transferList: [...transferList],
+  };
 }
 
 export function unwrap<T>({ content, buffers }: Parcel<T>): T {
@@ -67,13 +75,12 @@ function partsOf(value: object, label: string): Iterable<unknown> {
   if (types.isProxy(value)) throw uncloneable(label, 'a Proxy');
   if (Array.isArray(value) || types.isSet(value)) return value;
   if (types.isMap(value)) return [...value].flat();
-  const tag = Object.prototype.toString.call(value);
-  if (tag === '[object Object]') return Object.values(value);
+  if (isRecord(value)) return Object.values(value);
   try {
     if (!types.isDate(value)) structuredClone(value);
     return [];
   } catch (error) {
-    throw uncloneable(label, tag, error);
+    throw uncloneable(label, Object.prototype.toString.call(value), error);
   }
 }
 

@@ -169,6 +169,39 @@ describe('transfer', () => {
   });
 });
 
+describe('a view of part of its memory', () => {
+  const memory = Uint8Array.from({ length: 100_000 }, (_, index) => index % 251).buffer;
+
+  test('crosses alone, wherever it is, and the sender keeps its data', async () => {
+    create();
+    const [slice, floats] = [Buffer.from(memory, 3, 10), new Float64Array(memory, 800, 2)];
+    const data = { slice, list: [new Map([['floats', floats]]), new Set([new DataView(memory, 5000, 4)])] };
+    data.self = data;
+    const echoed = await threads.submit(tasks.echo(data));
+    const views = [echoed.slice, echoed.list[0].get('floats'), ...echoed.list[1]];
+    expect(views.map((view) => view.buffer.byteLength)).toEqual([10, 16, 4]);
+    expect([views[0].equals(slice), [...views[1]], views[2].getUint8(0)]).toEqual([true, [...floats], 5000 % 251]);
+    expect([echoed.self === echoed, data.slice === slice, slice.length]).toEqual([true, true, 10]);
+    expect(await threads.submit(tasks.memoryOf(slice))).toBe(10);
+  });
+
+  test('comes back alone as a result', async () => {
+    create();
+    expect((await threads.submit(tasks.sliceOf(100_000, 7))).buffer.byteLength).toBe(7);
+  });
+
+  test('still shares bytes with a view that it overlaps, and shared memory stays shared', async () => {
+    create();
+    const shared = new Uint8Array(new SharedArrayBuffer(100), 10, 1);
+    const sent = [new Uint8Array(memory, 3, 10), new Uint32Array(memory, 8, 4), shared];
+    const [bytes, words, counter] = await threads.submit(tasks.echo(sent));
+    expect([[...bytes], [...words], words.buffer.byteLength]).toEqual([[...sent[0]], [...sent[1]], 24]);
+    words[0] = 0;
+    counter[0] = 1;
+    expect([bytes[5], shared[0]]).toEqual([0, 1]);
+  });
+});
+
 test('a result that is nested too deep to decode is refused', async () => {
   create();
   expect(await threads.submit(tasks.nest(490))).toHaveProperty('inner.inner');
@@ -234,6 +267,19 @@ describe('loading', () => {
     await threads.shutdown();
     create({ execArgv: ['--require', fixture('nothing.js')] });
     await expect(threads.submit(tasks.whichThread())).rejects.toThrow('nothing.js');
+  });
+
+  test.each([
+    ['a path', fixture('commonjs/tasks.ts')],
+    ['an ES module', fixture('module/tasks.mts')],
+    ['a URL', pathToFileURL(fixture('module/tasks.mts'))],
+  ])('TypeScript with no loader, as %s, names the remedy, which works', async (_how, module) => {
+    const task = portable(module).double(21);
+    create();
+    await expect(threads.submit(task)).rejects.toThrow("execArgv: ['--import', 'tsx']");
+    await threads.shutdown();
+    create({ execArgv: ['--import', 'tsx'] });
+    expect(await threads.submit(task)).toBe(42);
   });
 
   test.each([

@@ -3,17 +3,17 @@ import { type OptionRule, type PortableExecutorOptions, type PortableTask, optio
 
 export interface ThreadExecutorOptions extends PortableExecutorOptions {
   /** Threads that fill before anything queues. Default: `maxPoolSize` if given, else one for each processor. */
-  readonly corePoolSize?: number;
+  readonly corePoolSize?: number | undefined;
   /** Milliseconds that a cancelled task has to end before its thread is terminated. Default: 1,000. */
-  readonly gracePeriod?: number;
+  readonly gracePeriod?: number | undefined;
   /** Runs once in each new thread, before its first task. If it fails, so does that task. Default: none. */
-  readonly setup?: PortableTask;
+  readonly setup?: PortableTask | undefined;
   /** Milliseconds for a thread to start, run `setup` and load a task's module; 0 means no limit. Default: 30,000. */
-  readonly startupTimeout?: number;
+  readonly startupTimeout?: number | undefined;
   /** Each thread's heap and stack limits. A task that passes one fails with a WorkerLostError. Default: Node's. */
-  readonly resourceLimits?: ResourceLimits;
+  readonly resourceLimits?: ResourceLimits | undefined;
   /** Node's options for each thread, such as `['--import', 'tsx']`. Default: those of the process. */
-  readonly execArgv?: readonly string[];
+  readonly execArgv?: readonly string[] | undefined;
 }
 
 const SETUP: OptionRule = {

@@ -5,6 +5,7 @@ import { Connection } from '../harness/connection';
 import { closedLoop } from '../harness/load';
 import { report } from '../harness/report';
 import { interleave, median, medianRatio } from '../harness/statistics';
+import { measureLongestCommands } from './longest-command';
 import { startRedis } from './server';
 
 const WAITERS_A_NODE = 5000;
@@ -78,5 +79,6 @@ export async function run(): Promise<void> {
 
   redis.disconnect();
   await Promise.all([a.child.stop(), b.child.stop()]);
+  await measureLongestCommands(server.port);
   server.stop();
 }

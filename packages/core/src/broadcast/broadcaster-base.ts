@@ -24,7 +24,7 @@ const EMITTER = rules.withMethods('an SseEmitter', 'send', 'onCompletion');
 
 /** The checks, limits and closing that every broadcaster has. A subclass stores the events. */
 export abstract class BroadcasterBase<T = unknown> implements Broadcaster<T> {
-  protected readonly limits: Required<BroadcasterOptions>;
+  protected readonly limits: { readonly [Name in keyof BroadcasterOptions]-?: number };
   readonly #subscribers = new Map<string, Set<SseEmitter>>();
   #subscriberCount = 0;
   #closing: Promise<void> | undefined;

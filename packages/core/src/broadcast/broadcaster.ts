@@ -2,12 +2,12 @@ import type { SseEmitter } from '../stream/sse-emitter';
 
 export interface PublishOptions {
   /** The event's name. Default: none, which clients read as `message`. `gap` is reserved. */
-  readonly event?: string;
+  readonly event?: string | undefined;
 }
 
 export interface SubscribeOptions {
   /** The request's `Last-Event-ID` header. Default: none, the stream begins with the next event. */
-  readonly lastEventId?: string | null;
+  readonly lastEventId?: string | null | undefined;
 }
 
 /**
@@ -28,11 +28,11 @@ export interface Broadcaster<T = unknown> {
 
 export interface BroadcasterOptions {
   /** Events that each topic keeps for replay. Default: 1,000. */
-  readonly history?: number;
+  readonly history?: number | undefined;
   /** Milliseconds for which a topic keeps its events once it has no publisher and no subscriber. Default: 300,000. */
-  readonly retention?: number;
+  readonly retention?: number | undefined;
   /** The size of one event's name and data; beyond it `publish` rejects with a NotPortableError. Default: 64 KiB. */
-  readonly maxEventBytes?: number;
+  readonly maxEventBytes?: number | undefined;
   /** Streams at once in this process; beyond it `subscribe` throws a TaskRejectedError. Default: 100,000. */
-  readonly maxSubscribers?: number;
+  readonly maxSubscribers?: number | undefined;
 }

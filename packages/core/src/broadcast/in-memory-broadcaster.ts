@@ -9,7 +9,7 @@ import { BroadcasterBase } from './broadcaster-base';
 
 export interface InMemoryBroadcasterOptions extends BroadcasterOptions {
   /** Topics with no subscriber that keep their events; beyond it the longest unused goes. Default: 10,000. */
-  readonly maxIdleTopics?: number;
+  readonly maxIdleTopics?: number | undefined;
 }
 
 const SWEEP_INTERVAL = 1000;

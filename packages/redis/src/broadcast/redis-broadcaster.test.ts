@@ -1,5 +1,6 @@
+import { SseEmitter } from '@deferral/core';
 import { RedisBroadcaster } from '@deferral/redis';
-import { eventually, recordingLogger } from '#test/http';
+import { eventually, recordingLogger, sleep } from '#test/http';
 import { describeWithRedis, startRedis, startRelay } from '#test/redis';
 import { broadcasterContract, GAP } from '../../../../test/contract/broadcaster-contract';
 import { serveTopics } from '../../../../test/contract/event-streams';
@@ -69,6 +70,61 @@ describeWithRedis('RedisBroadcaster', () => {
     await redis.start();
     await eventually(() => broadcaster.publish('news', '3'));
     await client.sees(expected);
+  });
+
+  describe('a long history', () => {
+    const EVENT_BYTES = 60_000;
+    const numbersIn = (client) => client.seen.map((data) => (data === GAP ? GAP : Number(data)));
+    const range = (from, to) => Array.from({ length: to - from }, (_, index) => from + index);
+
+    async function fill(count) {
+      const publisher = create();
+      const ids = [];
+      for (const index of range(0, count)) ids.push(await publisher.publish('news', `${index}`.padEnd(EVENT_BYTES)));
+      await redis.command('CONFIG', 'RESETSTAT');
+      return ids;
+    }
+    const eventsRead = async () => Math.floor((await redis.stat('total_net_output_bytes')) / EVENT_BYTES);
+
+    test('is read only as far back as a client asks', async () => {
+      const ids = await fill(100);
+      const listen = await serveTopics(create());
+      await listen('news');
+      expect(await eventsRead()).toBe(0);
+      const client = await listen('news', ids[96]);
+      await eventually(() => expect(numbersIn(client)).toEqual([97, 98, 99]));
+      expect(await eventsRead()).toBe(4);
+    });
+
+    test('is read no faster than the client takes it', async () => {
+      const [first] = await fill(100);
+      const stalled = Object.assign(new SseEmitter(), { send: () => new Promise(() => {}) });
+      create().subscribe('news', stalled, { lastEventId: first });
+      await eventually(async () => expect(await eventsRead()).toBeGreaterThan(0));
+      await sleep(200);
+      expect(await eventsRead()).toBe(17);
+    });
+
+    test('reaches a client whole, although Redis is lost in the middle of it', async () => {
+      const [first] = await fill(300);
+      const relay = await startRelay(redis);
+      const client = await (await serveTopics(create({ connection: relay.url })))('news', first);
+      relay.cut();
+      await sleep(300);
+      expect(client.seen.length).toBeLessThan(299);
+      relay.mend();
+      await eventually(() => expect(numbersIn(client)).toEqual(range(1, 300)));
+    });
+
+    test('that an open stream missed is caught up page by page', async () => {
+      const relay = await startRelay(redis);
+      const client = await (await serveTopics(create({ connection: relay.url })))('news');
+      const publisher = create();
+      relay.cut();
+      await Promise.all(range(0, 100).map((index) => publisher.publish('news', index)));
+      relay.mend();
+      await eventually(() => expect(numbersIn(client)).toEqual(range(0, 100)));
+    });
   });
 
   test('a node stops listening to a topic with its last stream', async () => {

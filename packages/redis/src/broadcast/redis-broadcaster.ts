@@ -5,9 +5,12 @@ import {
   consoleLogger,
   type SseEmitter,
 } from '@deferral/core';
+import { batchSizeFor, inBatches } from '../connection/batches';
 import { CONNECTION_RULES, type RedisConnectionOptions, resolveConnection } from '../connection/connection-options';
-import { inBatches, RedisLink } from '../connection/redis-link';
-import { parseAnnouncement, TopicLog } from './topic-log';
+import { RedisLink } from '../connection/redis-link';
+import { ReadQueue } from './read-queue';
+import { Replay } from './replay';
+import { type LogEntry, parseAnnouncement, TopicLog } from './topic-log';
 import { TopicMirror } from './topic-mirror';
 
 /** Open streams outlast any loss of Redis, so there is no `reconnectGrace`. */
@@ -24,6 +27,7 @@ export class RedisBroadcaster<T = unknown> extends BroadcasterBase<T> {
   readonly #link: RedisLink;
   /** By channel, for the topics that have streams in this process. */
   readonly #mirrors = new Map<string, TopicMirror>();
+  readonly #pages = new ReadQueue<LogEntry[]>();
   readonly #renewal: NodeJS.Timeout;
 
   constructor(options: RedisBroadcasterOptions) {
@@ -49,7 +53,7 @@ export class RedisBroadcaster<T = unknown> extends BroadcasterBase<T> {
     const subscribe = async (): Promise<unknown> => this.#mirrors.has(channel) && this.#link.subscribe(channel);
     const mirror = this.#mirrors.get(channel) ?? new TopicMirror(log, this.limits.history, subscribe);
     this.#mirrors.set(channel, mirror);
-    return mirror.attach(emitter, lastEventId);
+    return new Replay(mirror, emitter).run(lastEventId);
   }
 
   protected onDeserted(topic: string): void {
@@ -65,10 +69,12 @@ export class RedisBroadcaster<T = unknown> extends BroadcasterBase<T> {
   }
 
   #logOf(topic: string): TopicLog {
-    return new TopicLog(this.#link, topic, this.limits);
+    return new TopicLog(this.#link, this.#pages, topic, this.limits);
   }
 
   #catchUp(): Promise<void> {
-    return inBatches([...this.#mirrors.values()], (batch) => Promise.all(batch.map((mirror) => mirror.catchUp())));
+    const catchUp = (batch: TopicMirror[]): Promise<unknown> => Promise.all(batch.map((mirror) => mirror.catchUp()));
+    // To find a topic's head, Redis reads its newest event.
+    return inBatches([...this.#mirrors.values()], catchUp, batchSizeFor(this.limits.maxEventBytes));
   }
 }

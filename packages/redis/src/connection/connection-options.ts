@@ -1,17 +1,18 @@
-import { ConfigurationError, type Logger, type OptionRule, optionRules as rules } from '@deferral/core';
+import { type Logger, type OptionRule, optionRules as rules } from '@deferral/core';
 import type { RedisOptions } from 'ioredis';
+import { type ClientOptions, toClientOptions } from './client-options';
 
 export interface RedisConnectionOptions {
   /** A `redis://` or `rediss://` URL, or ioredis's options. Those for retries, queues and timeouts are replaced. */
   readonly connection: string | RedisOptions;
   /** Begins every key and channel, so that applications can share a server. Default: `deferral`. */
-  readonly prefix?: string;
+  readonly prefix?: string | undefined;
   /** Milliseconds of silence from Redis after which its connection counts as lost. Default: 2,000. */
-  readonly redisTimeout?: number;
+  readonly redisTimeout?: number | undefined;
   /** Milliseconds for which work in progress outlasts a lost connection before it fails with 503. Default: 5,000. */
-  readonly reconnectGrace?: number;
-  /** Is told when Redis is lost, and when it is back. Default: the console. */
-  readonly logger?: Logger;
+  readonly reconnectGrace?: number | undefined;
+  /** Is told once of each change: Redis is lost or back, full or has room, or a setting is wrong. Default: the console. */
+  readonly logger?: Logger | undefined;
 }
 
 /** It cannot hold the colon that parts a key. */
@@ -36,12 +37,8 @@ export const CONNECTION_RULES = {
 
 /** The format of all keys and messages. Versions do not see each other's data. */
 const FORMAT = 'v1';
-const MAX_RECONNECT_DELAY = 500;
 
-export interface ConnectionSettings {
-  /** Empty if `client` says where Redis is. */
-  readonly url: string;
-  readonly client: RedisOptions;
+export interface ConnectionSettings extends ClientOptions {
   readonly keyPrefix: string;
   readonly timeout: number;
   readonly reconnectGrace: number;
@@ -49,30 +46,7 @@ export interface ConnectionSettings {
 
 export function resolveConnection(owner: string, options: RedisConnectionOptions): ConnectionSettings {
   const { connection, prefix = 'deferral', redisTimeout: timeout = 2000, reconnectGrace = 5000 } = options;
-  const problem = findProblem(connection);
-  if (problem)
-    throw new ConfigurationError(`${owner}: connection must be a redis:// URL or ioredis options, ${problem}`);
-  const client: RedisOptions = {
-    ...(typeof connection === 'string' ? {} : connection),
-    lazyConnect: false,
-    connectTimeout: timeout,
-    socketTimeout: timeout,
-    disconnectTimeout: 200,
-    retryStrategy: (attempt) => Math.min((attempt - 1) * 50, MAX_RECONNECT_DELAY) * (0.5 + Math.random() / 2),
-    // After a failover the old primary is a replica.
-    reconnectOnError: (error) => error.message.startsWith('READONLY'),
-  };
-  const url = typeof connection === 'string' ? connection : '';
-  return { url, client, keyPrefix: `${prefix}:${FORMAT}`, timeout, reconnectGrace };
-}
-
-function findProblem(connection: unknown): string | undefined {
-  if (typeof connection === 'string') {
-    return /^rediss?:\/\/./.test(connection) && URL.canParse(connection) ? undefined : 'but was some other text';
-  }
-  if (!rules.object.accepts(connection)) return `but was ${String(connection)}`;
-  if ('sendCommand' in (connection as object)) return 'but was a client';
-  return (connection as RedisOptions).keyPrefix ? 'with no keyPrefix; use the option prefix' : undefined;
+  return { ...toClientOptions(owner, connection), keyPrefix: `${prefix}:${FORMAT}`, timeout, reconnectGrace };
 }
 
 /** A user's text as part of a key or message: on one line, and distinct also where it is not valid Unicode. */

@@ -1,53 +1,84 @@
 import { TaskRejectedError } from '@deferral/core';
 import { Redis } from 'ioredis';
 import type { ConnectionSettings } from './connection-options';
+import { explainFailedAttempt, isFromReplica, isRefusal, unavailable, withoutArguments } from './failures';
+import { checkServer } from './server-check';
+import { DISCONNECT_TIMEOUT, GuardedSentinelConnector, guardSocket } from './sockets';
 
 const MAX_PENDING = 100_000;
+const FIRST_DELAY = 50;
+const MAX_DELAY = 1000;
+const ignore = (): void => {};
 
 export interface ConnectionListener {
-  onReady(): void;
-  onLost(error: Error): void;
+  onReady(warnings: readonly string[]): void;
+  /** The connection broke, or else an attempt to make it failed. */
+  onLost(error: Error, wasReady: boolean): void;
   /** Redis is there, but refused a command: it is out of memory, say, or the user lacks a permission. */
   onRefused(error: Error): void;
 }
 
-export const unavailable = (cause: unknown): TaskRejectedError => new TaskRejectedError('unavailable', { cause });
+/** `greeting` is from when the socket is open until the server has passed its check. */
+type Phase = 'connecting' | 'greeting' | 'ready' | 'lost' | 'closed';
 
 /**
  * One connection that is re-established for ever, and never stores commands for later. They wait for the first attempt
  * to connect or reconnect; if that fails, they fail at once until Redis is back.
+ *
+ * The attempts are made here, because ioredis gives up for good after some failures, and forgets its back-off as soon
+ * as any server answers, even a replica.
  */
 export class Connection {
   readonly client: Redis;
+  private phase: Phase = 'connecting';
+  private readySince = 0;
+  private failures = 0;
+  /** The first error of the present socket. */
+  private cause: Error | undefined;
+  /** What commands fail with until the connection is ready again. */
+  private lastCause: Error | undefined;
+  private retry: NodeJS.Timeout | undefined;
   private attempt = Promise.resolve();
-  private endAttempt: () => void = () => {};
-  private wasReady = false;
-  private lastError: Error | undefined;
+  private endAttempt: () => void = ignore;
   private pendingCount = 0;
   private onDrained: (() => void) | undefined;
 
+  /** `blockTime` is how long its commands may rightly go unanswered. */
   constructor(
     private readonly settings: ConnectionSettings,
     private readonly listener: ConnectionListener,
+    { blockTime = 0, watchesSentinels = false } = {},
   ) {
-    const options = {
+    this.client = new Redis({
+      Connector: settings.client.sentinels && GuardedSentinelConnector,
       ...settings.client,
-      replyMapping: 'legacy' as const,
+      failoverDetector: watchesSentinels && settings.client.failoverDetector !== false,
+      lazyConnect: true,
+      retryStrategy: null,
+      sentinelRetryStrategy: () => null,
+      sentinelReconnectStrategy: () => settings.timeout,
+      connectTimeout: settings.timeout,
+      socketTimeout: settings.timeout + blockTime,
+      sentinelCommandTimeout: settings.timeout / 2,
+      disconnectTimeout: DISCONNECT_TIMEOUT,
+      enableReadyCheck: false,
       enableOfflineQueue: false,
-      maxRetriesPerRequest: 0,
       autoResendUnfulfilledCommands: false,
       autoResubscribe: false,
-    };
-    this.client = settings.url ? new Redis(settings.url, options) : new Redis(options);
-    this.client.on('error', (error) => {
-      this.lastError = error;
+      maintNotifications: 'disabled',
+      replyMapping: 'legacy',
     });
-    this.client.on('ready', () => this.onReady()).on('close', () => this.onClose());
+    this.client.on('error', (error) => {
+      // The check of the server names a refused SELECT better.
+      if ((error as { command?: { name: string } }).command?.name !== 'select') this.cause ??= withoutArguments(error);
+    });
+    this.client.on('connect', () => this.onSocketOpen()).on('end', () => this.onEnd());
     this.beginAttempt();
+    this.connect();
   }
 
   get isReady(): boolean {
-    return this.client.status === 'ready';
+    return this.phase === 'ready' && this.client.status === 'ready';
   }
 
   /** Commands are sent in the order of their calls. Every failure is a TaskRejectedError. */
@@ -56,27 +87,105 @@ export class Connection {
     this.pendingCount++;
     try {
       await this.attempt;
-      if (!this.isReady) throw this.lastError ?? new Error('There is no connection to Redis');
+      if (!this.isReady) throw this.lastCause ?? new Error('There is no connection to Redis');
       return await command(this.client);
-    } catch (error) {
-      if (this.isReady && (error as Error).name === 'ReplyError') this.listener.onRefused(error as Error);
+    } catch (caught) {
+      const error = withoutArguments(caught);
+      if (this.isReady && isRefusal(error)) this.onRefused(error);
       throw unavailable(error);
     } finally {
       if (--this.pendingCount === 0) this.onDrained?.();
     }
   }
 
-  /** Gives the commands in progress up to the timeout to finish. */
-  async close(): Promise<void> {
+  /** Gives up a connection that is ready, and makes a new one. */
+  reconnect(cause: Error): void {
+    if (this.isReady) this.breakSocket(cause);
+  }
+
+  /** Gives the commands in progress up to `grace` milliseconds to finish. */
+  async close(grace = this.settings.timeout): Promise<void> {
     let timer: NodeJS.Timeout | undefined;
     await new Promise<void>((resolve) => {
       this.onDrained = resolve;
-      timer = setTimeout(resolve, this.pendingCount === 0 ? 0 : this.settings.timeout);
+      timer = setTimeout(resolve, this.pendingCount === 0 ? 0 : grace);
     });
     clearTimeout(timer);
-    this.wasReady = false;
+    clearTimeout(this.retry);
+    this.phase = 'closed';
     this.endAttempt();
+    if (this.client.status === 'end') return;
+    this.destroySocket();
     this.client.disconnect();
+  }
+
+  private async connect(): Promise<void> {
+    this.phase = 'connecting';
+    this.cause = undefined;
+    try {
+      await this.client.connect();
+    } catch {
+      // The client ends, having reported why.
+      return;
+    }
+    await checkServer(this.client, this.settings).then(
+      (warnings) => this.onChecked(warnings),
+      (error) => this.phase === 'greeting' && this.breakSocket(withoutArguments(error)),
+    );
+  }
+
+  private onSocketOpen(): void {
+    guardSocket(this.client);
+    if (this.phase === 'connecting') this.phase = 'greeting';
+  }
+
+  private onChecked(warnings: readonly string[]): void {
+    if (this.phase !== 'greeting') return;
+    this.phase = 'ready';
+    this.readySince = performance.now();
+    this.lastCause = undefined;
+    this.endAttempt();
+    this.listener.onReady(warnings);
+  }
+
+  private onRefused(error: Error): void {
+    // After a failover the old primary is a replica, and the address may lead to the new one by now.
+    if (isFromReplica(error)) this.reconnect(error);
+    else this.listener.onRefused(error);
+  }
+
+  private breakSocket(cause: Error): void {
+    this.cause ??= cause;
+    this.destroySocket();
+    this.onLost();
+  }
+
+  private destroySocket(): void {
+    guardSocket(this.client);
+    this.client.stream?.destroy();
+  }
+
+  private onLost(): void {
+    const { phase } = this;
+    if (phase === 'lost' || phase === 'closed') return;
+    this.phase = 'lost';
+    const cause = this.cause ?? new Error('Redis closed the connection');
+    this.lastCause =
+      phase === 'ready' ? cause : explainFailedAttempt(cause, this.settings.client, phase === 'greeting');
+    this.endAttempt();
+    if (phase === 'ready') {
+      if (performance.now() - this.readySince >= MAX_DELAY) this.failures = 0;
+      this.beginAttempt();
+    }
+    this.listener.onLost(this.lastCause, phase === 'ready');
+  }
+
+  private onEnd(): void {
+    this.onLost();
+    if (this.phase === 'closed') return;
+    const delay = this.failures === 0 ? 0 : Math.min(FIRST_DELAY * 2 ** (this.failures - 1), MAX_DELAY);
+    this.failures++;
+    this.retry = setTimeout(() => this.connect(), delay * (0.5 + Math.random() / 2));
   }
 
   private beginAttempt(): void {
@@ -87,19 +196,5 @@ export class Connection {
         resolve();
       };
     });
-  }
-
-  private onReady(): void {
-    this.wasReady = true;
-    this.lastError = undefined;
-    this.endAttempt();
-    this.listener.onReady();
-  }
-
-  private onClose(): void {
-    this.endAttempt();
-    if (this.wasReady) this.beginAttempt();
-    this.wasReady = false;
-    this.listener.onLost(this.lastError ?? new Error('Redis closed the connection'));
   }
 }

@@ -1,7 +1,11 @@
 import type { Logger, TaskRejectedError } from '@deferral/core';
 import type { Redis } from 'ioredis';
-import { Connection, type ConnectionListener, unavailable } from './connection';
+import { inBatches } from './batches';
+import { Connection, type ConnectionListener } from './connection';
 import type { ConnectionSettings } from './connection-options';
+import { isForbidden, isFromReplica, isRefusal, unavailable } from './failures';
+import { LinkLog } from './link-log';
+import { probeWrite } from './server-check';
 
 export interface LinkListener {
   logger(): Logger;
@@ -15,38 +19,44 @@ export interface LinkListener {
   readonly polls?: boolean;
 }
 
-const BATCH_SIZE = 500;
 const ignore = (): void => {};
 
-/** Keeps each command short, so that Redis serves its other clients in between. */
-export async function inBatches<T>(items: readonly T[], action: (batch: T[]) => Promise<unknown>): Promise<void> {
-  for (let start = 0; start < items.length; start += BATCH_SIZE) await action(items.slice(start, start + BATCH_SIZE));
-}
-
-/** Two connections, for commands and for messages, however much goes over them. It is up when both are, and caught up. */
+/** Connections for commands and for messages, however much goes over them. It is up when all are, and caught up. */
 export class RedisLink {
   readonly commands: Connection;
   private readonly messages: Connection;
+  /** All but `commands`. They follow it to a new server. */
+  private readonly followers: Connection[];
+  private readonly log: LinkLog;
   private readonly channels = new Set<string>();
   private readonly heartbeat: NodeJS.Timeout;
   private outage: { readonly since: number; error?: Error } | undefined = { since: performance.now() };
   /** Counts lost connections, to tell whether one was lost while catching up. */
   private losses = 0;
   private isCatchingUp = false;
-  private lastRefusal: string | undefined;
   private closing: Promise<unknown> | undefined;
+
+  private readonly events: ConnectionListener = {
+    onReady: (warnings) => this.onReady(warnings),
+    onLost: (error, wasReady) => {
+      this.onLost(error);
+      if (wasReady && isFromReplica(error)) this.commands.reconnect(error);
+    },
+    onRefused: (error) => this.log.refused(error),
+  };
 
   constructor(
     readonly settings: ConnectionSettings,
     private readonly listener: LinkListener,
   ) {
-    const events: ConnectionListener = {
-      onReady: () => this.catchUp(),
-      onLost: (error) => this.onLost(error),
-      onRefused: (error) => this.reportRefusal(error),
+    this.log = new LinkLog(() => listener.logger(), settings.timeout);
+    const onLost = (error: Error, wasReady: boolean): void => {
+      this.onLost(error);
+      if (wasReady) for (const follower of this.followers) follower.reconnect(error);
     };
-    this.commands = new Connection(settings, events);
-    this.messages = new Connection(settings, events);
+    this.commands = new Connection(settings, { ...this.events, onLost }, { watchesSentinels: true });
+    this.messages = new Connection(settings, this.events);
+    this.followers = [this.messages];
     this.messages.client.on('message', (channel, message) => this.onMessage(channel, message));
     this.heartbeat = setInterval(() => this.beat(), settings.timeout / 2).unref();
   }
@@ -56,13 +66,20 @@ export class RedisLink {
     return this.outage?.error && unavailable(this.outage.error);
   }
 
+  /** Adds a connection for commands that block for up to `blockTime` milliseconds. */
+  addBlockingConnection(blockTime: number): Connection {
+    const connection = new Connection(this.settings, this.events, { blockTime });
+    this.followers.push(connection);
+    return connection;
+  }
+
   key(...parts: string[]): string {
     return [this.settings.keyPrefix, ...parts].join(':');
   }
 
   /** Unlike keys, channels are common to all of a server's databases. */
   channelOf(key: string): string {
-    return `${key}@${this.commands.client.options.db ?? 0}`;
+    return `${key}@${this.settings.client.db ?? 0}`;
   }
 
   run<T>(command: (client: Redis) => Promise<T>): Promise<T> {
@@ -71,7 +88,9 @@ export class RedisLink {
 
   /** For a command that may run twice: it survives one broken connection. */
   read<T>(command: (client: Redis) => Promise<T>): Promise<T> {
-    return this.run(command).catch(() => this.run(command));
+    return this.run(command).catch((error: Error) =>
+      isRefusal(error.cause) && this.commands.isReady ? Promise.reject(error) : this.run(command),
+    );
   }
 
   /** Even if this rejects, the channel is subscribed to whenever the link comes up. */
@@ -87,23 +106,21 @@ export class RedisLink {
     this.messages.run((client) => client.unsubscribe(channel)).catch(ignore);
   }
 
-  /** Logs it, unless it repeats the last. */
-  reportRefusal(err: Error): void {
-    // ioredis attaches the command's arguments, which are users' data.
-    Reflect.deleteProperty(err, 'command');
-    if (err.message !== this.lastRefusal) this.listener.logger().error({ err }, 'Redis refused a command');
-    this.lastRefusal = err.message;
+  /** Resolves when the messages that Redis has sent so far have been handled, or lost. */
+  async receiveMessages(): Promise<void> {
+    if (this.messages.isReady) await this.messages.client.ping().catch(ignore);
   }
 
   async close(): Promise<void> {
     clearInterval(this.heartbeat);
-    this.closing ??= Promise.all([this.commands.close(), this.messages.close()]);
+    this.closing ??= Promise.all([this.commands.close(), ...this.followers.map((follower) => follower.close(0))]);
     await this.closing;
   }
 
-  /** A ping that gets no answer breaks its connection, which is how a silent loss shows. */
+  /** A command that gets no answer breaks its connection, which is how a silent loss shows. */
   private beat(): void {
-    for (const { isReady, client } of [this.commands, this.messages]) if (isReady) client.ping().catch(ignore);
+    for (const { isReady, client } of this.followers) if (isReady) client.ping().catch(ignore);
+    if (this.commands.isReady) this.probe().catch(ignore);
     const { outage, listener, settings } = this;
     if (outage?.error && performance.now() - outage.since >= settings.reconnectGrace) {
       listener.onOutage?.(unavailable(outage.error));
@@ -111,15 +128,22 @@ export class RedisLink {
     if (outage || listener.polls) this.catchUp();
   }
 
+  /** With a write, a node that only listens also learns that its server has become a replica. */
+  private async probe(): Promise<void> {
+    const unlessForbidden = (error: Error): unknown => isForbidden(error) || Promise.reject(error);
+    await this.run((client) => probeWrite(client, this.settings).catch(unlessForbidden));
+    this.log.writable();
+  }
+
   private async catchUp(): Promise<void> {
-    if (this.isCatchingUp || this.closing || !this.commands.isReady || !this.messages.isReady) return;
+    if (this.isCatchingUp || this.closing || ![this.commands, ...this.followers].every((each) => each.isReady)) return;
     const { losses, outage } = this;
     this.isCatchingUp = true;
     try {
       if (outage) await inBatches([...this.channels], (batch) => this.resubscribe(batch));
       await this.listener.catchUp();
       if (losses !== this.losses) return;
-      if (outage?.error) this.listener.logger().info({}, 'Redis is back');
+      if (outage?.error) this.log.back();
       this.outage = undefined;
     } catch (error) {
       if (this.outage) this.outage.error ??= error as Error;
@@ -141,11 +165,17 @@ export class RedisLink {
     }
   }
 
-  private onLost(err: Error): void {
+  private onReady(warnings: readonly string[]): void {
+    this.log.warn([...this.settings.warnings, ...warnings]);
+    this.catchUp();
+  }
+
+  private onLost(error: Error): void {
     if (this.closing) return;
     this.losses++;
     this.outage ??= { since: performance.now() };
-    if (!this.outage.error) this.listener.logger().warn({ err }, 'Redis is unavailable; reconnecting');
-    this.outage.error = err;
+    this.outage.error = error;
+    this.log.warn(this.settings.warnings);
+    this.log.lost(error);
   }
 }

@@ -13,3 +13,9 @@ export function script<Result>(name: string, lua: string): Script<Result> {
       return (client as unknown as Defined<Result>)[name]?.(keys.length, ...keys, ...args) as Promise<Result>;
     };
 }
+
+/**
+ * A full Redis refuses a script's first write if that could take memory, and allows all that follow any write. So a
+ * script that stores something must do that first. One that takes next to none may begin with this, which changes nothing.
+ */
+export const EVEN_IF_FULL = `redis.call('PEXPIRE', KEYS[1] .. ':none', 1)`;

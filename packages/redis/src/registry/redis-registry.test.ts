@@ -7,9 +7,6 @@ import { eventually, recordingLogger, serve, sleep } from '#test/http';
 import { describeWithRedis, startRedis, startRelay } from '#test/redis';
 
 test.each([
-  [{}, 'but was undefined'],
-  [{ connection: 'http://user:secret@127.0.0.1' }, /redis:\/\/ URL or ioredis options, but was some other text$/],
-  [{ connection: { keyPrefix: 'app:' } }, 'use the option prefix'],
   [{ connection: {}, name: 'a:b' }, 'name must be'],
   [{ connection: {}, redisTimeout: 0 }, 'redisTimeout must be'],
 ])('the options %j are refused', (options, message) => {
@@ -101,6 +98,19 @@ describeWithRedis('RedisDeferredResultRegistry', () => {
     relay.mend();
     expect((await response).body).toBe('ready');
     await eventually(() => expect(logger.entries.map(({ level }) => level)).toEqual(['warn', 'info']));
+  });
+
+  test('large results that came meanwhile are fetched a few at a time', async () => {
+    const relay = await startRelay(redis);
+    const [registry, other] = [create({ connection: relay.url, reconnectGrace: 60_000 }), create()];
+    const waiters = Array.from({ length: 12 }, (_, index) => registry.park(`key-${index}`));
+    await registry.forget('nothing');
+    relay.cut();
+    for (const index of waiters.keys()) await other.complete(`key-${index}`, 'x'.repeat(400_000));
+    await redis.command('CONFIG', 'RESETSTAT');
+    relay.mend();
+    await eventually(() => expect(waiters.map((each) => each.getResult()?.length)).toEqual(Array(12).fill(400_000)));
+    expect(await redis.command('INFO', 'commandstats')).toContain('cmdstat_mget:calls=6,');
   });
 
   test('a broken connection that comes back at once fails nothing', async () => {

@@ -11,6 +11,7 @@ import {
   optionRules as rules,
   toError,
 } from '@deferral/core';
+import { batchSizeFor, inBatches } from '../connection/batches';
 import {
   CONNECTION_RULES,
   escapeText,
@@ -19,24 +20,24 @@ import {
   resolveConnection,
   unescapeText,
 } from '../connection/connection-options';
-import { inBatches, RedisLink } from '../connection/redis-link';
+import { RedisLink } from '../connection/redis-link';
 import { script } from '../connection/script';
 import { decodeOutcome, encodeOutcome } from './stored-outcome';
 
 export interface RedisRegistryOptions extends RedisConnectionOptions {
   /** Registries of one name share their keys. Default: `default`. */
-  readonly name?: string;
+  readonly name?: string | undefined;
   /**
    * Milliseconds for which an outcome is kept for later waiters, and for those whose connection was down. Below
    * `reconnectGrace` plus twice `redisTimeout`, such a waiter can miss it. Default: 10,000.
    */
-  readonly retention?: number;
+  readonly retention?: number | undefined;
   /** Requests parked at once in this process; beyond it `park` throws a TaskRejectedError. Default: 100,000. */
-  readonly maxWaiters?: number;
+  readonly maxWaiters?: number | undefined;
   /** The size of a stored outcome; beyond it `complete` rejects with a NotPortableError. Default: 1 MiB. */
-  readonly maxResultBytes?: number;
+  readonly maxResultBytes?: number | undefined;
   /** Your error classes, so that exception handlers know an error given to `fail`. They are matched by name. */
-  readonly errorClasses?: readonly PortableErrorClass[];
+  readonly errorClasses?: readonly PortableErrorClass[] | undefined;
 }
 
 const OWNER = 'RedisDeferredResultRegistry';
@@ -54,6 +55,13 @@ const settle = script<unknown>(
   `local channel, key, outcome, retention = ARGV[1], ARGV[2], ARGV[3], ARGV[4]
   if retention == '0' then redis.call('DEL', KEYS[1]) else redis.call('SET', KEYS[1], outcome, 'PX', retention) end
   redis.call('PUBLISH', channel, key .. '\\n' .. outcome)`,
+);
+
+const measure = script<number[]>(
+  'deferralMeasure',
+  `local sizes = {}
+  for index, key in ipairs(KEYS) do sizes[index] = redis.call('STRLEN', key) end
+  return sizes`,
 );
 
 /**
@@ -74,7 +82,7 @@ export class RedisDeferredResultRegistry<T = unknown> implements DeferredResultR
     this.#link = new RedisLink(resolveConnection(OWNER, options), {
       logger: () => options.logger ?? consoleLogger,
       onMessage: (_channel, message) => this.#onAnnounced(message),
-      catchUp: () => inBatches(this.#waiters.waitingKeys(), (keys) => this.#lookUp(keys)),
+      catchUp: () => inBatches(this.#waiters.waitingKeys(), (keys) => this.#catchUp(keys)),
       onOutage: (error) => {
         for (const key of this.#waiters.waitingKeys()) this.#waiters.fail(key, error);
       },
@@ -129,6 +137,13 @@ export class RedisDeferredResultRegistry<T = unknown> implements DeferredResultR
     const outcome = encodeOutcome(result, maxResultBytes);
     const args = [this.#link.channelOf(this.#base), escapeText(key), outcome, Math.ceil(retention)];
     await this.#link.run(settle([this.#keyOf(key)], args));
+  }
+
+  /** Asks for the sizes first, since all the outcomes in one reply could be hundreds of megabytes. */
+  async #catchUp(keys: string[]): Promise<void> {
+    const sizes = await this.#link.read(measure(keys.map((key) => this.#keyOf(key))));
+    const settled = keys.filter((_, index) => sizes[index]);
+    await inBatches(settled, (batch) => this.#lookUp(batch), batchSizeFor(Math.max(...sizes)));
   }
 
   async #lookUp(keys: string[]): Promise<void> {

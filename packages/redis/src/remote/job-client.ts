@@ -1,10 +1,11 @@
 import { randomUUID } from 'node:crypto';
-import { type Logger, packOutcome, TaskRejectedError, toError } from '@deferral/core';
+import { type Logger, TaskRejectedError } from '@deferral/core';
 import { Queue } from 'bullmq';
-import { unavailable } from '../connection/connection';
+import { inBatches } from '../connection/batches';
 import type { ConnectionSettings } from '../connection/connection-options';
-import { inBatches, RedisLink } from '../connection/redis-link';
-import { JOB_VERSION, type JobData, splitMessage, toJobPriority } from './job-format';
+import { unavailable } from '../connection/failures';
+import { RedisLink } from '../connection/redis-link';
+import { encodeReason, JOB_VERSION, type JobData, splitMessage, toJobPriority } from './job-format';
 import { type JobState, Tickets } from './tickets';
 
 export interface JobRequest extends Pick<JobData, 'slot' | 'maxPayloadBytes' | 'input'> {
@@ -122,14 +123,16 @@ export class JobClient {
     const queued = [...this.open].filter(([, job]) => job.isQueued).map(([id]) => id);
     await inBatches(queued, async (ids) => {
       const states = await this.tickets.renew(ids, this.lease, (id) => this.queue.toKey(id));
-      for (const [index, [state, outcome]] of states.entries()) this.onState(ids[index] as string, state, outcome);
+      // The announcement of an outcome may be on its way, and is all there is if Redis had no room to store that.
+      if (states.some((state) => state !== 'pending')) await this.link.receiveMessages();
+      for (const [index, state] of states.entries()) await this.onState(ids[index] as string, state);
     });
   }
 
-  private onState(id: string, state: JobState, outcome: string | undefined): void {
+  private async onState(id: string, state: JobState): Promise<void> {
     const signal = this.open.get(id)?.signal;
     if (!signal) return;
-    if (outcome) this.onReply(id, outcome);
+    if (state === 'done') this.onReply(id, (await this.tickets.readOutcome(id)) ?? '');
     else if (signal.aborted) this.withdraw(id, signal.reason);
     else if (state !== 'pending') this.giveUp(id, unavailable(new Error('The job was lost from Redis')));
   }
@@ -138,7 +141,7 @@ export class JobClient {
   private async withdraw(id: string, reason: unknown): Promise<void> {
     let isRemoved = false;
     try {
-      await this.tickets.revoke(id, JSON.stringify(packOutcome(toError(reason))));
+      await this.tickets.revoke(id, encodeReason(reason));
       isRemoved = (await this.link.run(() => this.queue.remove(id))) === 1;
       this.unsent.delete(id);
     } catch {

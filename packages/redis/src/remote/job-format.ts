@@ -1,5 +1,5 @@
 import { deserialize, serialize } from 'node:v8';
-import { type CarriedContext, NotPortableError, toError } from '@deferral/core';
+import { type CarriedContext, NotPortableError, packOutcome, TaskCancelledError, toError } from '@deferral/core';
 
 export const JOB_VERSION = 1;
 
@@ -34,6 +34,15 @@ export function encode(value: unknown, label: string, maxBytes: number): string 
 }
 
 export const decode = <T>(text: string): T => deserialize(Buffer.from(text, 'base64'));
+
+/** An error may have this size even where `maxPayloadBytes` is smaller. */
+export const MAX_ERROR_BYTES = 1024 * 1024;
+
+/** Why a job is cancelled, for the signal in its worker. */
+export function encodeReason(reason: unknown): string {
+  const text = JSON.stringify(packOutcome(toError(reason)));
+  return Buffer.byteLength(text) <= MAX_ERROR_BYTES ? text : encodeReason(new TaskCancelledError());
+}
 
 /** Replies and cancellations are a job's id, a space, and the rest. */
 export function splitMessage(message: string): [id: string, rest: string] {

@@ -8,14 +8,15 @@ import {
   WorkerLostError,
 } from '@deferral/core';
 import { type Job, WaitingError } from 'bullmq';
+import { inBatches } from '../connection/batches';
 import type { ConnectionSettings } from '../connection/connection-options';
-import { inBatches, RedisLink } from '../connection/redis-link';
+import { RedisLink } from '../connection/redis-link';
 import { JOB_VERSION, type JobData, splitMessage } from './job-format';
 import { JobRun } from './job-run';
 import { Tickets } from './tickets';
 import type { RemoteWorkerOptions } from './worker-options';
 
-const RETRY_DELAY = 100;
+const RETRY_DELAY = 250;
 
 /** Takes the jobs that BullMQ hands a worker from the check of their ticket to the delivery of their outcome. */
 export class JobProcessor {
@@ -47,7 +48,8 @@ export class JobProcessor {
     this.runs.add(run);
     try {
       if (this.isAccepting && (await this.complete(job, run))) return;
-      await job.moveToWait(job.token);
+      // If this fails the job's lock expires, which also hands it back.
+      await job.moveToWait(job.token).catch(() => {});
       throw new WaitingError();
     } finally {
       this.runs.delete(run);

@@ -6,7 +6,7 @@ import {
   runPortableFunction,
   toError,
 } from '@deferral/core';
-import { decode, encode, type JobData, type JobInput } from './job-format';
+import { decode, encode, type JobData, type JobInput, MAX_ERROR_BYTES } from './job-format';
 
 /** Node's timers fire at once when given more. The caller's own timer cancels such a job. */
 const MAX_DELAY = 2 ** 31 - 1;
@@ -51,9 +51,10 @@ export class JobRun {
 
   /** An outcome that cannot be sent becomes the error that says why. */
   encode(outcome: PortableOutcome): string {
-    const label = `The result of "${this.name}"`;
+    const isError = outcome.type === 'error';
+    const label = `The ${isError ? 'error' : 'result'} of "${this.name}"`;
     try {
-      return encode(outcome, label, outcome.type === 'error' ? Infinity : this.data.maxPayloadBytes);
+      return encode(outcome, label, Math.max(this.data.maxPayloadBytes, isError ? MAX_ERROR_BYTES : 0));
     } catch (error) {
       return encode(packOutcome(toError(error)), label, Infinity);
     }

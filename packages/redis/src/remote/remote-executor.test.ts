@@ -99,12 +99,14 @@ describeWithRedis('RemoteExecutor and RemoteWorker', () => {
       const worker = new RemoteWorker({
         connection: redis.url,
         queue: 'work',
-        functions: { big: () => 'x'.repeat(200) },
+        functions: { big: () => 'x'.repeat(200), fail: (_task, size) => new Error('x'.repeat(size)) },
       });
       cleanUps.push(() => worker.close());
       const executor = createExecutor({ maxPayloadBytes: 100 });
       await expect(executor.submit(tasks.big('x'.repeat(200)))).rejects.toThrow(/arguments.*maxPayloadBytes is 100/);
       await expect(executor.submit(tasks.big())).rejects.toThrow(/result of "big".*maxPayloadBytes is 100/);
+      await expect(executor.submit(tasks.fail(200))).rejects.toThrow(/^x{200}$/);
+      await expect(executor.submit(tasks.fail(2e6))).rejects.toThrow(/^The error of "fail" would take/);
     });
   });
 

@@ -20,9 +20,9 @@ export interface RemoteExecutorOptions extends PortableExecutorOptions, RedisCon
   /** The queue that its workers serve. */
   readonly queue: string;
   /** Unfinished jobs of all the queue's callers together; beyond it a task is rejected. Default: 10,000. */
-  readonly maxBacklog?: number;
+  readonly maxBacklog?: number | undefined;
   /** The size of a task's arguments, and of its result; beyond it the task fails. Default: 1 MiB. */
-  readonly maxPayloadBytes?: number;
+  readonly maxPayloadBytes?: number | undefined;
 }
 
 const OWNER = 'RemoteExecutor';

@@ -1,17 +1,16 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { checkOptions, checkValue, consoleLogger, optionRules as rules, TaskRejectedError } from '@deferral/core';
-import { type ConnectionOptions, type Job, Worker } from 'bullmq';
+import { type Job, Worker, type WorkerOptions } from 'bullmq';
 import { KEY_NAME, resolveConnection } from '../connection/connection-options';
 import type { JobData } from './job-format';
 import { JobProcessor } from './job-processor';
+import { BLOCK_SECONDS, RETRY_DELAY, WorkerBackend } from './worker-backend';
 import { type RemoteWorkerOptions, WORKER_RULES } from './worker-options';
 
 const OWNER = 'RemoteWorker';
 const POLL_INTERVAL = 20;
 /** How long a job that is aborted at closing has to end, and so be handed back at once. */
 const ABORT_GRACE = 1000;
-/** How long BullMQ blocks on an empty queue. A hung worker can swallow a wake-up, which delays its job by this much. */
-const BLOCK_SECONDS = 1;
 
 /** Runs the jobs of a RemoteExecutor's queue, from construction until `close`. It waits for Redis if that is down. */
 export class RemoteWorker {
@@ -24,32 +23,23 @@ export class RemoteWorker {
     const { queue, functions, concurrency = 10, lockDuration = 5000, logger = consoleLogger } = options;
     checkValue(OWNER, 'queue', queue, KEY_NAME);
     checkValue(OWNER, 'functions', functions, rules.object);
-    const settings = resolveConnection(OWNER, options);
-    const socketTimeout = settings.timeout + BLOCK_SECONDS * 1000;
-    this.#processor = new JobProcessor(settings, options);
-    this.#worker = new Worker(queue, (job: Job<JobData>) => this.#processor.process(job), {
-      connection: {
-        ...settings.client,
-        url: settings.url,
-        socketTimeout,
-        maxRetriesPerRequest: null,
-      } as ConnectionOptions,
-      prefix: this.#processor.tickets.jobPrefix,
+    this.#processor = new JobProcessor(resolveConnection(OWNER, options), options);
+    const { link, tickets } = this.#processor;
+    const workerOptions: WorkerOptions = {
+      connection: link.commands.client,
+      prefix: tickets.jobPrefix,
       concurrency,
       lockDuration,
       stalledInterval: Math.ceil(lockDuration / 4),
       // The processor keeps this limit itself, because it can tell the caller.
       maxStalledCount: Number.MAX_SAFE_INTEGER,
       drainDelay: BLOCK_SECONDS,
-      runRetryDelay: 500,
-      // It would fail for good if the connection broke during the check.
-      skipVersionCheck: true,
-    });
-    this.#worker.on('error', (err) => {
-      if (err.name === 'ReplyError') this.#processor.link.reportRefusal(err);
-      // The others come with every attempt to reconnect, and the link reports the loss once.
-      else logger.debug({ err, queue }, 'BullMQ reported an error');
-    });
+      runRetryDelay: RETRY_DELAY,
+    };
+    const process = (job: Job<JobData>): Promise<void> => this.#processor.process(job);
+    this.#worker = new Worker(queue, process, workerOptions, () => new WorkerBackend(link, queue, workerOptions));
+    // They come with every attempt to reconnect, and the link reports the cause once.
+    this.#worker.on('error', (err) => logger.debug({ err, queue }, 'BullMQ reported an error'));
     this.#worker.on('stalled', (job) => logger.warn({ job, queue }, 'A job lost its worker, and is queued again'));
     this.#worker.on('failed', (job, err) => logger.error({ err, job: job?.id, queue }, 'A job was dropped'));
   }
@@ -63,7 +53,7 @@ export class RemoteWorker {
    * Stops taking jobs, and gives those that run `timeout` milliseconds to finish (default: 25,000; 0 means no limit).
    * The rest are aborted and go back to the queue, and it then resolves to false. Later calls get the same promise.
    */
-  close(options: { readonly timeout?: number } = {}): Promise<boolean> {
+  close(options: { readonly timeout?: number | undefined } = {}): Promise<boolean> {
     checkOptions('close', options, { timeout: rules.milliseconds });
     this.#closing ??= this.#shutDown(options.timeout ?? 25_000);
     return this.#closing;

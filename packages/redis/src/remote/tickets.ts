@@ -1,5 +1,5 @@
 import type { RedisLink } from '../connection/redis-link';
-import { script } from '../connection/script';
+import { EVEN_IF_FULL, script } from '../connection/script';
 
 const NOW = `
   local time = redis.call('TIME')
@@ -16,18 +16,18 @@ const issue = script<[now: number, isIssued: number, lapsed: string[]]>(
   return { now, 1, lapsed }`,
 );
 
-const renew = script<[state: JobState, outcome?: string][]>(
+const renew = script<JobState[]>(
   'deferralRenew',
-  `${NOW}
+  `${EVEN_IF_FULL} ${NOW}
   local states = {}
   for index = 2, #ARGV do
-    local id, reply, job = ARGV[index], redis.call('GET', KEYS[index * 2 - 2]), KEYS[index * 2 - 1]
-    if reply then states[index - 1] = { 'done', reply }
-    elseif redis.call('EXISTS', job) == 0 then states[index - 1] = { 'gone' }
-    elseif not redis.call('ZSCORE', KEYS[1], id) then states[index - 1] = { 'unwanted' }
+    local id, reply, job = ARGV[index], KEYS[index * 2 - 2], KEYS[index * 2 - 1]
+    if redis.call('EXISTS', reply) == 1 then states[index - 1] = 'done'
+    elseif redis.call('EXISTS', job) == 0 then states[index - 1] = 'gone'
+    elseif not redis.call('ZSCORE', KEYS[1], id) then states[index - 1] = 'unwanted'
     else
       redis.call('ZADD', KEYS[1], now + ARGV[1], id)
-      states[index - 1] = { 'pending' }
+      states[index - 1] = 'pending'
     end
   end
   return states`,
@@ -56,7 +56,7 @@ const redeem = script<unknown>(
   local id, channel, outcome = ARGV[1], ARGV[2], ARGV[3]
   local left = tonumber(redis.call('ZSCORE', KEYS[1], id) or 0) - now
   if left > 0 and outcome ~= '' then
-    redis.call('SET', KEYS[2], outcome, 'PX', left)
+    redis.pcall('SET', KEYS[2], outcome, 'PX', left)
     redis.call('ZREM', KEYS[1], id)
   else outcome = '' end
   redis.call('PUBLISH', channel, id .. ' ' .. outcome)`,
@@ -89,7 +89,7 @@ export class Tickets {
     return { now, isIssued: isIssued === 1, lapsed };
   }
 
-  renew(ids: string[], lease: number, jobKey: (id: string) => string): Promise<[state: JobState, outcome?: string][]> {
+  renew(ids: string[], lease: number, jobKey: (id: string) => string): Promise<JobState[]> {
     const keys = ids.flatMap((id) => [this.replyKey(id), jobKey(id)]);
     return this.link.run(renew([this.key, ...keys], [lease, ...ids]));
   }
@@ -103,9 +103,16 @@ export class Tickets {
     return { now, valid: new Set(valid) };
   }
 
-  /** With an empty outcome or no ticket, the caller is told only that a run has ended. */
+  /**
+   * Announces the outcome, and stores it unless Redis is full. With an empty outcome or no ticket, the caller is told
+   * only that a run has ended.
+   */
   redeem(id: string, replyTo: string, outcome: string): Promise<unknown> {
     return this.link.run(redeem([this.key, this.replyKey(id)], [id, replyTo, outcome]));
+  }
+
+  readOutcome(id: string): Promise<string | null> {
+    return this.link.run((client) => client.get(this.replyKey(id)));
   }
 
   /** An outcome that is not deleted expires when its ticket would have. */

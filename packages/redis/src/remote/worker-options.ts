@@ -7,14 +7,14 @@ export interface RemoteWorkerOptions extends RedisConnectionOptions {
   /** The portable functions by name, such as a module. A job can call nothing else. */
   readonly functions: object;
   /** Jobs that run at once. Default: 10. */
-  readonly concurrency?: number;
+  readonly concurrency?: number | undefined;
   /**
    * Milliseconds for which a silent worker keeps a job, before it is given to another. A function that blocks the event
    * loop for a quarter of this may run twice. Default: 5,000.
    */
-  readonly lockDuration?: number;
+  readonly lockDuration?: number | undefined;
   /** How often a job runs again after losing its worker, before it fails with a WorkerLostError. Default: 2. */
-  readonly maxRestarts?: number;
+  readonly maxRestarts?: number | undefined;
 }
 
 export const WORKER_RULES = {

@@ -1,0 +1,87 @@
+import { eventually, sleep } from '#test/http';
+import { describeWithRedis, startRedis, startRelay } from '#test/redis';
+import { serveTopics } from '../../../../test/contract/event-streams';
+import { createParts, during } from '../../test/parts';
+
+const host = '127.0.0.1';
+const LOST = /Redis is unavailable/;
+const BACK = /Redis is back/;
+
+describeWithRedis('a primary that becomes a replica', () => {
+  test('gives 503 and one log line, and is tried less and less often', async () => {
+    const [redis, other] = [await during(startRedis()), await during(startRedis())];
+    const parts = createParts(redis.url);
+    await parts.expectWorking();
+    await redis.command('REPLICAOF', host, `${other.port}`);
+    const before = await redis.stat('total_connections_received');
+    for (const end = Date.now() + 3000; Date.now() < end; await sleep(10)) await parts.expectRefusing();
+    // The parts have nine connections, and the delays leave room for a dozen attempts.
+    expect((await redis.stat('total_connections_received')) - before).toBeLessThan(9 * 12);
+    await parts.expectLogs(LOST);
+    await redis.command('REPLICAOF', 'NO', 'ONE');
+    await parts.expectWorking();
+    await parts.expectLogs(LOST, BACK);
+  });
+
+  test('is left for the new one at its address, also by a node that only listens', async () => {
+    const [old, promoted] = [await during(startRedis()), await during(startRedis())];
+    const address = await startRelay(old);
+    const listener = createParts(address.url);
+    const client = await (await serveTopics(listener.broadcaster))('news');
+    address.leadTo(promoted);
+    await old.command('REPLICAOF', host, `${(await during(startRedis())).port}`);
+    await listener.expectLogs(LOST, BACK);
+    await createParts(promoted.url).broadcaster.publish('news', 'after');
+    await eventually(() => expect(client.seen.at(-1)).toBe('after'));
+  });
+});
+
+describeWithRedis('Sentinel', () => {
+  const startSentinel = ({ port }) => {
+    const timing = ['sentinel down-after-milliseconds main 1000', 'sentinel failover-timeout main 1000'];
+    return during(startRedis([`sentinel monitor main ${host} ${port} 2`, ...timing], { isSentinel: true }));
+  };
+  const through = (sentinels, name = 'main') => ({ name, sentinels: sentinels.map(({ port }) => ({ host, port })) });
+
+  async function startGroup() {
+    const primary = await during(startRedis(['repl-diskless-sync-delay 0']));
+    const replica = await during(startRedis([`replicaof ${host} ${primary.port}`]));
+    await eventually(async () => expect(await replica.command('INFO')).toContain('master_link_status:up'));
+    const sentinels = [await startSentinel(primary), await startSentinel(primary), await startSentinel(primary)];
+    for (const sentinel of sentinels) {
+      await eventually(async () => expect(await sentinel.command('INFO')).toContain('slaves=1,sentinels=3'));
+    }
+    return { primary, replica, sentinels };
+  }
+
+  test.each([
+    ['the primary is killed', ({ primary }) => primary.stop()],
+    ['the primary and the first Sentinel hang', ({ primary, sentinels }) => [primary.freeze(), sentinels[0].freeze()]],
+    ['the primary and the next Sentinel hang', ({ primary, sentinels }) => [primary.freeze(), sentinels[1].freeze()]],
+    ['an operator asks for a failover', ({ sentinels }) => sentinels[2].command('SENTINEL', 'FAILOVER', 'main')],
+  ])(
+    'when %s, all moves to the new primary within 10 s of its promotion',
+    async (_what, fail) => {
+      const group = await startGroup();
+      const { primary, replica, sentinels } = group;
+      const parts = createParts(through(sentinels));
+      await parts.expectWorking();
+      const client = await (await serveTopics(parts.broadcaster))('news');
+      await eventually(async () => expect(await replica.keys('*:news')).toHaveLength(1));
+      await fail(group);
+      await eventually(async () => expect(await replica.command('ROLE')).toMatch(/^\*3\r\n\$6\r\nmaster/), 60_000);
+      await parts.expectLogs(LOST, BACK);
+      await primary.stop();
+      await parts.expectWorking();
+      await parts.broadcaster.publish('news', 'after');
+      await client.sees(['after']);
+    },
+    120_000,
+  );
+
+  test('a wrong name, and a Sentinel taken for Redis, are named as the cause', async () => {
+    const sentinel = await startSentinel(await during(startRedis()));
+    await createParts(through([sentinel], 'mian')).expectLogs(/No Sentinel gave the address of "mian".*No such master/);
+    await createParts(sentinel.url).expectLogs(/This is a Sentinel/);
+  });
+});

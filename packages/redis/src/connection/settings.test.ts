@@ -1,0 +1,149 @@
+import { inspect } from 'node:util';
+import { RedisDeferredResultRegistry } from '@deferral/redis';
+import { eventually, sleep } from '#test/http';
+import { freePort } from '#test/process';
+import { describeWithRedis, describeWithTls, startRedis, startRedisWithTls } from '#test/redis';
+import { createParts, during } from '../../test/parts';
+
+const host = '127.0.0.1';
+
+test.each([
+  [undefined, 'but was undefined'],
+  ['http://user:secret@127.0.0.1', /redis:\/\/ URL or ioredis options, but was some other text$/],
+  ['redis://:secret%@127.0.0.1', 'must be percent-encoded'],
+  ['redis://127.0.0.1/secret', 'connection.db must be an integer'],
+  ['redis://127.0.0.1?keyPrefix=app:', 'use the option prefix'],
+  [{ keyPrefix: 'app:' }, 'use the option prefix'],
+  [{ db: -1 }, 'connection.db must be'],
+  [{ port: Number.NaN }, 'connection.port must be'],
+  [{ port: '70000' }, 'connection.port must be'],
+  [{ monitor: true }, 'connection.monitor is not supported'],
+  [{ sentinels: [], name: 'main' }, 'connection.sentinels must be'],
+  [{ sentinels: [{ host }] }, 'needs connection.name'],
+  [{ sentinels: [{ host }], name: 'main', role: 'slave' }, 'a replica takes no writes'],
+])('the connection %j is refused, and no password is shown', (connection, message) => {
+  const create = () => new RedisDeferredResultRegistry({ connection });
+  expect(create).toThrow(message);
+  expect(create).not.toThrow('secret');
+});
+
+/** Attempts go on in the meantime, and must add no line. */
+async function expectRefusedFor(cause, connection, options?) {
+  const parts = createParts(connection, options);
+  await parts.expectRefusing();
+  await sleep(500);
+  await parts.expectLogs(cause);
+  expect(inspect(parts.logs(), { depth: 9 })).not.toMatch(/secret|private/);
+  return parts;
+}
+
+describeWithRedis('settings', () => {
+  const HARMFUL = {
+    commandTimeout: 1,
+    socketTimeout: 1,
+    stringNumbers: true,
+    replyMapping: 'resp3',
+    lazyConnect: true,
+    enableAutoPipelining: true,
+    maintNotifications: 'enabled',
+    maxRetriesPerRequest: 3,
+  };
+
+  test.each([
+    ['options', ({ port }) => ({ host, port, ...HARMFUL, scripts: { deferralSettle: { lua: 'return 1' } } })],
+    ['a URL', ({ url }) => `${url}?${new URLSearchParams(HARMFUL)}`],
+    ['options that are text, with the older protocol', ({ port }) => ({ host, port: `${port}`, protocol: '2' })],
+  ])("ioredis's own behaviour cannot be changed for the worse by %s", async (_how, connectionTo) => {
+    const parts = createParts(connectionTo(await during(startRedis())));
+    await parts.expectWorking();
+    await parts.expectLogs();
+  });
+
+  test.each([
+    ['an unknown option', [], { pasword: 'x' }, /connection.pasword is not an option/],
+    ['a server that evicts keys', ['maxmemory 100mb', 'maxmemory-policy allkeys-lru'], {}, /set noeviction/],
+  ])('%s is logged once', async (_what, settings, options, warning) => {
+    const { port } = await during(startRedis(settings));
+    const parts = createParts({ host, port, ...options });
+    await parts.expectWorking();
+    await parts.expectLogs(warning);
+  });
+
+  test('a database is used if it exists, and never replaced by another', async () => {
+    const redis = await during(startRedis());
+    await expectRefusedFor(/Database 16 cannot be used: ERR DB index is out of range/, `${redis.url}/16`);
+    await createParts(`${redis.url}/15`).expectWorking();
+    expect((await redis.command('INFO', 'keyspace')).match(/^db\d+/gm)).toEqual(['db15']);
+  });
+
+  test('a cluster is named as the cause', async () => {
+    const { url } = await during(startRedis(['cluster-enabled yes', `cluster-port ${await freePort()}`]));
+    await expectRefusedFor(/Redis Cluster is not supported/, url);
+  });
+
+  test('a cause that shows only once the server is up is logged too', async () => {
+    const redis = await during(startRedis(['requirepass secret']));
+    await redis.stop();
+    const parts = await expectRefusedFor(/ECONNREFUSED/, redis.url);
+    await redis.start();
+    await parts.expectLogs(/ECONNREFUSED/, /NOAUTH/);
+  });
+
+  describe('an ACL user', () => {
+    // As in the manual.
+    const RIGHTS = '~deferral:* &deferral:* +@all -@dangerous +info';
+
+    async function connectAs(rights, password = 'secret/@') {
+      const redis = await during(startRedis([`user app on >secret/@ ${rights}`, 'user default off']));
+      return `redis://app:${encodeURIComponent(password)}@${host}:${redis.port}/1`;
+    }
+
+    test.each([RIGHTS, `${RIGHTS} -info`])('with %s can do everything', async (rights) => {
+      const parts = createParts(await connectAs(rights));
+      await parts.expectWorking();
+      await parts.expectLogs();
+    });
+
+    test('with a wrong password is named as the cause', async () => {
+      await expectRefusedFor(/WRONGPASS/, await connectAs(RIGHTS, 'secret-2'));
+    });
+
+    test.each(['resetchannels', 'resetkeys', '-@scripting'])('with %s gets 503, and few log lines', async (lack) => {
+      const parts = createParts(await connectAs(`${RIGHTS} ${lack}`), { reconnectGrace: 100 });
+      for (let round = 0; round < 3; round++) await parts.expectRefusing();
+      await sleep(1200);
+      for (const log of parts.logs()) {
+        expect(log[0].err.message).toMatch(/NOPERM|can't publish/);
+        expect(log.length).toBeLessThanOrEqual(2);
+      }
+    });
+  });
+});
+
+describeWithTls('TLS', () => {
+  test('works, with a client certificate too', async () => {
+    const { tlsPort: port, pem } = await during(startRedisWithTls());
+    const parts = createParts({ host, port, tls: { ca: pem.cert, ...pem } });
+    await parts.expectWorking();
+    await parts.expectLogs();
+  });
+
+  // The server may hang up before its alert is read, which takes a second line to tell.
+  test('a missing client certificate is named as the cause', async () => {
+    const { tlsPort: port, pem } = await during(startRedisWithTls());
+    const parts = createParts({ host, port, tls: { ca: pem.cert } });
+    await parts.expectRefusing();
+    await eventually(() =>
+      expect(parts.logs().filter((log) => /certificate/.test(log[0]?.err.message))).toHaveLength(4),
+    );
+  });
+
+  test.each([
+    ['an untrusted certificate', ({ tlsPort }) => `rediss://${host}:${tlsPort}`, /self.signed certificate/],
+    ['no TLS where it is needed', ({ tlsPort }) => `redis://${host}:${tlsPort}`, /use rediss:/],
+    ['TLS where there is none', ({ port }) => `rediss://${host}:${port}`, /no TLS on this port/],
+    ['a key that cannot be read', ({ tlsPort }) => ({ host, port: tlsPort, tls: { key: 'x', cert: 'x' } }), /PEM/],
+  ])('%s is named as the cause', async (_what, connectionTo, cause) => {
+    await expectRefusedFor(cause, connectionTo(await during(startRedisWithTls())), { redisTimeout: 700 });
+  });
+});

@@ -1,0 +1,77 @@
+import { RemoteExecutor } from '@deferral/redis';
+import { eventually, recordingLogger, sleep } from '#test/http';
+import { describeWithRedis, startRedis } from '#test/redis';
+import { serveTopics } from '../../../test/contract/event-streams';
+import { createParts, during, tasks } from '../test/parts';
+
+describeWithRedis('a full Redis', () => {
+  const limitTo = (redis, bytes) => redis.command('CONFIG', 'SET', 'maxmemory', `${bytes}`);
+
+  test('refuses writes with 503, keeps its streams, and is logged once each way', async () => {
+    const redis = await during(startRedis());
+    const parts = createParts(redis.url);
+    const listen = await serveTopics(parts.broadcaster);
+    const first = await listen('other');
+    await parts.expectWorking();
+    await limitTo(redis, 1);
+    for (let round = 0; round < 20; round++) await parts.expectRefusing();
+    const second = await listen('other');
+    await parts.expectLogs(/refuses writes OOM/);
+    await limitTo(redis, 0);
+    await parts.expectWorking();
+    await Promise.all([first.sees(['private', 'private']), second.sees(['private'])]);
+    await parts.expectLogs(/refuses writes OOM/, /accepts writes again/);
+  });
+
+  test('does not grow with publishing', async () => {
+    const redis = await during(startRedis(['maxmemory 4mb']));
+    const { broadcaster } = createParts(redis.url);
+    for (let index = 0; index < 200; index++) await broadcaster.publish('news', 'x'.repeat(60_000)).catch(() => {});
+    expect(await redis.stat('used_memory')).toBeLessThan(4.5 * 2 ** 20);
+  });
+
+  test('lets the jobs that it holds finish, however long they take, with few refused commands', async () => {
+    const redis = await during(startRedis());
+    const gate = {};
+    const opened = new Promise((resolve) => Object.assign(gate, { resolve }));
+    const functions = { wait: (_task, value) => opened.then(() => value) };
+    // Tickets that were not renewed would lapse after 3 s.
+    const { executor } = createParts(redis.url, { functions, redisTimeout: 500, reconnectGrace: 500 });
+    const results = Array.from({ length: 30 }, (_, index) => executor.submit(tasks.wait(index)));
+    await eventually(async () => expect(await redis.command('ZCARD', 'deferral:v1:jobs:work:prioritized')).toBe(':20'));
+    await limitTo(redis, 1);
+    await sleep(3500);
+    gate.resolve();
+    expect(await Promise.all(results)).toEqual([...results.keys()]);
+    expect(await redis.stat('total_error_replies')).toBeLessThan(300);
+  });
+
+  test('that waiting jobs have filled is emptied by a worker that comes later', async () => {
+    const redis = await during(startRedis());
+    const executor = new RemoteExecutor({ connection: redis.url, queue: 'work', logger: recordingLogger() });
+    await during({ destroy: () => executor.shutdown() });
+    const results = Array.from({ length: 10 }, () => executor.submit(tasks.size(Buffer.alloc(500_000))));
+    await eventually(async () => expect(await redis.command('ZCARD', 'deferral:v1:jobs:work:prioritized')).toBe(':10'));
+    await limitTo(redis, 4e6);
+    await expect(executor.submit(tasks.echo())).rejects.toMatchObject({ status: 503 });
+    const parts = createParts(redis.url, { functions: { size: (_task, bytes) => bytes.length } });
+    expect(await Promise.all(results)).toEqual(Array(10).fill(500_000));
+    await parts.expectWorking();
+  });
+});
+
+describeWithRedis('a worker whose commands are refused', () => {
+  test('pauses between attempts, and then goes on', async () => {
+    const redis = await during(startRedis());
+    const parts = createParts(redis.url);
+    await parts.expectWorking();
+    await redis.command('ACL', 'SETUSER', 'default', '-rpoplpush', '-bzpopmin');
+    await redis.command('CONFIG', 'RESETSTAT');
+    const result = parts.executor.submit(tasks.echo('late'));
+    await sleep(2000);
+    const refusals = await redis.stat('total_error_replies');
+    expect([refusals > 0, refusals < 30]).toEqual([true, true]);
+    await redis.command('ACL', 'SETUSER', 'default', '+@all');
+    expect(await result).toBe('late');
+  });
+});

@@ -1,0 +1,76 @@
+import { join } from 'node:path';
+import { portable, TaskCancelledError } from '@deferral/core';
+import { RemoteExecutor } from '@deferral/redis';
+import { BUILD_TIMEOUT, buildFirstRelease, describeWithFirstRelease } from '#test/first-release';
+import { eventually, recordingLogger } from '#test/http';
+import { root } from '#test/process';
+import { describeWithRedis, startProcess, startRedis } from '#test/redis';
+import { listen } from '../../../test/contract/event-streams';
+import { createJournal } from '../../../test/contract/journal';
+import { during } from '../test/parts';
+
+const NODE = 'packages/redis/test/fixtures/node.js';
+const WORKER = 'test/contract/fixtures/worker.js';
+const tasks = portable();
+
+describeWithFirstRelease('a rolling deploy', () => {
+  describeWithRedis('on one Redis', () => {
+    const folders = { current: root };
+    let connection;
+
+    async function launch(release, file, options = {}) {
+      const started = await startProcess(join(folders[release], file), { connection, ...options });
+      await during({ destroy: started.kill });
+      return { ...started, get: async (path) => (await fetch(started.ready + path)).text() };
+    }
+
+    beforeAll(async () => {
+      folders.first = await buildFirstRelease();
+    }, BUILD_TIMEOUT);
+    beforeEach(async () => {
+      connection = `${(await during(startRedis())).url}/3`;
+    });
+
+    describe.each([
+      ['first', 'current'],
+      ['current', 'first'],
+    ])('from the %s release to the %s', (from, to) => {
+      test('results are announced and stored, and a client resumes its stream', async () => {
+        const [a, b] = await Promise.all([launch(from, NODE), launch(to, NODE)]);
+        const parked = b.get('/wait?key=live');
+        await eventually(async () => expect(await b.get('/waiters')).toBe('1'));
+        await Promise.all([a.get('/complete?key=live'), a.get('/complete?key=stored')]);
+        expect([await parked, await b.get('/wait?key=stored')]).toEqual(['{"ready":"live"}', '{"ready":"stored"}']);
+
+        const client = await listen(`${a.ready}/events`);
+        client.close();
+        const events = Array.from({ length: 40 }, (_, index) => `${index}`);
+        for (const data of events) await a.get(`/publish?data=${data}`);
+        const resumed = await listen(`${b.ready}/events`, client.lastEventId);
+        await a.get('/publish?data=live');
+        await resumed.sees([...events, 'live']);
+      });
+
+      test("a node's task runs on a worker", async () => {
+        const [node] = await Promise.all([launch(from, NODE), launch(to, WORKER, { queue: 'work' })]);
+        expect(await node.get('/task')).toBe('["done"]');
+      });
+
+      test('a job passes from a worker that closes to the next, and can be cancelled there', async () => {
+        const journal = createJournal();
+        const executor = new RemoteExecutor({ connection, queue: 'work', logger: recordingLogger() });
+        await during({ destroy: () => executor.shutdown() });
+        const leaving = await launch(from, WORKER, { queue: 'work', closeTimeout: 50 });
+        const controller = new AbortController();
+        executor.submit(tasks.untilAborted(journal.path), controller).catch(() => {});
+        await journal.shows('start');
+        await launch(to, WORKER, { queue: 'work' });
+        leaving.signal('SIGTERM');
+        await eventually(() => expect(journal.lines()).toEqual(['start', 'aborted TASK_REJECTED', 'start']));
+        controller.abort(new TaskCancelledError());
+        await journal.shows('aborted TASK_CANCELLED');
+        await expect(executor.submit(tasks.outOfStock())).rejects.toMatchObject({ code: 'OUT', status: 409 });
+      });
+    });
+  });
+});

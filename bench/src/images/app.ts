@@ -12,19 +12,25 @@ export interface Server {
   stop(): Promise<void>;
 }
 
+export interface App extends Server {
+  readonly pid: number;
+}
+
 /** Copies of one photo, named `0.jpg`, `1.jpg` and so on: as plain files for the peers, and imported for the app. */
 export class Photos {
   readonly #root = mkdtempSync(join(tmpdir(), 'deferral-bench-'));
   readonly files = join(this.#root, 'files');
   readonly dataDir = join(this.#root, 'data');
-  readonly count = 400;
 
-  constructor(readonly bytes: Buffer) {
+  constructor(
+    readonly bytes: Buffer,
+    readonly count: number,
+  ) {
     mkdirSync(this.files);
     writeFileSync(join(this.files, '0.jpg'), bytes);
     for (let id = 1; id < this.count; id++) linkSync(join(this.files, '0.jpg'), join(this.files, `${id}.jpg`));
     execFileSync(process.execPath, [MAIN, 'import', this.files], {
-      env: { DATA_DIR: this.dataDir },
+      env: { DATA_DIR: this.dataDir, DISK_CACHE_SIZE: '0' },
       timeout: MAX_LIFE,
     });
   }
@@ -35,14 +41,20 @@ export class Photos {
 }
 
 /** The image app as users run it, with empty caches. */
-export async function startApp({ dataDir }: Photos, settings: Record<string, string> = {}): Promise<Server> {
-  rmSync(join(dataDir, 'cache'), { recursive: true, force: true });
+export function startApp(library: { dataDir: string }, settings: Record<string, string> = {}): Promise<App> {
+  rmSync(join(library.dataDir, 'cache'), { recursive: true, force: true });
+  return restartApp(library, settings);
+}
+
+/** The same, with the disk cache that the last run left. */
+export async function restartApp({ dataDir }: { dataDir: string }, settings: Record<string, string>): Promise<App> {
   const env = { DATA_DIR: dataDir, PORT: '0', LOG_LEVEL: 'warn', ...settings };
   const child = spawn(process.execPath, [MAIN], { env, stdio: ['ignore', 'pipe', 'inherit'], timeout: MAX_LIFE });
   const exited = once(child, 'exit');
   const failed = exited.then(() => Promise.reject(new Error('The image app did not start')));
   const [greeting] = await Promise.race([once(child.stdout, 'data'), failed]);
   return {
+    pid: child.pid as number,
     port: Number(/:(\d+)\//.exec(String(greeting))?.[1]),
     async stop(): Promise<void> {
       child.kill();

@@ -20,7 +20,7 @@ export async function fidelity(photos: Photos): Promise<void> {
   report('new size against a direct resize: lowest PSNR in dB', Math.min(...ratios), { atLeast: 40 });
 }
 
-function signalToNoise(actual: Buffer, expected: Buffer): number {
+export function signalToNoise(actual: Buffer, expected: Buffer): number {
   const squares = actual.reduce((sum, value, at) => sum + (value - (expected[at] as number)) ** 2, 0);
   return 10 * Math.log10(255 ** 2 / (squares / actual.length));
 }

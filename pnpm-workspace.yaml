@@ -10,6 +10,7 @@ ignoredBuiltDependencies:
   - "@parcel/watcher"
   - "@swc/core"
   - esbuild
+  - koffi
   - msgpackr-extract
   - unrs-resolver
 

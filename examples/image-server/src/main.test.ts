@@ -26,6 +26,18 @@ test('a first start makes ./data with samples, and prints a URL that works', asy
   expect((await again.get('/images')).json().images).toHaveLength(6);
 });
 
+test('the start-up log names the slots and the memory budget, and warns of doubtful settings', async () => {
+  const env = { RESIZE_SLOTS: '7', WORK_MEMORY: '300MB', REQUEST_TIMEOUT: '30', MEMORY_CACHE_SIZE: '1TB' };
+  const { stderr } = await (await startServer(env)).stop();
+  for (const line of [
+    /"resizeSlots":7,"workMemory":"300 MB"/,
+    /REQUEST_TIMEOUT=30 means 30 milliseconds/,
+    /Lower WORK_MEMORY/,
+  ]) {
+    expect(stderr).toMatch(line);
+  }
+});
+
 test('--help lists the commands, flags, variables and defaults', async () => {
   const { code, stdout } = await runCommand(['--help'], { PORT: 'not needed for help' });
   expect(code).toBe(0);

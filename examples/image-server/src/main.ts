@@ -2,6 +2,7 @@
 import { parseCommandLine } from './cli/command-line';
 import { HELP } from './cli/help';
 import { sign } from './cli/sign';
+import { tuneAllocator } from './runtime/c-library';
 import { prepareThreadPool } from './runtime/thread-pool';
 import { doubtfulTimes, readSettings } from './settings/settings';
 import { UsageError } from './settings/usage-error';
@@ -14,6 +15,7 @@ async function main(): Promise<void> {
   const settings = readSettings(flags, process.env);
   if (command === 'sign') return sign(operand, settings);
 
+  tuneAllocator();
   // Merely loading the libraries starts libuv's threads, so they are loaded after this.
   prepareThreadPool(settings.resizeSlots);
   // The adapter loads reflect-metadata, which has to come before tsyringe.

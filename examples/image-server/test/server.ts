@@ -77,6 +77,7 @@ export async function startServer(env = {}, options = {}) {
   return {
     url,
     dataDir,
+    pid: child.pid,
     output,
     open,
     send,

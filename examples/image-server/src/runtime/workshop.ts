@@ -1,5 +1,6 @@
 import { DeferralError, type SubmitOptions, type TaskContext, type TaskExecutor } from '@deferral/core';
 import { inject, injectable } from 'tsyringe';
+import { returnFreeMemory } from './c-library';
 import { collectGarbage } from './collect-garbage';
 import { LARGE, Priority, RESIZES } from './executors';
 import { MemoryBudget, type Reservation } from './memory-budget';
@@ -125,7 +126,10 @@ export class Workshop {
   }
 }
 
-function giveBack(reservation: Reservation): void {
-  if (reservation.bytes >= COLLECT_FROM) collectGarbage();
+async function giveBack(reservation: Reservation): Promise<void> {
+  if (reservation.bytes >= COLLECT_FROM) {
+    collectGarbage();
+    await returnFreeMemory();
+  }
   reservation.release();
 }

@@ -10,9 +10,9 @@ import { PostgresStore } from './postgres-store';
 const logger = pino({ level: 'silent' });
 const PICTURE = { type: 'png', width: 3, height: 2, frames: 1, hasAlpha: true };
 
-async function put(store, id, content, name = null) {
+async function put(store, id, content, name = null, signal = undefined) {
   const bytes = Buffer.from(content);
-  return store.put({ ...PICTURE, id, name, size: bytes.length, digest: await digestOf(bytes) }, bytes);
+  return store.put({ ...PICTURE, id, name, size: bytes.length, digest: await digestOf(bytes) }, bytes, signal);
 }
 
 const contentOf = async (store, id) => String(await store.read(await store.find(id)));
@@ -59,6 +59,23 @@ function behavesAsAStore(createStorage) {
     ]);
   });
 
+  test('no two originals of an id have the same time, though it is deleted in between', async () => {
+    const writes = Array.from({ length: 30 }, (_, turn) => {
+      const node = turn % 2 ? store : other;
+      return turn % 3 === 2 ? node.delete('photo') : put(node, 'photo', `version ${turn}`);
+    });
+    const times = (await Promise.all(writes)).flatMap((outcome) => outcome.original?.modified ?? []);
+    expect(new Set(times).size).toBe(20);
+  });
+
+  test('a write whose request is over commits nothing', async () => {
+    await put(store, 'photo', 'old');
+    const signal = AbortSignal.abort(new Error('too late'));
+    await expect(put(store, 'photo', 'new', null, signal)).rejects.toThrow('too late');
+    await expect(store.delete('photo', signal)).rejects.toThrow('too late');
+    expect(await contentOf(other, 'photo')).toBe('old');
+  });
+
   test('keeps awkward ids apart, and pages through them in ASCII order', async () => {
     const ids = ['-', '...', '.hidden', 'A', 'Z'.repeat(128), '_', 'a', 'a.json', 'con'];
     for (const id of ids.toReversed()) await put(store, id, id);
@@ -69,7 +86,9 @@ function behavesAsAStore(createStorage) {
   });
 
   test('of concurrent writes to a new id, one creates it', async () => {
-    const outcomes = await Promise.all(['a', 'b', 'c', 'd'].map((content) => put(store, 'photo', content)));
+    const outcomes = await Promise.all(
+      ['a', 'b', 'c', 'd'].map((content) => put(content < 'c' ? store : other, 'photo', content)),
+    );
     expect(outcomes.filter(({ created }) => created)).toHaveLength(1);
   });
 
@@ -95,8 +114,11 @@ describeWithPostgres('the PostgreSQL store', () => {
     postgres = await startPostgres();
   });
   afterAll(() => postgres.destroy());
-  behavesAsAStore(async () => {
-    const url = await postgres.createDatabase();
-    return () => PostgresStore.open(url, logger);
+  describe.each(['read committed', 'repeatable read', 'serializable'])('with %s as the default', (level) => {
+    behavesAsAStore(async () => {
+      const options = encodeURIComponent(`-c default_transaction_isolation=${level.replace(' ', '\\ ')}`);
+      const url = `${await postgres.createDatabase()}?options=${options}`;
+      return () => PostgresStore.open(url, logger);
+    });
   });
 });

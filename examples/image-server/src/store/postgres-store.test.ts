@@ -9,7 +9,7 @@ import { filesIn } from '../../test/stored-files';
 async function execute(connectionString, sql) {
   const client = new Client({ connectionString });
   await client.connect();
-  await client.query(sql).finally(() => client.end());
+  return client.query(sql).finally(() => client.end());
 }
 
 describeWithPostgres('with DATABASE_URL', () => {
@@ -59,6 +59,51 @@ describeWithPostgres('with DATABASE_URL', () => {
     }
     await waitUntil(async () => (await server.get('/health')).status === 200);
     expect(await colourAt((await server.get('/image/10/10/photo')).body)).toEqual(near(RED));
+  });
+
+  test('while the table is locked a node keeps to ten connections, and a refused upload stays refused', async () => {
+    const DATABASE_URL = await postgres.createDatabase();
+    const server = await startServer({ DATABASE_URL, UPLOAD_TIMEOUT: '2s' });
+    const { digest } = (await server.put('photo', red)).json();
+    const operator = new Client({ connectionString: DATABASE_URL });
+    await operator.connect();
+    const lock = () => operator.query('BEGIN; LOCK deferral_images.originals');
+    const sessions = async (state) => {
+      const ours = "application_name = 'deferral-images' AND datname = current_database()";
+      return (await execute(DATABASE_URL, `SELECT FROM pg_stat_activity WHERE ${ours} AND state LIKE '${state}'`))
+        .rowCount;
+    };
+
+    await lock();
+    const upload = await server.send('PUT', '/image/photo', await solid(BLUE).png().toBuffer());
+    await operator.query('COMMIT');
+    await waitUntil(async () => (await sessions('%')) === (await sessions('idle')));
+    expect([upload.status, (await server.get('/images')).json().images[0].digest]).toEqual([503, digest]);
+
+    await lock();
+    const answers = await Promise.all(Array.from({ length: 25 }, (_, at) => server.get(`/image/9/9/id${at}`)));
+    expect(new Set(answers.map(({ status }) => status))).toEqual(new Set([503]));
+    expect([await sessions('%'), await sessions('active')]).toEqual([10, 0]);
+    await operator.end();
+  });
+
+  test.each([
+    ['is read-only', 'ALTER DATABASE $ SET default_transaction_read_only = on'],
+    ['takes no connections', 'ALTER DATABASE $ ALLOW_CONNECTIONS false'],
+    ['is gone', 'DROP DATABASE $ WITH (FORCE)'],
+  ])('a write gets 503 when the database %s', async (_state, sql) => {
+    const DATABASE_URL = await postgres.createDatabase();
+    const server = await startServer({ DATABASE_URL });
+    const [name, maintenance] = [DATABASE_URL.split('/').at(-1), DATABASE_URL.replace(/\w+$/, 'postgres')];
+    await execute(maintenance, sql.replace('$', name));
+    await execute(
+      maintenance,
+      `SELECT pg_terminate_backend(pid, 5000) FROM pg_stat_activity WHERE datname = '${name}'`,
+    );
+    for (const method of ['PUT', 'DELETE']) {
+      const response = await server.send(method, '/image/photo', method === 'PUT' ? red : undefined);
+      expect([response.status, response.json().code]).toEqual([503, 'STORE_UNAVAILABLE']);
+    }
   });
 
   // Every later release must pass the first half of this test as it stands.

@@ -3,6 +3,7 @@ import { DEFINITIONS, flagOf } from '../settings/settings';
 import { UsageError } from '../settings/usage-error';
 
 const OPERANDS = { serve: [], import: ['<folder>'], sign: ['<url>'] };
+const IMPORT_FLAGS = { replace: { type: 'boolean' }, 'name-encoding': { type: 'string' } } as const;
 
 export interface CommandLine {
   readonly command: keyof typeof OPERANDS | 'help' | 'version';
@@ -21,7 +22,8 @@ export function parseCommandLine(args: string[]): CommandLine {
   if (operands.length !== OPERANDS[command].length) {
     throw new UsageError(['Usage: deferral-images', command, ...OPERANDS[command], '[options]'].join(' '));
   }
-  if (flags.replace && command !== 'import') throw new UsageError('--replace goes with the import command');
+  const misplaced = command !== 'import' && Object.keys(IMPORT_FLAGS).find((flag) => flags[flag]);
+  if (misplaced) throw new UsageError(`--${misplaced} goes with the import command`);
   return { command, operand: operands[0] ?? '', flags };
 }
 
@@ -35,7 +37,7 @@ function parse(args: string[]): { values: Record<string, unknown>; positionals: 
       allowPositionals: true,
       options: {
         ...settings,
-        replace: { type: 'boolean' },
+        ...IMPORT_FLAGS,
         help: { type: 'boolean', short: 'h' },
         version: { type: 'boolean' },
       },

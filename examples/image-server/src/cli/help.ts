@@ -11,6 +11,7 @@ Usage:
   deferral-images [serve] [options]       Start the server
   deferral-images import <folder>         Add the images in a folder and its subfolders to the library
       --replace                           Overwrite an image that has the same id and other content
+      --name-encoding <encoding>          Read the file names that are not UTF-8 in this, such as shift_jis
   deferral-images sign <url>              Print an image URL with its signature
   deferral-images --help | --version
 

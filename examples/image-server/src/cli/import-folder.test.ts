@@ -55,6 +55,45 @@ test('imports a folder into a running server, says what it skipped, and can be r
   expect(await colourAt((await server.get('/image/9/9/a-b.png')).body)).toEqual(near(BLUE));
 });
 
+test.each(['data', '.', 'link/data'])('importing "." leaves out its own data folder at %s', async (dataDir) => {
+  const cwd = tempFolder();
+  writeFileSync(join(cwd, 'a.png'), await png(RED));
+  symlinkSync(cwd, join(cwd, 'link'));
+  const run = async () => (await runCommand(['import', '.'], { DATA_DIR: dataDir }, { cwd })).stdout;
+  expect(await run()).toMatch(/Imported 1, unchanged 0/);
+  expect(await run()).toMatch(/Imported 0, unchanged 1.*library's own data/s);
+});
+
+// Other systems take no names but Unicode.
+(process.platform === 'linux' ? describe : describe.skip)('names in older encodings', () => {
+  async function importNamed(rawName, dataDir, ...flags) {
+    const folder = tempFolder();
+    const inner = Buffer.concat([Buffer.from(`${folder}/`), rawName]);
+    mkdirSync(inner);
+    writeFileSync(Buffer.concat([inner, Buffer.from('/'), rawName, Buffer.from('.png')]), await png(RED));
+    return runCommand(['import', folder, ...flags], { DATA_DIR: dataDir });
+  }
+
+  test.each([
+    ['Été – 5€', Buffer.from('\xc9t\xe9 \x96 5\x80', 'latin1'), []],
+    ['Été', Buffer.from('Été'.normalize('NFD')), []],
+    ['写真', Buffer.from('8eca905e', 'hex'), ['--name-encoding', 'shift_jis']],
+    ['Фото', Buffer.from('d4eef2ee', 'hex'), ['--name-encoding', 'windows-1251']],
+  ])('%s gets the id and the name that it has in UTF-8', async (name, rawName, flags) => {
+    const server = await startServer();
+    expect((await importNamed(rawName, server.dataDir, ...flags)).stdout).toMatch(/Imported 1/);
+    expect((await importNamed(Buffer.from(name), server.dataDir, ...flags)).stdout).toMatch(/Imported 0, unchanged 1/);
+    expect((await server.get('/images')).json().images).toMatchObject([{ name: `${name}.png` }]);
+  });
+
+  test('one that is not Western is skipped until its encoding is given', async () => {
+    const name = Buffer.from('d4eef2ee', 'hex');
+    expect((await importNamed(name, tempFolder())).stdout).toMatch(/skipped 1.*--name-encoding/s);
+    const { code, stderr } = await importNamed(name, tempFolder(), '--name-encoding', 'klingon');
+    expect([code, stderr]).toEqual([1, expect.stringMatching(/--name-encoding must be .*"klingon"/)]);
+  });
+});
+
 test('a missing folder is an error', async () => {
   const { code, stderr } = await runCommand(['import', 'nowhere'], {}, { cwd: tempFolder() });
   expect([code, stderr]).toEqual([1, expect.stringMatching(/Cannot read the folder .*nowhere/)]);

@@ -1,15 +1,22 @@
 import { readFile, stat } from 'node:fs/promises';
-import { basename, join, resolve } from 'node:path';
+import { basename, resolve } from 'node:path';
 import { AsyncRequestTimeoutError } from '@deferral/core';
 import { createApplication, HttpError } from '@deferral/koa';
 import { libraryOptions } from '../application/library-options';
 import { idForPath } from '../library/image-id';
 import { Library } from '../library/library';
 import { createLogger } from '../runtime/logger';
+import { encodingNamed } from '../runtime/older-text';
 import type { Settings } from '../settings/settings';
 import { UsageError } from '../settings/usage-error';
+import { DataFolder } from '../store/data-folder';
 import { digestOf } from '../store/original';
 import { type FolderEntry, listFolder } from './list-folder';
+
+export interface ImportOptions {
+  readonly replace: boolean;
+  readonly nameEncoding: string | undefined;
+}
 
 /** A fault of one file, after which the import goes on. */
 class Skip extends Error {}
@@ -19,15 +26,22 @@ const print = (line: string): void =>
   console.log(line.replace(/\p{Cc}/gu, (control) => JSON.stringify(control).slice(1, -1)));
 
 /** Prints a line for each file, then what was skipped and why. Running it again adds only what is new. */
-export async function importFolder(folder: string, replace: boolean, settings: Settings): Promise<void> {
+export async function importFolder(folder: string, options: ImportOptions, settings: Settings): Promise<void> {
   const root = resolve(folder);
-  const entries = await listFolder(root).catch((cause: Error) => {
+  const nameEncoding = options.nameEncoding && encodingNamed(options.nameEncoding);
+  if (options.nameEncoding && !nameEncoding) {
+    const given = JSON.stringify(options.nameEncoding);
+    throw new UsageError(`--name-encoding must be an encoding such as shift_jis or windows-1251, but was ${given}`);
+  }
+  // Its parts count too, since the data folder may be the very one that is imported.
+  const ownFolders: string[] = Object.values(new DataFolder(settings.dataDir));
+  const entries = await listFolder(root, { ownFolders, nameEncoding }).catch((cause: Error) => {
     throw new UsageError(`Cannot read the folder ${root}: ${cause.message}`, { cause });
   });
   const application = await createApplication(
     await libraryOptions({ ...settings, decodedCacheSize: 0 }, createLogger(settings)),
   );
-  const job = new FolderImport(application.container.resolve(Library), root, replace, settings);
+  const job = new FolderImport(application.container.resolve(Library), options.replace, settings);
   try {
     await job.run(entries);
   } finally {
@@ -42,7 +56,6 @@ class FolderImport {
 
   constructor(
     private readonly library: Library,
-    private readonly root: string,
     private readonly replace: boolean,
     private readonly settings: Settings,
   ) {}
@@ -75,11 +88,11 @@ class FolderImport {
     for (const line of this.#skipped.sort()) print(`  ${line}`);
   }
 
-  async #attempt({ path, problem }: FolderEntry): Promise<string> {
+  async #attempt({ path, file, problem }: FolderEntry): Promise<string> {
     try {
       if (problem) throw new Skip(problem);
       const id = idForPath(path);
-      const outcome = await this.#store(id, path);
+      const outcome = await this.#store(id, path, file);
       this.#counts[outcome]++;
       return outcome === 'imported' ? `→ ${id}` : `is unchanged as ${id}`;
     } catch (error) {
@@ -91,8 +104,8 @@ class FolderImport {
     }
   }
 
-  async #store(id: string, path: string): Promise<'imported' | 'unchanged'> {
-    const bytes = await this.#read(join(this.root, path)).catch((error: Error) => {
+  async #store(id: string, path: string, file: Buffer): Promise<'imported' | 'unchanged'> {
+    const bytes = await this.#read(file).catch((error: Error) => {
       throw new Skip(error.message);
     });
     const existing = await this.library.find(id).catch((error) => {
@@ -106,7 +119,7 @@ class FolderImport {
     return 'imported';
   }
 
-  async #read(file: string): Promise<Buffer> {
+  async #read(file: Buffer): Promise<Buffer> {
     const { maxUploadSize } = this.settings;
     if ((await stat(file)).size > maxUploadSize)
       throw new Error(`It is larger than the limit of ${maxUploadSize} bytes`);

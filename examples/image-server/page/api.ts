@@ -44,7 +44,9 @@ export class Api {
   /** Goes past the browser's cache, so that the time and the cache state are the server's. */
   async fetchImage(url: string, signal?: AbortSignal): Promise<TimedImage> {
     const start = performance.now();
-    const response = await succeeded(fetch(url, { signal, cache: 'no-store', headers: { Accept: 'image/webp,*/*' } }));
+    const response = await succeeded(
+      fetch(url, { signal, cache: 'no-store', headers: { Accept: 'image/avif,image/webp,*/*' } }),
+    );
     const blob = await response.blob();
     return { blob, headers: response.headers, milliseconds: performance.now() - start };
   }

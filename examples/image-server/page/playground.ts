@@ -4,6 +4,7 @@ import { byId, setText } from './dom.js';
 import { formatBytes, formatTime } from './units.js';
 
 const TYPING_PAUSE = 200;
+const OPTIONS = ['fit', 'format', 'quality', 'gravity', 'background', 'dpr', 'enlarge'];
 const CACHE_LABELS: Record<CacheState, string> = {
   memory: 'Memory hit',
   disk: 'Disk hit',
@@ -22,6 +23,7 @@ export class Playground {
   constructor(private readonly api: Api) {
     for (const side of ['width', 'height']) byId<HTMLInputElement>(side).max = String(api.capabilities.maxSide);
     this.#form.addEventListener('input', () => {
+      byId('focal-point').hidden = new FormData(this.#form).get('gravity') !== 'point';
       clearTimeout(this.#pause);
       this.#pause = setTimeout(() => this.#refresh(), TYPING_PAUSE);
     });
@@ -57,11 +59,13 @@ export class Playground {
 
   #pathOf({ id }: ImageSummary): string {
     const form = new FormData(this.#form);
-    const query = new URLSearchParams();
-    for (const name of ['fit', 'format', 'quality']) {
-      if (form.get(name)) query.set(name, String(form.get(name)));
-    }
-    return `/image/${form.get('width') || 0}/${form.get('height') || 0}/${id}${query.size > 0 ? `?${query}` : ''}`;
+    if (form.get('gravity') === 'point') form.set('gravity', `${form.get('x')},${form.get('y')}`);
+    form.set('background', String(form.get('background')).trim().replace(/^#/, ''));
+    // A comma needs no escape, and reads better without.
+    const query = OPTIONS.filter((name) => form.get(name))
+      .map((name) => `${name}=${encodeURIComponent(String(form.get(name))).replaceAll('%2C', ',')}`)
+      .join('&');
+    return `/image/${form.get('width') || 0}/${form.get('height') || 0}/${id}${query && `?${query}`}`;
   }
 
   async #display({ blob, headers, milliseconds }: TimedImage): Promise<void> {

@@ -1,5 +1,5 @@
 import { describeWithBrowser, launchBrowser } from '#test/browser';
-import { BLUE, quadrants, RED, solid } from '../../test/pictures';
+import { BLUE, colourAt, GREEN, near, quadrants, RED, solid } from '../../test/pictures';
 import { startServer, waitUntil } from '../../test/server';
 
 describeWithBrowser('the page', () => {
@@ -40,7 +40,7 @@ describeWithBrowser('the page', () => {
       await page.keyboard.type(typed);
     }
     await shows('#output', '90 × 60 PNG');
-    for (const key of ['Tab', 'Tab', 'Enter']) await page.keyboard.press(key);
+    for (const key of [...Array(6).fill('Tab'), 'Enter']) await page.keyboard.press(key);
     await shows('#cache', 'Memory hit');
 
     const url = await page.textContent('#url');
@@ -56,6 +56,33 @@ describeWithBrowser('the page', () => {
     await page.fill('#width', '9000');
     await page.fill('#height', '0');
     await shows('#problem', '8192 px');
+  });
+
+  test('the controls for gravity, background, pixel ratio and enlarging make signed URLs that work', async () => {
+    const { server, page, faults, shows } = await visit({ SIGNING_KEY: 'a key of ample length', AUTO_AVIF: 'on' });
+    const shown = async () => (await server.get(await page.textContent('#url'))).body;
+    await shows('#output', '720 × 480 AVIF');
+    await page.fill('#width', '20');
+    await page.fill('#height', '100');
+    await page.getByLabel('Pixel ratio').selectOption('2');
+    expect(await page.getByLabel('Across').isVisible()).toBe(false);
+    await page.getByLabel('Gravity').selectOption('Focal point');
+    await page.getByLabel('Across').fill('0.8');
+    await shows('#url', '/image/20/100/first?gravity=0.8,0.5&dpr=2&signature=');
+    await shows('#output', '40 × 200');
+    expect(await colourAt(await shown(), 0.5, 0.25)).toEqual(near(GREEN));
+
+    await page.locator('.tile', { hasText: 'second' }).click();
+    await page.getByLabel('Fit').selectOption('contain');
+    await page.getByLabel('Gravity').selectOption('south');
+    await page.getByLabel('Background').fill('#dc2828');
+    await page.getByLabel('Enlarge').selectOption('Never');
+    await shows('#url', 'second?fit=contain&gravity=south&background=dc2828&dpr=2&enlarge=false&signature=');
+    expect([await colourAt(await shown()), await colourAt(await shown(), 0.5, 0.95)]).toEqual([near(RED), near(BLUE)]);
+    expect(faults).toEqual([]);
+
+    await page.getByLabel('Background').fill('bluish');
+    await shows('#problem', 'must be a colour');
   });
 
   test('dropped files are added or explained, their names stay text, and they can be deleted', async () => {

@@ -1,5 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { crc32 } from 'node:zlib';
 import sharp from 'sharp';
 
 export const RED = [220, 40, 40];
@@ -89,3 +90,50 @@ export async function difference(first, second) {
 }
 
 export const describeImage = (image) => sharp(image).metadata();
+
+/** A PNG with more chunks after its header. Each is given by its name and its bytes. */
+export function withChunks(png, chunks) {
+  const added = Object.entries(chunks).flatMap(([name, bytes]) => {
+    const content = Buffer.concat([Buffer.from(name), Buffer.from(bytes)]);
+    return [bigEndian(bytes.length), content, bigEndian(crc32(content))];
+  });
+  return Buffer.concat([png.subarray(0, 33), ...added, png.subarray(33)]);
+}
+
+export const bigEndian = (...numbers) => Buffer.from(Uint32Array.from(numbers).buffer).swap32();
+
+/** Overwrites the start of a box in a HEIF file, keeping its length. */
+export function withBox(file, name, replacement) {
+  const patched = Buffer.from(file);
+  patched.write(replacement, file.indexOf(name), 'latin1');
+  return patched;
+}
+
+/** Replaces the profile of a HEIF file with the numbers of ITU-T H.273. */
+export const withCodes = (file, primaries, transfer) =>
+  withBox(file, 'colr', `colrnclx${String.fromCharCode(0, primaries, 0, transfer, 0, 6, 0x80)}`);
+
+/** A TIFF of 64 × 64 in one strip or tile. `fields` maps tags to single values, and overrides those of 8-bit grey. */
+export function tiff(fields, data) {
+  const place = fields[322] ? { 324: 8, 325: data.length } : { 273: 8, 278: 64, 279: data.length };
+  const entries = Object.entries({ 256: 64, 257: 64, 258: 8, 259: 1, 262: 1, 277: 1, ...place, ...fields });
+  const directory = [entries.length, ...entries.flatMap(([tag, value]) => [Number(tag), 3, 1, 0, value, 0]), 0, 0];
+  const parts = [Buffer.from('II*\0'), Uint32Array.of(8 + data.length), data, Uint16Array.from(directory)];
+  return Buffer.concat(parts.map((part) => (Buffer.isBuffer(part) ? part : Buffer.from(part.buffer))));
+}
+
+/** A BMP of 4 × 4 from its pixel data. `fields` maps places in the header to 32-bit values. */
+export function bmp(depth, fields, data, tail = Buffer.alloc(0)) {
+  const header = Buffer.alloc(14 + 124 + 4 * (fields[46] ?? 0));
+  header.write('BM');
+  const all = { 10: header.length, 14: 124, 18: 4, 22: 4, 26: 1 + (depth << 16), ...fields };
+  for (const [at, value] of Object.entries(all)) header.writeUInt32LE(value, Number(at));
+  return Buffer.concat([header, data, tail]);
+}
+
+export const svg = (body, attributes = 'width="64" height="64"') =>
+  `<svg xmlns="http://www.w3.org/2000/svg" xmlns:xlink="http://www.w3.org/1999/xlink" ${attributes}>${body}</svg>`;
+
+/** An element that fills a drawing of 64 × 64 with the file. */
+export const embedded = (file, type = 'png') =>
+  `<image width="64" height="64" preserveAspectRatio="none" xlink:href="data:image/${type};base64,${Buffer.from(file).toString('base64')}"/>`;

@@ -75,5 +75,5 @@ async function openFile(file: Buffer, density: number, task: TaskContext): Promi
   // The XML parser's own limits would refuse an embedded photo of 10 MB. Those that matter were applied in rewriting.
   const image = sharp(file, { density, unlimited: true, failOn: 'error', limitInputPixels: false });
   const { width, height } = await image.metadata();
-  return { image: untilDeadline(image, task), width, height, isPalette: false };
+  return { image: untilDeadline(image, task), width, height, paletteSize: undefined };
 }

@@ -19,6 +19,8 @@ import {
   quadrantsSvg,
   RED,
   solid,
+  withBox,
+  withCodes,
   YELLOW,
 } from '../../test/pictures';
 import { startResizing } from '../../test/resizing';
@@ -31,14 +33,7 @@ beforeAll(async () => {
 
 const resized = (bytes, size = '96/64', query = undefined) => resize(bytes, size, query);
 
-/** Overwrites the start of a box in a HEIF file, keeping its length. */
-function withBox(file, name, replacement) {
-  const patched = Buffer.from(file);
-  patched.write(replacement, file.indexOf(name), 'latin1');
-  return patched;
-}
-
-const withP3Code = (file) => withBox(file, 'colr', 'colrnclx\0\x0c\0\x0d\0\x06\x80');
+const withP3Code = (file) => withCodes(file, 12, 13);
 
 const declaration = (encoding) => `<?xml version="1.0" encoding="${encoding}"?>\n`;
 

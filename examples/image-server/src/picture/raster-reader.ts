@@ -1,7 +1,7 @@
 import type { TaskContext } from '@deferral/core';
 import sharp, { type FailOnOptions } from 'sharp';
-import { isDeepGreyPng, isPalettePng } from './format/png';
-import { isDeepGreyTiff } from './format/tiff';
+import { pngPaletteSize, pngWorkingSpace } from './format/png';
+import { tiffWorkingSpace } from './format/tiff';
 import type { Picture } from './picture';
 import { untilDeadline } from './pipeline';
 import { type Reduction, reduce, type Source, usualHalvings } from './reduction';
@@ -42,7 +42,12 @@ export class RasterReader {
 function openFile(file: Buffer, picture: Picture, pages: number, failOn: FailOnOptions, task: TaskContext): Source {
   const { type, width, height, frames } = picture;
   const image = sharp(file, { autoOrient: frames === 1, pages, failOn, limitInputPixels: false });
-  // sharp applies the profile of a grey picture only at 8 bits.
-  if (type === 'png' ? isDeepGreyPng(file) : type === 'tiff' && isDeepGreyTiff(file)) image.pipelineColourspace('b-w');
-  return { image: untilDeadline(image, task), width, height, isPalette: type === 'png' && isPalettePng(file) };
+  const space = type === 'png' ? pngWorkingSpace(file) : type === 'tiff' && tiffWorkingSpace(file);
+  if (space) image.pipelineColourspace(space);
+  return {
+    image: untilDeadline(image, task),
+    width,
+    height,
+    paletteSize: type === 'png' ? pngPaletteSize(file) : undefined,
+  };
 }

@@ -12,8 +12,8 @@ const USUAL_SIDE = 640;
 /** A sharp pipeline that starts with upright pixels of this size. */
 export interface Source extends Size {
   readonly image: Sharp;
-  /** Whether the original is a PNG of few colours. */
-  readonly isPalette: boolean;
+  /** How many colours the original has, if it is a PNG of few. */
+  readonly paletteSize: number | undefined;
 }
 
 /** Upright sRGB pixels of a still picture, at full size or a half, a quarter and so on. */
@@ -21,7 +21,7 @@ export interface Reduction {
   readonly halvings: number;
   readonly pixels: Buffer;
   readonly raw: Raw;
-  readonly isPalette: boolean;
+  readonly paletteSize: number | undefined;
 }
 
 /** How often a picture can be halved and still be resized by `scale` with no visible loss. */
@@ -34,15 +34,15 @@ export function halved({ width, height }: Size, halvings: number): Size {
   return { width: Math.ceil(width / 2 ** halvings), height: Math.ceil(height / 2 ** halvings) };
 }
 
-export async function reduce({ image, isPalette, ...full }: Source, halvings: number): Promise<Reduction> {
+export async function reduce({ image, paletteSize, ...full }: Source, halvings: number): Promise<Reduction> {
   const size = halved(full, halvings);
   const { data, info } = await image
     .resize({ ...size, fit: 'fill' })
     .raw()
     .toBuffer({ resolveWithObject: true });
-  return { halvings, pixels: data, raw: { ...size, channels: info.channels }, isPalette };
+  return { halvings, pixels: data, raw: { ...size, channels: info.channels }, paletteSize };
 }
 
-export function sourceOf({ pixels, raw, isPalette }: Reduction): Source {
-  return { image: sharp(pixels, { raw, limitInputPixels: false }), width: raw.width, height: raw.height, isPalette };
+export function sourceOf({ pixels, raw, paletteSize }: Reduction): Source {
+  return { image: sharp(pixels, { raw, limitInputPixels: false }), width: raw.width, height: raw.height, paletteSize };
 }

@@ -1,7 +1,7 @@
 import { checkBmp } from './format/bmp';
-import { HARMLESS_JPEG_WARNING, tidyJpeg } from './format/jpeg';
+import { isHarmlessJpegWarning, tidyJpeg } from './format/jpeg';
 import { checkPng } from './format/png';
-import { checkTiff, TIFF_DAMAGE, tidyTiff } from './format/tiff';
+import { checkTiff, isHarmlessTiffWarning, tidyTiff } from './format/tiff';
 import type { PictureType } from './picture';
 
 /** What an upload has to pass, beyond decoding with no error. Stored originals are not put through it again. */
@@ -17,8 +17,8 @@ interface UploadCheck {
 }
 
 export const UPLOAD_CHECKS: Readonly<Partial<Record<PictureType, UploadCheck>>> = {
-  jpeg: { warnings: { tidy: tidyJpeg, isHarmless: (message) => HARMLESS_JPEG_WARNING.test(message) } },
-  tiff: { refuse: checkTiff, warnings: { tidy: tidyTiff, isHarmless: (message) => !TIFF_DAMAGE.test(message) } },
+  jpeg: { warnings: { tidy: tidyJpeg, isHarmless: isHarmlessJpegWarning } },
+  tiff: { refuse: checkTiff, warnings: { tidy: tidyTiff, isHarmless: isHarmlessTiffWarning } },
   gif: { warnings: { tidy: (bytes) => bytes, isHarmless: () => false } },
   png: { refuse: checkPng },
   bmp: { refuse: checkBmp },

@@ -3,12 +3,15 @@ import type { Source } from '../picture/reduction';
 import { frame } from './frame';
 import type { Variant } from './variant';
 
+const PALETTE_SIZES = [256, 16, 4];
+
 /** sharp converts to 8-bit sRGB and writes no metadata, unless it is told otherwise. */
 export async function render(source: Source, variant: Variant): Promise<Buffer> {
   const { format, original, width, height } = variant;
   const bytes = await encode(frame(source, variant), variant);
-  const hasSwollen = bytes.length > original.size && width * height <= original.width * original.height;
-  return format === 'png' && source.isPalette && hasSwollen ? withPalette(bytes) : bytes;
+  const { paletteSize } = source;
+  const isEnlarged = width * height > original.width * original.height;
+  return format === 'png' && paletteSize && !isEnlarged ? withPalette(bytes, paletteSize, original.size) : bytes;
 }
 
 /** A grey card with a picture symbol, in the size and format of the variant. */
@@ -21,10 +24,19 @@ export function renderFiller(variant: Variant): Promise<Buffer> {
   return encode(sharp(Buffer.from(drawing), { limitInputPixels: false }).removeAlpha(), variant);
 }
 
-/** Resizing blends a PNG's few colours into many, which take several times the bytes. This picks the best 256. */
-async function withPalette(png: Buffer): Promise<Buffer> {
-  const indexed = await sharp(png, { limitInputPixels: false }).png({ palette: true, dither: 0, effort: 4 }).toBuffer();
-  return indexed.length < png.length ? indexed : png;
+/**
+ * Resizing blends a PNG's few colours into many, which take several times the bytes. This cuts them down until the
+ * file is no heavier than the original, but not to fewer than the original had.
+ */
+async function withPalette(png: Buffer, paletteSize: number, originalSize: number): Promise<Buffer> {
+  let lightest = png;
+  for (const colours of PALETTE_SIZES) {
+    if (lightest.length <= originalSize || colours < paletteSize) break;
+    const options = { palette: true, colours, dither: 0, effort: 4 };
+    const indexed = await sharp(png, { limitInputPixels: false }).png(options).toBuffer();
+    if (indexed.length < lightest.length) lightest = indexed;
+  }
+  return lightest;
 }
 
 /** A client is waiting, so each encoder gives up a few percent of size for a large gain in speed. */

@@ -6,7 +6,8 @@ const COEFFICIENTS = 64;
 const MAX_SEGMENTS = 10_000;
 
 /** What libjpeg warns of in files that have lost no pixel. */
-export const HARMLESS_JPEG_WARNING = /extraneous bytes|Unknown Adobe color|bad ICC marker|Inconsistent progression/;
+export const isHarmlessJpegWarning = (message: string): boolean =>
+  /extraneous bytes|Unknown Adobe color|bad ICC marker|Inconsistent progression/.test(message);
 
 interface Segment {
   readonly marker: number;

@@ -5,7 +5,8 @@ import { conversion, type Primaries, SRGB } from '../colour/primaries';
 
 const [DEPTH_AT, COLOUR_TYPE_AT, HEADER_END] = [24, 25, 33];
 const [HAS_COLOUR, PALETTE] = [2, 3];
-const COLOUR_CHUNKS = { cICP: 4, iCCP: 1, sRGB: 1, gAMA: 4, cHRM: 32 };
+/** With the least length of each. */
+const COLOUR_CHUNKS = { PLTE: 3, cICP: 4, iCCP: 1, sRGB: 1, gAMA: 4, cHRM: 32 };
 /** Real files have a handful before their pixels. */
 const MAX_CHUNKS = 10_000;
 /** How far a gamma or primaries may be from those of sRGB, and still mean it. */
@@ -14,12 +15,17 @@ const TOLERANCE = { gamma: 0.05, primaries: 0.01 };
 type Chunks = Partial<Record<keyof typeof COLOUR_CHUNKS, Buffer>>;
 
 /** Greys of under 8 bits count: they too are a few values, which resizing turns into many. */
-export const isPalettePng = (file: Buffer): boolean =>
-  file.readUInt8(COLOUR_TYPE_AT) === PALETTE || file.readUInt8(DEPTH_AT) < 8;
+export function pngPaletteSize(file: Buffer): number | undefined {
+  const depth = file.readUInt8(DEPTH_AT);
+  if (file.readUInt8(COLOUR_TYPE_AT) !== PALETTE) return depth < 8 ? 2 ** depth : undefined;
+  return Math.min(2 ** depth, (colourChunks(file).PLTE?.length ?? Infinity) / 3);
+}
 
-/** Whether it is 16-bit grey with a profile. */
-export const isDeepGreyPng = (file: Buffer): boolean =>
-  file.readUInt8(DEPTH_AT) === 16 && !(file.readUInt8(COLOUR_TYPE_AT) & HAS_COLOUR) && 'iCCP' in colourChunks(file);
+/** What sharp has to convert the file to first. It ignores a profile of 16-bit grey. */
+export function pngWorkingSpace(file: Buffer): 'b-w' | undefined {
+  const isDeepGrey = file.readUInt8(DEPTH_AT) === 16 && !(file.readUInt8(COLOUR_TYPE_AT) & HAS_COLOUR);
+  return isDeepGrey && colourChunks(file).iCCP ? 'b-w' : undefined;
+}
 
 export function checkPng(file: Buffer): void {
   const { cICP } = colourChunks(file);

@@ -26,8 +26,8 @@ const UNSUPPORTED_COMPRESSIONS: Readonly<Record<number, string>> = {
   50002: 'JPEG XL',
 };
 
-/** What libtiff says, some of it as a mere warning, when it makes up pixels. */
-export const TIFF_DAMAGE = /corrupt|premature|discarding|not enough|line length|error:|not yet in|not configured/i;
+/** What libtiff says, as a mere warning, when it makes up pixels. */
+const DAMAGE = /corrupt|premature|discarding|not enough|line length/i;
 
 /** The first value of each field of the first page. */
 export type TiffFields = Partial<Record<keyof typeof TAGS, number>>;
@@ -87,10 +87,11 @@ export function tiffFields(file: Buffer): TiffFields {
   return Object.fromEntries(Object.entries(TAGS).map(([name, tag]) => [name, directory.firstValue(tag)]));
 }
 
-/** Whether it is 16-bit grey with a profile. */
-export function isDeepGreyTiff(file: Buffer): boolean {
+/** What sharp has to convert the file to first. It scales 8-bit Lab to black, and ignores a profile of 16-bit grey. */
+export function tiffWorkingSpace(file: Buffer): 'srgb' | 'b-w' | undefined {
   const { bits, photometric = 0, profile } = tiffFields(file);
-  return bits === 16 && photometric <= BLACK_IS_ZERO && profile !== undefined;
+  if (photometric === LAB && bits === 8) return 'srgb';
+  return bits === 16 && photometric <= BLACK_IS_ZERO && profile !== undefined ? 'b-w' : undefined;
 }
 
 /** Throws for the layouts that sharp reads as other pixels, or refuses with no useful word. */
@@ -117,3 +118,6 @@ export function tidyTiff(file: Buffer): Buffer {
   const directory = new Directory(file);
   return directory.copyWith(directory.entries.filter(({ tag }) => PIXEL_TAGS.has(tag)).sort((a, b) => a.tag - b.tag));
 }
+
+export const isHarmlessTiffWarning = (message: string): boolean =>
+  message.startsWith('Warning treated as error') && !DAMAGE.test(message);

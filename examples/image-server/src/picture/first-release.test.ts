@@ -1,0 +1,90 @@
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { join } from 'node:path';
+import { BUILD_TIMEOUT, buildFirstRelease, describeWithFirstRelease } from '#test/first-release';
+import {
+  bigEndian,
+  bmp,
+  colourAt,
+  difference,
+  embedded,
+  near,
+  noise,
+  quadrants,
+  RED,
+  solid,
+  svg,
+  tiff,
+  withChunks,
+} from '../../test/pictures';
+import { startServer, tempFolder } from '../../test/server';
+
+const RED_SQUARE = `<rect width="64" height="64" fill="rgb(${RED})"/>`;
+
+const UNCHANGED = {
+  jpeg: () => quadrants().jpeg().toBuffer(),
+  webp: () => quadrants().webp().toBuffer(),
+};
+const MENDED = {
+  gamma: async () => withChunks(await solid([128, 128, 128]).png().toBuffer(), { gAMA: bigEndian(100_000) }),
+  variable: () => svg('<rect width="64" height="64" style="--a:#bcbcbc;fill:var(--a)"/>'),
+  masks: () => bmp(16, { 30: 3, 54: 0xf00, 58: 0xf0, 62: 0xf }, Buffer.alloc(32, 0xbb)),
+};
+const NOW_REFUSED = {
+  'half-a-jpeg': async () => {
+    const whole = await noise(160, 120).jpeg().toBuffer();
+    return Buffer.concat([whole.subarray(0, whole.length >> 1), whole.subarray(-2)]);
+  },
+  'zstd-tiles': () => tiff({ 259: 50_000, 322: 64, 323: 64 }, Buffer.alloc(10)),
+  signed: () => tiff({ 339: 2 }, Buffer.alloc(64 * 64, 100)),
+  'hdr-png': async () => withChunks(await solid(RED).png().toBuffer(), { cICP: [9, 16, 0, 1] }),
+  'cut-bmp': () => bmp(8, { 30: 1, 46: 2 }, Buffer.from([4, 1, 0, 0])),
+  'text-on-a-path': () => svg(`${RED_SQUARE}<text><textPath href="#none">Hello</textPath></text>`),
+  'embedded-junk': () => svg(RED_SQUARE + embedded('hello')),
+};
+
+describeWithFirstRelease('a library that the first release filled and cached', () => {
+  const earlier = {};
+  let server;
+
+  beforeAll(async () => {
+    const main = join(await buildFirstRelease(), 'examples/image-server/dist/main.js');
+    const env = { PORT: '0', SAMPLES: 'off', DATA_DIR: tempFolder() };
+    const child = spawn(process.execPath, [main], { env, stdio: ['ignore', 'pipe', 'ignore'] });
+    try {
+      const [origin] = /http:\/\/[\d.:]+/.exec((await once(child.stdout, 'data'))[0]);
+      for (const [id, make] of Object.entries({ ...UNCHANGED, ...MENDED, ...NOW_REFUSED })) {
+        expect([id, (await fetch(`${origin}/image/${id}`, { method: 'PUT', body: await make() })).status]).toEqual([
+          id,
+          201,
+        ]);
+        const response = await fetch(`${origin}/image/40/30/${id}?format=png`);
+        earlier[id] = { eTag: response.headers.get('etag'), body: Buffer.from(await response.arrayBuffer()) };
+      }
+    } finally {
+      child.kill();
+      await once(child, 'close');
+    }
+    server = await startServer(env);
+  }, BUILD_TIMEOUT);
+
+  const revalidate = (id) => server.get(`/image/40/30/${id}?format=png`, { 'If-None-Match': earlier[id].eTag });
+
+  test.each(Object.keys(UNCHANGED))('keeps the ETag and the pixels of a %s', async (id) => {
+    expect((await revalidate(id)).status).toBe(304);
+    expect(await difference((await server.get(`/image/40/30/${id}?format=png`)).body, earlier[id].body)).toBe(0);
+  });
+
+  test.each(Object.keys(MENDED))('gives the mended pixels of %s under a new ETag', async (id) => {
+    const { status, headers, body } = await revalidate(id);
+    expect([status, headers['x-cache'], await colourAt(body)]).toEqual([200, 'miss', near([188, 188, 188], 2)]);
+    expect(await difference(body, earlier[id].body)).toBeGreaterThan(5);
+  });
+
+  test.each(Object.keys(NOW_REFUSED))('still serves %s, which would now be refused', async (id) => {
+    expect((await server.send('PUT', '/image/again', await NOW_REFUSED[id]())).status).toBe(422);
+    const { status, headers, body } = await server.get(`/image/40/30/${id}?format=webp&quality=100`);
+    expect([status, headers['x-image-filler']]).toEqual([200, undefined]);
+    expect(await difference(body, earlier[id].body)).toBeLessThan(5);
+  });
+});

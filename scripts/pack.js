@@ -1,8 +1,8 @@
 // Packs every public package into a folder: `tarballs`, unless one is given.
 const { execSync } = require('node:child_process');
-const { appendFileSync, cpSync, mkdirSync, mkdtempSync, rmSync } = require('node:fs');
+const { appendFileSync, cpSync, mkdirSync, mkdtempSync, readdirSync, rmSync } = require('node:fs');
 const { tmpdir } = require('node:os');
-const { join, resolve } = require('node:path');
+const { basename, join, resolve } = require('node:path');
 const { copyPackage, libraries, manifestOf, published, root } = require('./workspace');
 
 const destination = resolve(process.argv[2] ?? join(root, 'tarballs'));
@@ -27,26 +27,24 @@ function asFacade({ dependencies, bin, packageManager, ...manifest }) {
  * Node finds the names that `import { name }` may take by reading a CommonJS file and those it re-exports. If a peer is
  * absent it would report an unknown name before the entry could say what is missing, so each entry lists its own.
  */
-function listExports(stage) {
+function listExports(folder) {
   for (const { default: file } of Object.values(manifestOf('.').exports)) {
     const names = file ? Object.keys(require(join(root, file))) : [];
     if (names.length === 0) continue;
-    appendFileSync(join(stage, file), `0 && (${names.map((name) => `exports.${name}`).join(' = ')} = 0);\n`);
+    appendFileSync(join(folder, file), `0 && (${names.map((name) => `exports.${name}`).join(' = ')} = 0);\n`);
   }
 }
 
-function pack(fill) {
-  const stage = mkdtempSync(join(tmpdir(), 'deferral-pack-'));
-  fill(stage);
-  const name = execSync('npm pack --loglevel error', { cwd: stage, encoding: 'utf8' }).trim().split('\n').at(-1);
+const stage = mkdtempSync(join(tmpdir(), 'deferral-pack-'));
+for (const folder of published) copyPackage(folder, join(stage, basename(folder)));
+copyPackage('.', join(stage, 'deferral'), asFacade(manifestOf('.')));
+listExports(join(stage, 'deferral'));
+
+const folders = readdirSync(stage).map((name) => `./${name}`);
+execSync(`npm pack --loglevel error ${folders.join(' ')}`, { cwd: stage, stdio: ['ignore', 'ignore', 'inherit'] });
+mkdirSync(destination, { recursive: true });
+for (const name of readdirSync(stage).filter((each) => each.endsWith('.tgz'))) {
   cpSync(join(stage, name), join(destination, name));
-  rmSync(stage, { recursive: true });
   console.log(join(destination, name));
 }
-
-mkdirSync(destination, { recursive: true });
-for (const folder of published) pack((stage) => copyPackage(folder, stage));
-pack((stage) => {
-  copyPackage('.', stage, asFacade(manifestOf('.')));
-  listExports(stage);
-});
+rmSync(stage, { recursive: true });

@@ -1,18 +1,22 @@
-import { mkdirSync, mkdtempSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
+import { existsSync, mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
-import { join } from 'node:path';
+import { basename, join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { eventually } from '#test/http';
 import { codeBlocks, projectFiles, read } from '#test/manual';
 import { root, run, succeed, tool, withServer } from '#test/process';
+import { libraries, manifestOf, published } from '../../scripts/workspace';
 
 // These need the network, and take minutes. The install from git sees only what is committed.
 jest.setTimeout(1_200_000);
 
 const outside = mkdtempSync(join(tmpdir(), 'deferral-release-'));
-const { packageManager, version } = JSON.parse(read('package.json'));
+const { packageManager, version, exports: subpaths } = JSON.parse(read('package.json'));
 const tarball = (name) => join(outside, 'tarballs', `${name}-${version}.tgz`);
-const LIBRARIES = ['deferral', ...['core', 'koa', 'threads', 'redis', 'metrics'].map((name) => `deferral-${name}`)];
+const LIBRARIES = ['deferral', ...libraries.map((folder) => `deferral-${basename(folder)}`)];
+const ENTRIES = Object.keys(subpaths)
+  .filter((subpath) => subpath !== './package.json')
+  .map((subpath) => `deferral${subpath.slice(1)}`);
 const ALL = [...LIBRARIES, 'deferral-image-server'];
 /** A user's shell has none of the variables that `npm run` sets. */
 const env = Object.fromEntries(
@@ -22,14 +26,6 @@ const env = Object.fromEntries(
 beforeAll(() => succeed(process.execPath, ['scripts/pack.js', join(outside, 'tarballs')]));
 afterAll(() => rmSync(outside, { recursive: true, force: true }));
 
-async function install(name, [command, ...args]) {
-  const cwd = join(outside, name);
-  mkdirSync(cwd);
-  writeFileSync(join(cwd, 'package.json'), '{ "private": true }');
-  await succeed(command, [...args, 'koa', 'tsyringe'], { cwd, env });
-  return cwd;
-}
-
 const get = (url) =>
   eventually(async () => {
     const response = await fetch(url);
@@ -37,63 +33,157 @@ const get = (url) =>
     return response;
   }, 60_000);
 
+const NPM = ['npm', 'install', '--no-audit', '--no-fund'];
+const PNPM = ['npx', '--yes', packageManager, 'add'];
+const FOR_EXPRESS = ['deferral', 'deferral-core', 'deferral-express'].map(tarball);
+const HOSTS = ['koa', 'tsyringe', 'fastify', '@nestjs/common', '@nestjs/core', 'rxjs', 'reflect-metadata'];
+
+const add = ([command, ...args], cwd, packages) => succeed(command, [...args, ...packages], { cwd, env });
+
+async function install(name, command, packages) {
+  const cwd = join(outside, name.replaceAll(' ', '-'));
+  mkdirSync(cwd);
+  writeFileSync(join(cwd, 'package.json'), '{ "private": true }');
+  await add(command, cwd, packages);
+  return cwd;
+}
+
+/** The name of every package in a project, however deep it lies. */
+const installedIn = (cwd) =>
+  readdirSync(join(cwd, 'node_modules'), { recursive: true }).flatMap(
+    (path) => /(?:^|node_modules\/)((?:@[^/]+\/)?[^/]+)\/package\.json$/.exec(path)?.[1] ?? [],
+  );
+
+const node = (cwd, type, program) => run(process.execPath, [`--input-type=${type}`, '-e', program], { cwd, env });
+
 describe.each([
-  ['tarballs with npm', ['npm', 'install', ...ALL.map(tarball)]],
-  ['tarballs with pnpm', ['npx', '--yes', packageManager, 'add', ...ALL.map(tarball)]],
-  ['git with npm', ['npm', 'install', `git+${pathToFileURL(root)}`]],
-])('installed from %s', (name, command) => {
+  ['tarballs with npm', NPM, FOR_EXPRESS, [...ALL.map(tarball), 'prom-client']],
+  ['tarballs with pnpm', PNPM, FOR_EXPRESS, [...ALL.map(tarball), 'prom-client']],
+  ['git with npm', NPM, [`git+${pathToFileURL(root)}`], ['prom-client']],
+])('installed from %s', (name, command, forExpress, rest) => {
   let cwd;
   beforeAll(async () => {
-    cwd = await install(name.replaceAll(' ', '-'), command);
+    cwd = await install(name, command, [...forExpress, 'express']);
   });
 
-  test("the README's first example runs as written", async () => {
-    writeFileSync(join(cwd, 'server.mjs'), codeBlocks('README.md', 'js')[0]);
-    await withServer(process.execPath, ['server.mjs'], { cwd }, async (url) => {
-      expect(await (await get(url)).text()).toBe('Hello from web-1');
+  describe('for Express alone', () => {
+    test('it brings no other host, no container and none of our tools', () => {
+      const installed = installedIn(cwd);
+      expect(installed).toContain('croner');
+      const unwanted = /^(koa|tsyringe|fastify|@nestjs\/.*|typescript|jest|@biomejs\/.*|playwright-core)$/;
+      expect(installed.filter((each) => unwanted.test(each))).toEqual([]);
+    });
+
+    test("the core's names and the adapter load", async () => {
+      const program = `import { PooledTaskExecutor } from 'deferral/core';
+        import 'deferral/express';
+        console.log(await new PooledTaskExecutor().submit(() => 'done'));`;
+      expect(await node(cwd, 'module', program)).toEqual({ code: 0, output: 'done\n' });
+    });
+
+    test.each([
+      ['commonjs', "require('deferral/koa')"],
+      ['module', "import { createApplication } from 'deferral/koa'"],
+      ['module', "import { DeferredResult, asyncHandler } from 'deferral'"],
+    ])('in %s, %s says what to install', async (type, program) => {
+      const { output } = await node(cwd, type, program);
+      expect(output).toMatch(/^Error: .* needs .*koa and tsyringe.* Run: npm install .*koa tsyringe$/m);
     });
   });
 
-  test('npx deferral-images serves its page and resizes a sample', async () => {
-    await withServer('npx', ['--no-install', 'deferral-images'], { cwd }, async (url) => {
-      expect((await get(url)).headers.get('content-type')).toContain('text/html');
-      const { images } = await (await get(`${url}/images`)).json();
-      const { headers } = await get(`${url}/image/40/30/${images[0].id}`);
-      expect([headers.get('content-type'), headers.get('x-image-filler')]).toEqual([
-        expect.stringMatching(/^image\//),
-        null,
-      ]);
-    });
-  });
+  describe('with every host', () => {
+    beforeAll(() => add(command, cwd, [...rest, ...HOSTS, '@types/node@20', '@types/express']));
 
-  test("the user's own Koa and container are the ones in use", async () => {
-    const program = `require('deferral').createApplication({}).then(({ koa, container }) => {
+    test('every subpath gives all its names to require and to import, and they share one core', async () => {
+      const namesOf = async (folder) => {
+        const program = `import { createRequire } from 'node:module';
+        const require = createRequire(process.cwd() + '/');
+        for (const entry of ${JSON.stringify(ENTRIES)}) {
+          const [required, imported] = [require(entry), await import(entry)];
+          console.log(entry, Object.keys(required).filter((name) => imported[name] === required[name]).sort().join());
+        }`;
+        return node(folder, 'module', program);
+      };
+      expect(await namesOf(cwd)).toEqual({ ...(await namesOf(root)), code: 0 });
+      const program = `import { DeferredResult as fromRoot } from 'deferral';
+      import { DeferralError, DeferredResult, PortableExecutor } from 'deferral/core';
+      import { HttpError } from 'deferral/http';
+      import { HttpError as fromKoa } from 'deferral/koa';
+      import { RemoteExecutor } from 'deferral/redis';
+      import { ThreadExecutor } from 'deferral/threads';
+      const executors = [RemoteExecutor, ThreadExecutor].map(({ prototype }) => prototype instanceof PortableExecutor);
+      console.log(fromRoot === DeferredResult, fromKoa === HttpError, new fromKoa(404) instanceof DeferralError, ...executors);`;
+      expect(await node(cwd, 'module', program)).toEqual({ code: 0, output: 'true true true true true\n' });
+    });
+
+    test("its packages' files are those of the checked build", () => {
+      const carried = join(cwd, 'node_modules/deferral/dist/node_modules');
+      const modules = existsSync(carried) ? carried : join(cwd, 'node_modules');
+      for (const folder of published) {
+        const dist = join(modules, manifestOf(folder).name, 'dist');
+        for (const file of readdirSync(dist, { recursive: true }).filter((each) => /\.(js|ts)$/.test(each))) {
+          expect([file, readFileSync(join(dist, file), 'utf8')]).toEqual([file, read(join(folder, 'dist', file))]);
+        }
+      }
+    });
+
+    test("the README's first example runs as written", async () => {
+      writeFileSync(join(cwd, 'server.mjs'), codeBlocks('README.md', 'js')[0]);
+      await withServer(process.execPath, ['server.mjs'], { cwd }, async (url) => {
+        expect(await (await get(url)).text()).toBe('Hello from web-1');
+      });
+    });
+
+    test('npx deferral-images serves its page and resizes a sample', async () => {
+      await withServer('npx', ['--no-install', 'deferral-images'], { cwd }, async (url) => {
+        expect((await get(url)).headers.get('content-type')).toContain('text/html');
+        const { images } = await (await get(`${url}/images`)).json();
+        const { headers } = await get(`${url}/image/40/30/${images[0].id}`);
+        expect([headers.get('content-type'), headers.get('x-image-filler')]).toEqual([
+          expect.stringMatching(/^image\//),
+          null,
+        ]);
+      });
+    });
+
+    test("the user's own Koa and container are the ones in use", async () => {
+      const program = `require('deferral').createApplication({}).then(({ koa, container }) => {
       require('tsyringe').container.register('token', { useValue: 'mine' });
       console.log(koa instanceof require('koa'), container.resolve('token'));
     })`;
-    expect(await succeed(process.execPath, ['-e', program], { cwd, env })).toBe('true mine\n');
-  });
+      expect(await succeed(process.execPath, ['-e', program], { cwd, env })).toBe('true mine\n');
+    });
 
-  test('the types resolve', async () => {
-    writeFileSync(join(cwd, 'app.ts'), read('test/toolchain/sample-app.ts'));
-    await succeed(command[0], [...command.slice(1, command[0] === 'npm' ? 2 : 4), '@types/node@20'], { cwd, env });
-    const flags = '--strict --noEmit --module node20 --types node --experimentalDecorators app.ts'.split(' ');
-    expect(await run(tool('tsc'), flags, { cwd, env })).toEqual({ code: 0, output: '' });
+    test('the types resolve', async () => {
+      writeFileSync(join(cwd, 'app.ts'), read('test/toolchain/sample-app.ts'));
+      writeFileSync(
+        join(cwd, 'entries.mts'),
+        ENTRIES.map((entry, index) => `export * as entry${index} from '${entry}';`).join('\n'),
+      );
+      const flags = '--strict --noEmit --module node20 --types node --experimentalDecorators app.ts entries.mts'.split(
+        ' ',
+      );
+      expect(await run(tool('tsc'), flags, { cwd, env })).toEqual({ code: 0, output: '' });
+    });
   });
 });
 
-test('the core and the adapter install no sharp, Redis or piscina', async () => {
-  const cwd = await install('slim', ['npm', 'install', ...LIBRARIES.slice(0, 3).map(tarball)]);
-  const installed = readdirSync(join(cwd, 'node_modules'));
+test('the core and the Koa adapter install no sharp, Redis or piscina', async () => {
+  const cwd = await install('slim', NPM, [
+    ...['deferral', 'deferral-core', 'deferral-koa'].map(tarball),
+    'koa',
+    'tsyringe',
+  ]);
+  const installed = installedIn(cwd);
   expect(installed).toContain('croner');
   expect(installed.filter((name) => /sharp|redis|bullmq|piscina/.test(name))).toEqual([]);
 });
 
-test.each(ALL)('publint accepts %s', async (name) => {
+test.concurrent.each(ALL)('publint accepts %s', async (name) => {
   expect(await run(tool('publint'), ['run', '--strict', tarball(name)])).toMatchObject({ code: 0 });
 });
 
-test.each(LIBRARIES)('@arethetypeswrong/cli accepts %s', async (name) => {
+test.concurrent.each(LIBRARIES)('@arethetypeswrong/cli accepts %s', async (name) => {
   expect(await run(tool('attw'), [tarball(name)])).toMatchObject({ code: 0 });
 });
 

@@ -18,6 +18,7 @@ test('the TypeScript in the docs, and the type tests, compile against the built 
   }
   const compilerOptions = {
     ...{ target: 'es2022', lib: ['es2023'], module: 'node20', moduleDetection: 'force', types: ['node', 'jest'] },
+    ...{ exactOptionalPropertyTypes: true },
     ...{ strict: true, experimentalDecorators: true, emitDecoratorMetadata: true, noEmit: true, skipLibCheck: true },
   };
   writeFileSync(

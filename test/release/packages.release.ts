@@ -163,7 +163,10 @@ describe.each([
       const flags = '--strict --noEmit --module node20 --types node --experimentalDecorators app.ts entries.mts'.split(
         ' ',
       );
-      expect(await run(tool('tsc'), flags, { cwd, env })).toEqual({ code: 0, output: '' });
+      const { output } = await run(tool('tsc'), flags, { cwd, env });
+      // Our declarations are checked. The hosts' own need not agree with each other.
+      const isAboutAHost = (line) => /^node_modules\//.test(line) && !/^[^(]*deferral/.test(line);
+      expect(output.split('\n').filter((line) => /^\S/.test(line) && !isAboutAHost(line))).toEqual([]);
     });
   });
 });

@@ -18,8 +18,8 @@ import Koa, { type Context, type Middleware } from 'koa';
 import type { DependencyContainer } from 'tsyringe';
 import { setSupport } from '../middleware/async-support';
 import { answerWithProblem } from '../response/problem';
-import { normalizePath } from '../routing/normal-path';
 import { answerUnrouted } from '../routing/router';
+import { normalizePathsFor } from '../routing/serve-routes';
 import type { ApplicationOptions } from './application-options';
 import type { ServiceHooks } from './service-hooks';
 
@@ -62,7 +62,7 @@ export class KoaApplication implements Application {
     koa.on('error', (err: Error, ctx?: Context) => {
       if (isFault(err)) support.logger.error({ err, method: ctx?.method, path: ctx?.path }, 'A request failed');
     });
-    for (const middleware of [normalizePath, ...(options.middleware ?? []), router, answerUnrouted])
+    for (const middleware of [normalizePathsFor(router), ...(options.middleware ?? []), router, answerUnrouted])
       koa.use(middleware);
     this.shutdown = new ServerShutdown(options, (steps) => this.finish(steps));
   }
@@ -80,7 +80,7 @@ export class KoaApplication implements Application {
   }
 
   async listen(port: number, host?: string): Promise<Server> {
-    const server = createHttpServer(this.koa.callback(), (response) => !response.writableEnded);
+    const server = createHttpServer(this.koa.callback());
     await listenOn(server, port, host);
     if (!this.shutdown.isReady) {
       server.close();

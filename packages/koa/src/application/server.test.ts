@@ -133,7 +133,7 @@ describe('listen', () => {
       expect(server.requestTimeout).toBe(0);
     });
 
-    test.skip('cuts a request that has no deadline', async () => {
+    test('cuts a request that has no deadline', async () => {
       const { socket, received } = await uploadFor(5, '/unbounded');
       await eventually(() => expect([received.text, socket.destroyed]).toEqual([expect.stringMatching(/ 408 /), true]));
     });

@@ -2,6 +2,7 @@ import { once } from 'node:events';
 import { createServer, type IncomingMessage, type RequestListener, type Server, type ServerResponse } from 'node:http';
 import type { Socket } from 'node:net';
 import { deferContinue } from '../body/continue';
+import { isDispatched } from '../dispatch/http-request';
 
 /** Node's default of 511 drops connections in a burst, and their clients retry only a second later. */
 const BACKLOG = 4096;
@@ -15,14 +16,11 @@ const UPLOAD_LIMIT = 300_000;
 /** How often an upload that has been spared is looked at again. */
 const UPLOAD_RECHECK = 30_000;
 
-/** For adapters: a server that fits behind a load balancer. Uploads that `hasDeadline` are left to that deadline. */
-export function createHttpServer(
-  listener: RequestListener,
-  hasDeadline: (response: ServerResponse) => boolean,
-): Server {
+/** For adapters: a server that fits behind a load balancer. */
+export function createHttpServer(listener: RequestListener): Server {
   const server = createServer({ ...IDLE_TIMEOUTS, requestTimeout: 0 });
   deferContinue(server);
-  limitUploads(server, hasDeadline);
+  limitUploads(server);
   return server.on('request', listener);
 }
 
@@ -31,8 +29,8 @@ export async function listenOn(server: Server, port: number, host: string | unde
   await once(server.listen({ port, host, backlog: BACKLOG }), 'listening');
 }
 
-/** Stands in for Node's `requestTimeout`, which can make no exception for a request that has been given longer. */
-function limitUploads(server: Server, hasDeadline: (response: ServerResponse) => boolean): void {
+/** Stands in for Node's `requestTimeout`, which can make no exception for a request with a deadline of its own. */
+function limitUploads(server: Server): void {
   // Only the latest request on a connection can be incomplete.
   const timers = new WeakMap<Socket, NodeJS.Timeout>();
   function release(this: Socket): void {
@@ -42,7 +40,7 @@ function limitUploads(server: Server, hasDeadline: (response: ServerResponse) =>
   const watch = (request: IncomingMessage, response: ServerResponse, socket: Socket, delay: number): void => {
     const check = (): void => {
       if (request.complete) release.call(socket);
-      else if (hasDeadline(response)) watch(request, response, socket, UPLOAD_RECHECK);
+      else if (isDispatched(request)) watch(request, response, socket, UPLOAD_RECHECK);
       else cut(response, socket);
     };
     const timer = setTimeout(check, delay).unref();

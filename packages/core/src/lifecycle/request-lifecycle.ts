@@ -286,6 +286,12 @@ export class RequestLifecycle implements WaitHost {
     if (state.wait === wait && state.name === 'waiting') state.answer(this.conclude(body));
   }
 
+  bodyFailed(error: Error): void {
+    if (this.state !== ANSWERED || this.isClosed) return;
+    this.recordFailure(error);
+    this.cancel(error, this.lastWait);
+  }
+
   /** The status has been sent, so a failure can only be logged and end this stream. */
   private endStream(stream: ResponseStream, failure: Error | undefined, interruption: Error | undefined): void {
     const { logger } = this.support;

@@ -24,6 +24,11 @@ test.each([
   ['PUT', { 'If-Match': '*', 'If-Unmodified-Since': EARLIER }, 200],
   ['PUT', { 'If-Unmodified-Since': SAME }, 200],
   ['GET', { 'If-Unmodified-Since': EARLIER }, 412],
+  ['PUT', { 'If-Unmodified-Since': SAME, 'If-None-Match': '*' }, 412],
+  ['PUT', { 'If-Match': '*', 'If-None-Match': '"a,b"' }, 412],
+  ['GET', { 'If-Unmodified-Since': SAME, 'If-None-Match': '"a,b"' }, 304],
+  ['HEAD', { 'If-Unmodified-Since': SAME, 'If-Modified-Since': SAME }, 304],
+  ['PUT', { 'If-Modified-Since': SAME }, 200],
 ])('%s with %j gives %d', (method, headers, status) => {
   const request = new MockWebRequest({ method, headers });
   expect([request.checkNotModified('a,b', MODIFIED), request.responseStatus]).toEqual([status !== 200, status]);

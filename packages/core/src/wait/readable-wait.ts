@@ -34,8 +34,8 @@ export class ReadableWait extends Wait {
     const onBroken = (thrown?: unknown): void => {
       const error = toError(thrown ?? source.errored ?? new IllegalStateError('The returned stream is closed'));
       stopWaiting();
-      host.recordFailure(error);
-      host.settle(this, error);
+      if (host.isWaitingFor(this)) host.settle(this, error);
+      else host.bodyFailed(error);
     };
     // The error listener stays: nothing else listens until the server pipes the stream.
     source.on('error', onBroken);

@@ -35,7 +35,8 @@ export interface WaitHost {
   expire(wait: Wait, error: AsyncRequestTimeoutError): void;
   /** After an interruption, aborts every signal. A wait calls it once its outcome cannot be raced. */
   cancelWork(): void;
-  recordFailure(error: Error): void;
+  /** A plain stream has broken since it was delivered. */
+  bodyFailed(error: Error): void;
   discard(value: unknown): void;
   runInContext(action: () => void): void;
 }

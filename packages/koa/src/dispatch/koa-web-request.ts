@@ -26,6 +26,7 @@ export class KoaAsyncRequest extends HttpRequest implements KoaWebRequest, Recov
     super(ctx.req, ctx.res, support);
     this.#endpoint = endpoint;
     useProblemAnswers(ctx, this);
+    if (ctx.req.httpVersionMajor > 1 && ctx.req.method === 'HEAD') keepWritable(ctx);
   }
 
   override get path(): string {
@@ -109,6 +110,12 @@ export class KoaAsyncRequest extends HttpRequest implements KoaWebRequest, Recov
       .catch((unhandled) => ctx.onerror(unhandled));
     return true;
   }
+}
+
+/** Over HTTP/2 the stream of a HEAD takes no data. Koa reads that as a lost client, and Koa 2 would never answer. */
+function keepWritable({ req, res, response }: Context): void {
+  const get = (): boolean => !res.writableEnded && !req.socket.destroyed;
+  Object.defineProperty(response, 'writable', { get, configurable: true });
 }
 
 function jsonFailure(value: unknown): string | undefined {

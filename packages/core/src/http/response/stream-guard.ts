@@ -22,9 +22,8 @@ function checkLength(res: NodeResponse, body: Readable, declared: number): void 
   let length = 0;
   const fail = (): void => {
     const found = length > declared ? 'more' : length;
-    body.emit('error', new IllegalStateError(`Content-Length is ${declared}, but the stream had ${found} bytes`));
     cutResponse(res);
-    body.destroy();
+    body.destroy(new IllegalStateError(`Content-Length is ${declared}, but the stream had ${found} bytes`));
   };
   body.prependListener('data', (chunk: string | Uint8Array) => {
     length += Buffer.byteLength(chunk);

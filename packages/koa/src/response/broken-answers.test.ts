@@ -1,0 +1,197 @@
+import { once } from 'node:events';
+import { connect } from 'node:net';
+import { Readable } from 'node:stream';
+import {
+  DeferredResult,
+  ResponseBodyEmitter,
+  ResponseEntity,
+  SseEmitter,
+  StreamingResponseBody,
+  WebAsyncTask,
+} from '@deferral/core';
+import { createApplication, ExceptionHandler, GetMapping, KoaContext, RestController } from '@deferral/koa';
+import compress from 'koa-compress';
+import { serveHandler } from '#test/koa-handler';
+import { PROTOCOLS, serveOver } from '#test/protocols';
+import { never, recordingLogger, sleep } from '#test/tasks';
+
+const fails = () => sleep(50).then(() => Promise.reject(new Error('late')));
+async function* partThen(next) {
+  yield 'part';
+  await next();
+}
+const bytesOf = (items) => Readable.from(items, { objectMode: false });
+const writerThen = (next) => new StreamingResponseBody((output) => output.write('part') && next());
+const emitterThen = (next) => {
+  const emitter = new ResponseBodyEmitter();
+  emitter
+    .send('part')
+    .then(next)
+    .catch((error) => emitter.completeWithError(error));
+  return emitter;
+};
+const KINDS = {
+  'a writer': writerThen,
+  'a generator': partThen,
+  'an emitter': emitterThen,
+  'a plain stream': (next) => bytesOf(partThen(next)),
+  'a web stream': (next) => Readable.toWeb(bytesOf(partThen(next))),
+  'a fetch Response': (next) => new Response(Readable.toWeb(bytesOf(partThen(next)))),
+};
+const withFallback = (fallback) => (configurer) =>
+  configurer
+    .registerCallableInterceptors({ handleTimeout: () => fallback })
+    .registerDeferredResultInterceptors({ handleTimeout: (_, result) => result.setErrorResult(fallback) });
+
+describe.each(PROTOCOLS)('over %s', (protocol) => {
+  const serving = (handler, options?) => serveHandler(protocol, handler, options);
+
+  test.each(Object.keys(KINDS))('%s that fails midway is cut, and logged once', async (kind) => {
+    const { ask, logger } = await serving(() => KINDS[kind](fails));
+    expect(await ask()).toMatchObject({ status: 200, text: 'part!' });
+    await sleep(20);
+    expect(logger.problems()).toMatchObject([{ err: { message: 'late' } }]);
+  });
+
+  test.each(Object.keys(KINDS))('%s that stalls is cut by the idle timeout, and its signal aborts', async (kind) => {
+    let signal;
+    const handler = (_, request) => {
+      signal = request.signal;
+      return KINDS[kind](never);
+    };
+    const { ask, logger } = await serving(handler, { timeout: 0, idleTimeout: 100 });
+    expect(await ask()).toMatchObject({ status: 200, text: 'part!' });
+    if (!signal.aborted) await once(signal, 'abort');
+    expect([signal.reason.code, logger.problems()]).toEqual(['ASYNC_REQUEST_TIMEOUT', []]);
+  });
+
+  test('a compressed stream that fails midway is cut', async () => {
+    const handler = () => ResponseEntity.ok().contentType('text/plain').body(KINDS['a plain stream'](fails));
+    const { ask } = await serving(handler, { middleware: [compress({ threshold: 0 })] });
+    expect((await ask('/', { headers: { 'accept-encoding': 'gzip' } })).text).toMatch(/!$/);
+  });
+
+  describe.each([
+    ['an entity', ResponseEntity.status(503).body('busy'), 503],
+    ['null', null, 204],
+  ])('with %s as the fallback', (_, fallback, status) => {
+    const options = { timeout: 100, configure: withFallback(fallback) };
+
+    test.each(['a writer', 'a generator'])('%s that times out is still cut', async (kind) => {
+      expect((await (await serving(() => KINDS[kind](never), options)).ask()).text).toBe('part!');
+    });
+
+    test('a download that never began is not sent as an empty one', async () => {
+      const download = () => ResponseEntity.ok().eTag('v1').body(new StreamingResponseBody(never));
+      const response = await (await serving(download, options)).ask();
+      expect([response.status, response.headers.etag]).toEqual([status, undefined]);
+    });
+  });
+
+  test.each([
+    ['shorter', 9, /^(part)?!$/],
+    ['longer', 2, /^!$/],
+  ])('a stream that is %s than its Content-Length is cut, and logged', async (_, length, expected) => {
+    const { ask, logger } = await serving(() =>
+      ResponseEntity.ok()
+        .header('Content-Length', length)
+        .body(bytesOf(partThen(() => sleep(20)))),
+    );
+    expect((await ask()).text).toMatch(expected);
+    expect(logger.problems()).toMatchObject([{ err: { message: expect.stringContaining('Content-Length') } }]);
+  });
+
+  describe.each(['GET', 'HEAD'])('for %s', (method) => {
+    test.each([
+      ['a task', () => new WebAsyncTask(never).onTimeout(() => 'busy')],
+      ['a DeferredResult', () => new DeferredResult({ timeoutResult: 'busy' })],
+      [
+        'an emitter',
+        () => {
+          const emitter = new ResponseBodyEmitter();
+          return ResponseEntity.ok()
+            .eTag('v7')
+            .body(emitter.onTimeout(() => emitter.complete()));
+        },
+      ],
+    ])("the fallback of %s has neither the result's validators nor its freshness", async (_, create) => {
+      const handler = (ctx, request) => {
+        ctx.set({ 'Cache-Control': 'max-age=60', 'X-Request-Id': '7' });
+        return request.checkNotModified('v7', new Date(1e12)) ? undefined : create();
+      };
+      const { status, headers } = await (await serving(handler, { timeout: 30 })).ask('/', { method });
+      expect([status, headers.etag, headers['last-modified'], headers['x-request-id']]).toEqual([
+        200,
+        undefined,
+        undefined,
+        '7',
+      ]);
+      expect(headers['cache-control'] ?? '').not.toContain('max-age');
+    });
+
+    test.each([
+      [{ 'if-none-match': '"v1"' }, 304, 'max-age=60'],
+      [{ 'if-match': '"v0"' }, 412, undefined],
+    ])('an entity answers %j without making its body', async (headers, status, cacheControl) => {
+      const body = jest.fn();
+      const entity = ResponseEntity.ok().eTag('v1').header('Cache-Control', 'max-age=60').contentType('image/png');
+      const response = await (await serving(() => entity.body(body))).ask('/', { method, headers });
+      expect([response.status, response.text, response.headers['cache-control']]).toEqual([status, '', cacheControl]);
+      expect([response.headers['content-type'], body.mock.calls]).toEqual([undefined, []]);
+    });
+  });
+
+  test('a fallback keeps no-store, and may set validators of its own', async () => {
+    const handler = (ctx, request) => {
+      ctx.set('Cache-Control', 'no-store');
+      request.checkNotModified('real');
+      return new WebAsyncTask(never).onTimeout(() => ResponseEntity.ok().eTag('stand-in').body('busy'));
+    };
+    const { headers } = await (await serving(handler, { timeout: 30 })).ask();
+    expect(headers).toMatchObject({ 'cache-control': 'no-store', etag: '"stand-in"' });
+  });
+
+  describe('after flushHeaders', () => {
+    const flush = (ctx) => Object.assign(ctx, { status: 200 }).flushHeaders();
+    const events = () => {
+      const emitter = new SseEmitter();
+      sleep(20).then(() => emitter.send('one').then(() => emitter.complete()));
+      return emitter;
+    };
+
+    test.each([
+      ['text', () => 'text', 'text', 0],
+      ['JSON', () => () => ({ a: 1 }), '{"a":1}', 0],
+      ['an entity', () => ResponseEntity.ok().header('X-Late', '1').body('text'), 'text', 0],
+      ['events', events, 'data:one\n\n', 0],
+      ['another status', () => sleep(50).then(() => ResponseEntity.status(404).body('gone')), '!', 1],
+      ['a failure', fails, '!', 1],
+      ['a timeout', never, '!', 0],
+    ])('%s', async (_, create, text, logged) => {
+      const { ask, logger } = await serving((ctx) => flush(ctx) ?? create(), { timeout: 300 });
+      expect([(await ask()).text, logger.problems().length]).toEqual([text, logged]);
+    });
+
+    test("an exception handler's answer does not pass for the result", async () => {
+      @RestController()
+      class Flushing {
+        @GetMapping() get(@KoaContext() ctx) {
+          return flush(ctx) ?? fails();
+        }
+        @ExceptionHandler() recover() {
+          return 'handled';
+        }
+      }
+      const application = await createApplication({ controllers: [Flushing], logger: recordingLogger() });
+      expect((await (await serveOver(protocol, application.koa.callback())).ask()).text).toBe('!');
+      await application.close();
+    });
+  });
+});
+
+test('over HTTP/1.0, where a close ends a body, a cut is a reset', async () => {
+  const { port } = await serveHandler('HTTP/1.1', () => writerThen(fails));
+  const socket = connect(port, '127.0.0.1');
+  socket.write('GET / HTTP/1.0\r\n\r\n');
+  await expect(socket.toArray()).rejects.toMatchObject({ code: 'ECONNRESET' });
+});

@@ -16,6 +16,8 @@ interface Order {
 
 const result = new DeferredResult<Order>({ timeout: 1, timeoutResult: ResponseEntity.status(204).build() });
 result.setResult({ id: 1 });
+// A timeout's answer is rendered as any value is, so it need not have the type of the result.
+new DeferredResult<Order>({ timeoutResult: 'Try again shortly' });
 // @ts-expect-error a wrong value
 result.setResult({ id: 'one' });
 // @ts-expect-error a wrong option

@@ -148,8 +148,8 @@ export class RequestLifecycle implements WaitHost {
   }
 
   noteMade(state: DeferredState): void {
-    this.made ??= [];
-    this.made.push(state);
+    if (this.made) this.made.push(state);
+    else this.made = [state];
   }
 
   private handle(handler: () => unknown): unknown {
@@ -256,40 +256,32 @@ export class RequestLifecycle implements WaitHost {
     }
     this.state = HANDLING;
     const { stream } = wait;
+    const { answer } = state;
     const interruption = state.name === 'interrupted' ? state.error : undefined;
     if (interruption) this.cancel(interruption, wait);
 
-    // No value ends a stream, unless it was a download that never began: then it is the answer in its place.
-    const isEnding = (value === null || value === undefined) && (!interruption || stream?.isOpenEnded);
-    if (stream && (!state.answer || isEnding)) {
-      this.endStream(stream, isError(value) ? value : isEnding ? undefined : interruption, interruption);
+    // No value is how a stream ends well. A download that was interrupted has not, whatever its fallback is.
+    const endsWell = (value === null || value === undefined) && (!interruption || stream?.isOpenEnded);
+    if (answer && !(stream && endsWell)) {
+      stream?.destroy();
+      this.follow(value, answer, interruption);
+    } else if (stream) {
+      this.endStream(stream, endsWell ? undefined : isError(value) ? value : interruption, interruption);
       if (!isError(value)) this.discard(value);
-      if (state.answer) this.response.setDefaults(stream.headers);
+      if (answer) this.response.setDefaults(stream.headers);
       const outcome = this.conclude(stream);
-      state.answer?.(outcome);
-      return;
+      answer?.(outcome);
     }
-    stream?.destroy();
+  }
+
+  /** What a wait gave is looked at as a handler's value is. A fallback gets a new head, and new time if it is async. */
+  private follow(value: unknown, answer: Answer, interruption: Error | undefined): void {
     if (interruption) this.response.startOver();
-    const answer = state.answer as Answer;
     const next = this.examine(value);
-    if (!(next instanceof Wait)) answer(this.conclude(next));
-    else {
-      // An answer to a timeout that is async itself needs time of its own.
+    if (next instanceof Wait) {
       if (interruption) this.clock.restart(this.routeTimeout);
       this.runInContext(() => this.begin(next, answer));
-    }
-  }
-
-  deliver(wait: Wait, body: Readable): void {
-    const { state } = this;
-    if (state.wait === wait && state.name === 'waiting') state.answer(this.conclude(body));
-  }
-
-  bodyFailed(error: Error): void {
-    if (this.state !== ANSWERED || this.isClosed) return;
-    this.recordFailure(error);
-    this.cancel(error, this.lastWait);
+    } else answer(this.conclude(next));
   }
 
   /** The status has been sent, so a failure can only be logged and end this stream. */
@@ -304,6 +296,19 @@ export class RequestLifecycle implements WaitHost {
     }
     if (this.isClosed) stream.destroy();
     else stream.finish(failure);
+  }
+
+  deliver(wait: Wait, body: Readable): void {
+    const { state } = this;
+    if (state.wait !== wait || state.name !== 'waiting') return;
+    this.state = HANDLING;
+    state.answer(this.conclude(body));
+  }
+
+  bodyFailed(error: Error): void {
+    if (this.state !== ANSWERED || this.isClosed) return;
+    this.recordFailure(error);
+    this.cancel(error, this.lastWait);
   }
 
   /** The one exit of every call. */

@@ -21,12 +21,13 @@ export function entityOfResponse(response: Response): ResponseEntity {
   const dropped = new Set([...HOP_BY_HOP, ...listOf(response, 'connection')]);
   const codings = listOf(response, 'content-encoding');
   const wasFetched = response.url !== '';
-  if (wasFetched && codings.length > 0 && codings.every((coding) => DECODED.has(coding))) {
-    dropped.add('content-encoding').add('content-length').add('content-digest');
-  }
+  const isDecoded = wasFetched && codings.length > 0 && codings.every((coding) => DECODED.has(coding));
+  if (isDecoded) dropped.add('content-encoding').add('content-length').add('content-digest');
   const headers: Record<string, string | string[]> = Object.fromEntries(
     [...response.headers].filter(([name]) => !dropped.has(name)),
   );
+  // A strong tag promises the very bytes that were sent.
+  if (isDecoded && String(headers.etag).startsWith('"')) headers.etag = `W/${headers.etag}`;
   if (headers['set-cookie']) headers['set-cookie'] = response.headers.getSetCookie?.() ?? headers['set-cookie'];
   return new ResponseEntity(response.status, headers, response.body);
 }

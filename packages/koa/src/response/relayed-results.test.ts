@@ -39,10 +39,14 @@ describe.each(PROTOCOLS)('over %s', (protocol) => {
       ['in a coding that fetch leaves on', { 'content-encoding': 'private' }, TEXT, 'private'],
     ])('%s keeps its status, headers and body', async (_, own, body, coding) => {
       const common = { 'content-type': 'text/csv', 'set-cookie': ['a=1', 'b=2'] };
-      const { url } = await upstream({ ...common, ...own, connection: 'keep-alive, x-hop', 'x-hop': '1' }, body);
+      const etag = body === zipped ? 'W/"v1"' : '"v1"';
+      const { url } = await upstream(
+        { ...common, ...own, etag: '"v1"', connection: 'keep-alive, x-hop', 'x-hop': '1' },
+        body,
+      );
       const { ask, logger } = await serving(() => fetch(url));
       const response = await ask();
-      expect(response).toMatchObject({ status: 404, headers: common, text: TEXT });
+      expect(response).toMatchObject({ status: 404, headers: { ...common, etag }, text: TEXT });
       expect([response.headers['content-encoding'], response.headers['x-hop']]).toEqual([coding, undefined]);
       expect(await ask('/', { method: 'HEAD' })).toMatchObject({ status: 404, headers: common, text: '' });
       expect(logger.problems()).toEqual([]);

@@ -23,7 +23,9 @@ function checkLength(res: NodeResponse, body: Readable, declared: number): void 
   const fail = (): void => {
     const found = length > declared ? 'more' : length;
     cutResponse(res);
-    body.destroy(new IllegalStateError(`Content-Length is ${declared}, but the stream had ${found} bytes`));
+    // A stream that has ended, or whose source is slow to close, would not report an error given to `destroy`.
+    body.emit('error', new IllegalStateError(`Content-Length is ${declared}, but the stream had ${found} bytes`));
+    body.destroy();
   };
   body.prependListener('data', (chunk: string | Uint8Array) => {
     length += Buffer.byteLength(chunk);

@@ -2,6 +2,7 @@ import { ClosedError, TaskRejectedError } from '../failure/errors';
 import { toError } from '../failure/to-error';
 import { checkOptions, checkValue, type OptionRule, optionRules as rules } from '../options/check-options';
 import { NotPortableError } from '../portable/errors';
+import { endIfNeverReturned } from '../stream/orphans';
 import type { SseEmitter } from '../stream/sse-emitter';
 import { type BroadcastMessage, onEnd } from './broadcast-topic';
 import type { Broadcaster, BroadcasterOptions, PublishOptions, SubscribeOptions } from './broadcaster';
@@ -65,6 +66,7 @@ export abstract class BroadcasterBase<T = unknown> implements Broadcaster<T> {
     this.#subscriberCount++;
     this.attach(topic, emitter, options.lastEventId || undefined).catch((error) => emitter.completeWithError(error));
     onEnd(emitter, () => this.#leave(topic, emitter));
+    endIfNeverReturned(emitter);
     return emitter;
   }
 

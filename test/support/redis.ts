@@ -73,7 +73,7 @@ export async function startRedis(settings = [], { isSentinel = false } = {}) {
 }
 
 /** A server that also takes TLS, on `tlsPort`. `pem` is its self-signed certificate and key, which clients may use too. */
-export async function startRedisWithTls(settings = []) {
+export async function startRedisWithTls(settings = [], options = {}) {
   const folder = mkdtempSync(join(tmpdir(), 'deferral-tls-'));
   const [cert, key] = [join(folder, 'cert.pem'), join(folder, 'key.pem')];
   const tlsPort = await freePort();
@@ -81,7 +81,7 @@ export async function startRedisWithTls(settings = []) {
     const request = 'req -x509 -nodes -days 1 -newkey rsa:2048 -subj /CN=test -addext subjectAltName=IP:127.0.0.1';
     execFileSync('openssl', [...request.split(' '), '-keyout', key, '-out', cert], { stdio: 'pipe' });
     const files = [`tls-cert-file "${cert}"`, `tls-key-file "${key}"`, `tls-ca-cert-file "${cert}"`];
-    const redis = await startRedis([`tls-port ${tlsPort}`, ...files, ...settings]);
+    const redis = await startRedis([`tls-port ${tlsPort}`, ...files, ...settings], options);
     return { ...redis, tlsPort, pem: { cert: readFileSync(cert, 'utf8'), key: readFileSync(key, 'utf8') } };
   } finally {
     rmSync(folder, { recursive: true, force: true });

@@ -13,9 +13,13 @@ describeWithRedis('a full Redis', () => {
     const listen = await serveTopics(parts.broadcaster);
     const first = await listen('other');
     await parts.expectWorking();
+    await parts.registry.complete('kept', 'result');
     await limitTo(redis, 1);
     for (let round = 0; round < 20; round++) await parts.expectRefusing();
-    const second = await listen('other');
+    const [second, waiter] = [await listen('other'), parts.registry.park('kept')];
+    expect((await listen('new')).response.statusCode).toBe(503);
+    await parts.registry.forget('kept');
+    expect(waiter.getResult()).toBe('result');
     await parts.expectLogs(/refuses writes OOM/);
     await limitTo(redis, 0);
     await parts.expectWorking();
@@ -57,6 +61,18 @@ describeWithRedis('a full Redis', () => {
     const parts = createParts(redis.url, { functions: { size: (_task, bytes) => bytes.length } });
     expect(await Promise.all(results)).toEqual(Array(10).fill(500_000));
     await parts.expectWorking();
+  });
+});
+
+describeWithRedis('a Redis with too few replicas', () => {
+  test('is treated as a full one, also from the start', async () => {
+    const redis = await during(startRedis(['min-replicas-to-write 1']));
+    const parts = createParts(redis.url);
+    await parts.expectRefusing();
+    await parts.expectLogs(/refuses writes NOREPLICAS/);
+    await redis.command('CONFIG', 'SET', 'min-replicas-to-write', '0');
+    await parts.expectWorking();
+    await parts.expectLogs(/refuses writes NOREPLICAS/, /accepts writes again/);
   });
 });
 

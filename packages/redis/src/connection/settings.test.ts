@@ -128,6 +128,21 @@ describeWithTls('TLS', () => {
     await parts.expectLogs();
   });
 
+  test('works through Sentinel, and is named where Sentinel mode would ignore it', async () => {
+    const { tlsPort, pem } = await during(startRedisWithTls());
+    const sentinel = await during(
+      startRedisWithTls([`sentinel monitor main ${host} ${tlsPort} 1`], { isSentinel: true }),
+    );
+    const connection = {
+      name: 'main',
+      sentinels: [{ host, port: sentinel.tlsPort }],
+      sentinelTLS: { ca: sentinel.pem.cert, ...sentinel.pem },
+      tls: { ca: pem.cert, ...pem },
+    };
+    await createParts({ ...connection, enableTLSForSentinelMode: true }).expectWorking();
+    await createParts(connection).expectLogs(/unless enableTLSForSentinelMode/, /Redis is unavailable/);
+  });
+
   // The server may hang up before its alert is read, which takes a second line to tell.
   test('a missing client certificate is named as the cause', async () => {
     const { tlsPort: port, pem } = await during(startRedisWithTls());

@@ -1,3 +1,4 @@
+import { isWriteStop } from '../connection/failures';
 import type { RedisLink } from '../connection/redis-link';
 import { EVEN_IF_FULL, script } from '../connection/script';
 
@@ -50,17 +51,16 @@ const inspect = script<[now: number, valid: string[]]>(
   return { now, valid }`,
 );
 
-const redeem = script<unknown>(
-  'deferralRedeem',
+const useUp = script<unknown>(
+  'deferralUseUp',
   `${NOW}
-  local id, channel, outcome = ARGV[1], ARGV[2], ARGV[3]
-  local left = tonumber(redis.call('ZSCORE', KEYS[1], id) or 0) - now
-  if left > 0 and outcome ~= '' then
-    redis.pcall('SET', KEYS[2], outcome, 'PX', left)
-    redis.call('ZREM', KEYS[1], id)
-  else outcome = '' end
-  redis.call('PUBLISH', channel, id .. ' ' .. outcome)`,
+  local left = tonumber(redis.call('ZSCORE', KEYS[1], ARGV[1]) or 0) - now
+  if left > 0 then redis.call('PEXPIRE', KEYS[2], left) end
+  redis.call('ZREM', KEYS[1], ARGV[1])`,
 );
+
+/** Milliseconds for which an outcome is stored if its job has no ticket. */
+const UNWANTED_RETENTION = 10_000;
 
 /** `unwanted` is a job that exists but has no ticket; `gone` is one that left no outcome. */
 export type JobState = 'pending' | 'done' | 'unwanted' | 'gone';
@@ -104,11 +104,20 @@ export class Tickets {
   }
 
   /**
-   * Announces the outcome, and stores it unless Redis is full. With an empty outcome or no ticket, the caller is told
-   * only that a run has ended.
+   * Stores the outcome unless Redis is full, and announces it. An empty one tells the caller only that a run has ended.
+   * This is no single script, because Lua takes many times as long to pass a large outcome on.
    */
   redeem(id: string, replyTo: string, outcome: string): Promise<unknown> {
-    return this.link.run(redeem([this.key, this.replyKey(id)], [id, replyTo, outcome]));
+    const [key, message] = [this.replyKey(id), `${id} ${outcome}`];
+    if (outcome === '') return this.link.run((client) => client.publish(replyTo, message));
+    const unlessFull = (error: Error): unknown => isWriteStop(error) || Promise.reject(error);
+    return this.link.run((client) =>
+      Promise.all([
+        client.set(key, outcome, 'PX', UNWANTED_RETENTION, 'NX').catch(unlessFull),
+        client.publish(replyTo, message),
+        useUp([this.key, key], [id])(client),
+      ]),
+    );
   }
 
   readOutcome(id: string): Promise<string | null> {

@@ -220,6 +220,33 @@ describe('the caller', () => {
     expect(await calls()).toEqual([undefined, undefined]);
   });
 
+  test("passes a request's tenant on", async () => {
+    enable();
+    const request = new MockWebRequest({ configure: (configurer) => configurer.setTenantResolver(() => 'acme') });
+    expect(await new WebAsyncManager(request).resolve(() => runner.run(() => currentTask().tenant))).toBe('acme');
+  });
+
+  test('leaves nothing in an empty context: not from an earlier call, nor from where the package was loaded', async () => {
+    const storage = new AsyncLocalStorage();
+    let core;
+    const load = () => {
+      core = require('@deferral/core');
+    };
+    storage.run('loader', () => jest.isolateModules(load));
+    const taskDecorator = (task) => {
+      const inherited = storage.getStore();
+      storage.enterWith('an earlier call');
+      return async (context) => [inherited, await task(context)];
+    };
+    enabled.push(core.enableAsync({ executor: new core.SyncTaskExecutor({ taskDecorator }) }));
+    class Detached {
+      @core.Async({ emptyContext: true }) async run() {
+        return 'ran';
+      }
+    }
+    for (const _call of [1, 2]) expect(await new Detached().run()).toEqual([undefined, 'ran']);
+  });
+
   test('lends its context, unless the method asks for an empty one', async () => {
     enable();
     const transaction = new AsyncLocalStorage();

@@ -1,3 +1,4 @@
+import { AsyncLocalStorage } from 'node:async_hooks';
 import { once } from 'node:events';
 import { mkdtempSync, readFileSync, rmSync } from 'node:fs';
 import * as http from 'node:http';
@@ -5,6 +6,7 @@ import * as http2 from 'node:http2';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { brotliCompressSync, deflateSync, gzipSync } from 'node:zlib';
+import { DeferredResult } from '@deferral/core';
 import { deferContinue } from '@deferral/core/http';
 import {
   CurrentRequest,
@@ -297,6 +299,19 @@ test("a program's own checkContinue listener has the last word", async () => {
   server.on('request', () => seen.push('routed')).on('checkContinue', (_req, res) => res.writeHead(417).end());
   const socket = raw('POST /bytes HTTP/1.1\r\nHost: test\r\nContent-Length: 1\r\nExpect: 100-continue\r\n\r\n');
   expect([`${await once(socket, 'data')}`, seen]).toEqual([expect.stringMatching(/^HTTP\/1.1 417/), []]);
+});
+
+test("what a method puts in its context after the body was read reaches its result's callbacks", async () => {
+  const storage = new AsyncLocalStorage();
+  @RestController()
+  class Waiting {
+    @PostMapping('/', { timeout: 200 }) wait(@RequestBody() user) {
+      storage.enterWith(user);
+      const result = new DeferredResult();
+      return result.onTimeout(() => result.setResult({ user: storage.getStore() }));
+    }
+  }
+  expect((await (await start({ controllers: [Waiting] })).post('/', 'ann')).body).toEqual({ user: 'ann' });
 });
 
 describe('an upload, once its request is over,', () => {

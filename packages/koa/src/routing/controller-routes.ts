@@ -83,7 +83,7 @@ function invoke(
     if (value instanceof Promise) {
       return value.then((ready) => {
         if (request.cancelReason) throw request.cancelReason;
-        return invoke(controller, key, readers, request, [...args, ready]);
+        return request.callHandler(() => invoke(controller, key, readers, request, [...args, ready]));
       });
     }
     args.push(value);

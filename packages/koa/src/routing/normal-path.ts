@@ -1,5 +1,3 @@
-import type { Context, Next } from 'koa';
-
 const MAY_DIFFER = /%|\/\./;
 const BROKEN_ESCAPE = /%(?![0-9a-f]{2})/i;
 const UNRESERVED = /[\w.~-]/;
@@ -29,12 +27,4 @@ function withoutDotSegments(path: string): string {
 /** The one spelling of all the paths that mean the same as this one. */
 export function normalPath(path: string): string {
   return MAY_DIFFER.test(path) ? withoutDotSegments(normalEncoding(path)) : path;
-}
-
-/** Goes first in an application's own Koa app, so that guards and routes judge the same path. */
-export function normalizePath({ request }: Context, next: Next): Promise<unknown> {
-  const { path } = request;
-  const normal = normalPath(path);
-  if (normal !== path) request.path = normal;
-  return next();
 }

@@ -43,6 +43,7 @@ test.each([
   ['/jobs/3:cancel', { id: '3' }],
   ['/page', {}],
   ['/page/2', { number: '2' }],
+  ['/users/%2E%2E', { id: '..' }],
   ['/users/a%2fb', { id: 'a/b' }],
   ['/users/%2561', { id: '%61' }],
   ['/files/.hidden/a..b', { rest: '.hidden/a..b' }],

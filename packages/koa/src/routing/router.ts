@@ -31,7 +31,7 @@ export function createRouter(
     const handle = (ctx: Context): Promise<void> => dispatch(ctx, support, endpoint);
     const chain: (ctx: Context) => Promise<void> = middleware.length > 0 ? compose([...middleware, handle]) : handle;
     const serve = (ctx: Context): Promise<void> => {
-      if (support.isDraining && !isAccepted(ctx)) return refuseWhileClosing(ctx);
+      if (support.isDraining && !isAccepted(ctx)) return refuseWhileClosing(ctx, support);
       return asyncMethods ? asyncMethods.run(() => chain(ctx)) : chain(ctx);
     };
     naming(`${label}: path "${path}"`, () => router.register(path, [...methods], serve));

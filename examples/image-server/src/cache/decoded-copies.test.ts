@@ -38,9 +38,13 @@ test('a reduction that is damaged is passed over, and one that is replaced goes'
   await waitUntil(() => filesIn(server, 'cache').length === 2);
 });
 
-test('a damaged original gives the filler, though its reduction is whole', async () => {
+test.each([
+  ['cut', (bytes) => bytes.subarray(0, 100)],
+  ['changed in place', (bytes) => bytes.fill(0, 100, 200)],
+])('an original that is %s gives the filler, though its reduction is whole', async (_how, damage) => {
   const server = await startServer();
-  await server.put('photo', await photo());
-  writeFileSync(fileOf(server, 'photo'), 'damaged');
+  const bytes = await photo();
+  await server.put('photo', bytes);
+  writeFileSync(fileOf(server, 'photo'), damage(bytes));
   expect((await server.get('/image/400/300/photo')).headers['x-image-filler']).toBe('true');
 });

@@ -63,9 +63,13 @@ export class DecodedCopies {
     return halvings === undefined ? 0 : bytesOf(variant.original, halvings);
   }
 
-  /** A copy that can stand in for the original. There is none for its first resize, which thus notices damage. */
-  async find(variant: Variant): Promise<Source | undefined> {
-    return this.#recentlyResized.get(keyOf(variant.original)) && this.#copyFor(variant);
+  /** A copy that can stand in for the original. The first resize asks `isIntact`, and thus notices damage. */
+  async find(variant: Variant, isIntact: () => Promise<boolean>): Promise<Source | undefined> {
+    const key = keyOf(variant.original);
+    const size = this.sizeOfCopy(variant);
+    if (size === undefined || !(this.#recentlyResized.get(key) || (await isIntact()))) return undefined;
+    this.#recentlyResized.set(key, true, { size });
+    return this.#copyFor(variant);
   }
 
   /** The best source for the variant, once the original has been read. `open` decodes the original. */

@@ -82,6 +82,10 @@ export class Library {
     return lookup.outcome;
   }
 
+  looksIntact(original: Original): Promise<boolean> {
+    return this.store.looksIntact(original);
+  }
+
   /** The bytes of the original or, if that has been replaced, its successor with the successor's bytes. */
   async load(original: Original, attempt = 1): Promise<Loaded> {
     const bytes = await this.store.read(original);

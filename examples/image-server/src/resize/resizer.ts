@@ -109,7 +109,7 @@ export class Resizer {
   }
 
   async #make(wanted: Variant, { task, need }: Job): Promise<Rendition> {
-    const copy = await this.copies.find(wanted);
+    const copy = await this.copies.find(wanted, () => this.library.looksIntact(wanted.original));
     if (copy) return finish(wanted, Promise.resolve(copy), task);
 
     const { original, bytes } = await this.library.load(wanted.original);

@@ -1,5 +1,5 @@
 import { hash, randomBytes } from 'node:crypto';
-import { access, mkdir, readdir, readFile, rename, rm } from 'node:fs/promises';
+import { access, mkdir, readdir, readFile, rename, rm, stat, utimes } from 'node:fs/promises';
 import { join } from 'node:path';
 import type { Logger } from '@deferral/core';
 import { z } from 'zod';
@@ -58,12 +58,23 @@ export class FileStore implements OriginalStore {
     return readFile(join(this.folder.originals, entry.file)).catch(ignoreMissing);
   }
 
+  async looksIntact({ id, digest, size }: Original): Promise<boolean> {
+    const entry = await this.#entry(id);
+    if (!entry?.file || entry.original.digest !== digest) return false;
+    const paths = [join(this.folder.originals, entry.file), this.#recordPath(id)];
+    const [file, record] = await Promise.all(paths.map((path) => stat(path).catch(ignoreMissing)));
+    // The bytes were written before their record.
+    return file?.size === size && record !== undefined && file.mtimeMs < record.mtimeMs;
+  }
+
   put(upload: NewOriginal, bytes: Buffer, signal?: AbortSignal): Promise<Stored> {
     const { id } = upload;
     const file = `${randomBytes(8).toString('hex')}-${id}.${upload.type}`;
     const commit = async (draft: string, turn: Turn): Promise<Stored> => {
       const previous = await this.#entry(id);
       for (const name of [file, ...(await this.#filesOf(previous))]) await turn.stake(name);
+      // File times are coarse, and `looksIntact` needs this one to be earlier than the record's.
+      await utimes(draft, new Date(), new Date(Date.now() - 1000)).catch(() => {});
       await rename(draft, join(turn.gate, file));
       await moveDurably(join(turn.gate, file), join(this.folder.originals, file));
 

@@ -46,6 +46,7 @@ function behavesAsAStore(createStorage) {
     expect(second.created).toBe(false);
     expect(second.original.modified).toBeGreaterThan(first.original.modified);
     expect(await store.read(first.original)).toBeUndefined();
+    expect([await store.looksIntact(first.original), await store.looksIntact(second.original)]).toEqual([false, true]);
     expect(await contentOf(store, 'photo')).toBe('new');
   });
 

@@ -19,6 +19,9 @@ export interface OriginalStore {
   /** Undefined when these bytes are gone: replaced, deleted or lost. They are not checked against the digest. */
   read(original: Original): Promise<Buffer | undefined>;
 
+  /** Whether these bytes are there and show no sign of change, as far as can be told without loading them. */
+  looksIntact(original: Original): Promise<boolean>;
+
   /** All or nothing, and durable once it resolves. Nothing is committed after `signal` has aborted. */
   put(original: NewOriginal, bytes: Buffer, signal?: AbortSignal): Promise<Stored>;
 

@@ -40,6 +40,9 @@ const SELECT_SLICES = `
   FROM deferral_images.originals, generate_series(1, octet_length(bytes), ${SLICE}) AS start
   WHERE id = $1 AND digest = $2 ORDER BY start`;
 
+const SELECT_INTACT = `
+  SELECT FROM deferral_images.originals WHERE id = $1 AND digest = $2 AND encode(sha256(bytes), 'hex') = digest`;
+
 /** The SQLSTATE classes of bad data, which would be a bug here. Any other failure is an outage of some kind. */
 const BAD_DATA = /^2[23]/;
 
@@ -73,6 +76,10 @@ export class PostgresStore implements OriginalStore {
   async read({ id, digest }: Original): Promise<Buffer | undefined> {
     const rows = await this.#select<{ slice: Buffer }>(SELECT_SLICES, id, digest);
     return rows.length > 0 ? Buffer.concat(rows.map((row) => row.slice)) : undefined;
+  }
+
+  async looksIntact({ id, digest }: Original): Promise<boolean> {
+    return (await this.#select(SELECT_INTACT, id, digest)).length > 0;
   }
 
   put(upload: NewOriginal, bytes: Buffer, signal?: AbortSignal): Promise<Stored> {

@@ -6,7 +6,14 @@ export { AsyncQueue, type AsyncQueueOptions, type TakeOptions } from './coordina
 export type { DeferredResultRegistry } from './coordination/deferred-result-registry';
 export { InMemoryDeferredResultRegistry, type InMemoryRegistryOptions } from './coordination/in-memory-registry';
 export { type DiagnosticsEvents, onDiagnostics } from './on-diagnostics';
-export type { TaskDropEvent, TaskEndEvent, TaskEvent, TaskStartEvent } from './executor/task-events';
+export type {
+  ExecutorLimitEvent,
+  ExecutorOverloadEvent,
+  TaskDropEvent,
+  TaskEndEvent,
+  TaskEvent,
+  TaskStartEvent,
+} from './executor/task-events';
 export type { RequestEndEvent, RequestEvent, RequestOutcome } from './request/request-events';
 export { executorOptionsFrom, executorOptionsFromEnv } from './executor/executor-properties';
 export type { ExecutorOptions, PooledTaskExecutorOptions, PoolSizeOptions } from './executor/pool-options';
@@ -27,6 +34,7 @@ export type {
   ExecutorDefaults,
   ExecutorStats,
   QueuedTask,
+  RefusalCause,
   Runnable,
   SubmitOptions,
   TaskContext,
@@ -41,6 +49,7 @@ export {
   DeferralError,
   IllegalStateError,
   type RejectionReason,
+  type ShedCause,
   StreamOverflowError,
   TaskCancelledError,
   TaskRejectedError,

@@ -7,7 +7,7 @@ import { collectMetrics } from '@deferral/metrics';
 import Router from '@koa/router';
 import Koa from 'koa';
 import { Counter, Registry, register } from 'prom-client';
-import { eventually, serve, sleep, start } from '#test/http';
+import { eventually, recordingLogger, serve, sleep, start } from '#test/http';
 
 let registry;
 let collector;
@@ -77,6 +77,29 @@ describe('executor metrics', () => {
     expect(Number(series['task_run_seconds_sum{executor="reports"}'])).toBeGreaterThan(0.1);
   });
 
+  test('show the limit, the overload and the cause of each refusal, and no tenant', async () => {
+    const executor = new PooledTaskExecutor({ name: 'one', corePoolSize: 1, logger: recordingLogger() });
+    collect();
+    await executor.submit(() => sleep(100));
+    const submit = (timeout, options = {}) => executor.submit(() => opened, { timeout, tenant: 'acme', ...options });
+    const { open, opened } = gate();
+    const tasks = Array.from({ length: 100 }, () => submit(5000));
+    tasks.push(submit(60_000), submit(60_000, { maxQueueWait: 200 }));
+    const settled = Promise.allSettled(tasks);
+    const series = await scrape();
+    open();
+    await settled;
+    expect(series).toMatchObject({
+      'executor_limit{executor="one"}': '1',
+      'executor_overloaded{executor="one"}': '1',
+      'tasks_refused_total{executor="one",cause="overload"}': '1',
+      'tasks_refused_total{executor="one",cause="queue-wait"}': '1',
+      'tasks_refused_total{executor="one",cause="full"}': '0',
+    });
+    expect(Number(series['tasks_refused_total{executor="one",cause="deadline"}'])).toBeGreaterThan(2);
+    expect(Object.keys(series).join()).not.toContain('acme');
+  });
+
   test('tell the ways in which a task ends', async () => {
     const executor = new PooledTaskExecutor({ name: 'one', corePoolSize: 1 });
     collect();
@@ -88,7 +111,7 @@ describe('executor metrics', () => {
       executor.submit(() => opened, running),
       executor.submit(() => {}, queued),
       executor.submit(() => {}, { kind: 'slow', timeout: 20 }),
-      executor.submit(() => {}, { maxQueueWait: 1 }),
+      executor.submit(() => {}, { kind: 'unseen', timeout: 15 }),
       executor.submit(() => Promise.reject(new Error('broken'))),
     ]);
     await sleep(20);

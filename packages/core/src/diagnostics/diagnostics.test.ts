@@ -26,7 +26,7 @@ test('the channels tell the story of requests and their tasks', async () => {
   for (const name of names) unsubscribe(`deferral:${name}`, listener);
   expect(events).toEqual([
     ...['request:start /served', 'request:park /served', 'task:submit', 'task:start 0'],
-    ...['request:start /refused', 'request:park /refused', 'task:submit', 'task:drop rejected'],
+    ...['request:start /refused', 'request:park /refused', 'task:submit', 'task:drop rejected full'],
     ...['request:end /refused rejected 200 0 true', 'task:end 40 result', 'request:end /served result 200 40 true'],
   ]);
 });

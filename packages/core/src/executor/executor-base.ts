@@ -9,20 +9,38 @@ import type { Slot } from './slot-pool';
 import { NO_OPTIONS, readSubmitOptions } from './submit-options';
 import { Task, type TaskHost } from './task';
 import { channels, type TaskDropEvent } from './task-events';
-import type { Callable, ExecutorDefaults, ExecutorStats, Runnable, SubmitOptions, TaskExecutor } from './task-executor';
+import type {
+  Callable,
+  ExecutorDefaults,
+  ExecutorStats,
+  RefusalCause,
+  Runnable,
+  SubmitOptions,
+  TaskExecutor,
+} from './task-executor';
 import { ownerOf, type TaskOwner } from './task-owner';
 import type { TaskRun } from './task-run';
 
 const RUNNABLE = rules.either(rules.function, rules.withMethods('an object with run()', 'run'));
+const NO_REFUSALS = {
+  full: 0,
+  discarded: 0,
+  displaced: 0,
+  shutdown: 0,
+  unavailable: 0,
+  deadline: 0,
+  'queue-wait': 0,
+  overload: 0,
+};
 let unnamedExecutors = 0;
 
 /** Turns submissions into tasks, and accounts for them. Subclasses decide when each one runs. */
 export abstract class ExecutorBase implements TaskExecutor {
   /** @internal */
-  protected readonly counts = { completedCount: 0, rejectedCount: 0, shedCount: 0 };
-  /** @internal */
   protected isShutDown = false;
   readonly #options: PooledTaskExecutorOptions;
+  readonly #counts = { completedCount: 0, rejectedCount: 0, shedCount: 0 };
+  readonly #refusals: Record<RefusalCause, number> = { ...NO_REFUSALS };
   #name: string | undefined;
   #logger: Logger | undefined;
 
@@ -103,7 +121,7 @@ export abstract class ExecutorBase implements TaskExecutor {
 
   /** @internal */
   protected recordEnd(task: Task, run: TaskRun, failed: boolean, now: number): void {
-    this.counts.completedCount++;
+    this.#counts.completedCount++;
     if (!channels.taskEnd.hasSubscribers) return;
     const outcome = task.cancelled ? 'cancelled' : failed ? 'error' : 'result';
     channels.taskEnd.publish({ executor: this, task, runTime: now - run.startedAt, outcome });
@@ -112,9 +130,16 @@ export abstract class ExecutorBase implements TaskExecutor {
   /** @internal */
   protected recordDrop(task: Task, error: unknown): void {
     const reason = dropReason(error);
-    if (reason === 'rejected') this.counts.rejectedCount++;
-    if (reason === 'shed') this.counts.shedCount++;
-    if (channels.taskDrop.hasSubscribers) channels.taskDrop.publish({ executor: this, task, reason });
+    if (reason === 'rejected') this.#counts.rejectedCount++;
+    if (reason === 'shed') this.#counts.shedCount++;
+    const cause = refusalCause(error);
+    if (cause) this.#refusals[cause]++;
+    if (channels.taskDrop.hasSubscribers) channels.taskDrop.publish({ executor: this, task, reason, cause });
+  }
+
+  /** @internal */
+  protected counts(): Pick<ExecutorStats, 'completedCount' | 'rejectedCount' | 'shedCount' | 'refusals'> {
+    return { ...this.#counts, refusals: { ...this.#refusals } };
   }
 
   #accept(task: Task, options: SubmitOptions): void {
@@ -164,6 +189,11 @@ export const toCallable = (runnable: Runnable): Callable =>
   typeof runnable === 'function' ? runnable : (task) => runnable.run(task);
 
 const isDiscarded = (error: unknown): boolean => error instanceof TaskRejectedError && error.reason === 'discarded';
+
+function refusalCause(error: unknown): RefusalCause | undefined {
+  if (error instanceof TaskRejectedError) return error.reason;
+  return error instanceof AsyncRequestTimeoutError ? error.shedCause : undefined;
+}
 
 function dropReason(error: unknown): TaskDropEvent['reason'] {
   if (error instanceof TaskRejectedError) return 'rejected';

@@ -44,6 +44,7 @@ const PROPERTIES: Record<string, [keyof PooledTaskExecutorOptions, Form]> = {
   'keep-alive-seconds': ['keepAliveSeconds', NUMBER],
   name: ['name', TEXT],
   'thread-name-prefix': ['threadNamePrefix', TEXT],
+  adaptive: ['adaptive', FLAG],
   'deadline-aware': ['deadlineAware', FLAG],
   'max-queue-wait': ['maxQueueWait', MILLISECONDS],
   'max-run-time': ['maxRunTime', MILLISECONDS],

@@ -1,8 +1,6 @@
-import { ConfigurationError } from '../failure/errors';
 import type { Logger } from '../logging/logger';
-import { optionRules as rules } from '../options/check-options';
+import { checkValue, type OptionRule, optionRules as rules } from '../options/check-options';
 import type { RejectedExecutionHandler } from './rejection-policies';
-import type { PoolSizes } from './slot-pool';
 import type { QueuedTask, TaskDecorator } from './task-executor';
 
 /** The options that every executor takes. */
@@ -28,6 +26,13 @@ export interface PoolSizeOptions {
 }
 
 export interface PooledTaskExecutorOptions extends ExecutorOptions, PoolSizeOptions {
+  /**
+   * Whether the pool finds its own size, from `corePoolSize` (default 1) up to `maxPoolSize` (default 100). Left out,
+   * a pool that is given a size keeps it, and one that is given none starts at 100 and adapts below that.
+   */
+  readonly adaptive?: boolean | undefined;
+  /** A tenant's share of slot time, against the others that compete for it. Asked for each task. Default: 1 for all. */
+  readonly tenantWeight?: ((tenant: string) => number) | undefined;
   /** Decides when slots and queue are full. Default: `new AbortPolicy()`. */
   readonly rejectedExecutionHandler?:
     | RejectedExecutionHandler
@@ -35,9 +40,9 @@ export interface PooledTaskExecutorOptions extends ExecutorOptions, PoolSizeOpti
     | undefined;
   /** Orders the queue in place of priority, as for `Array.sort`. Ties go by arrival. A queued task's rank must not change. */
   readonly comparator?: ((a: QueuedTask, b: QueuedTask) => number) | undefined;
-  /** Whether to shed tasks that cannot meet their deadline, on arrival and while they wait. Default: true. */
+  /** Whether to refuse early what cannot finish in time, and to keep the queue short in overload. Default: true. */
   readonly deadlineAware?: boolean | undefined;
-  /** Milliseconds that a task may wait for a slot. Default: 0, no limit. */
+  /** Milliseconds that a task may wait for a slot. One that would wait longer is refused at once. Default: 0, no limit. */
   readonly maxQueueWait?: number | undefined;
   /** Milliseconds from a task's start until it is cancelled. Default: 0, no limit. */
   readonly maxRunTime?: number | undefined;
@@ -68,6 +73,8 @@ export const POOL_RULES = {
     rules.withMethods('a policy such as new AbortPolicy()', 'rejectedExecution'),
     rules.function,
   ),
+  adaptive: rules.boolean,
+  tenantWeight: rules.function,
   comparator: rules.function,
   deadlineAware: rules.boolean,
   maxQueueWait: rules.milliseconds,
@@ -76,28 +83,16 @@ export const POOL_RULES = {
   awaitTerminationSeconds: rules.seconds,
 };
 
-const DEFAULT_SIZES: PoolSizes = { corePoolSize: 100, maxPoolSize: 100, queueCapacity: 1000, keepAliveSeconds: 60 };
+const WEIGHT: OptionRule = {
+  expected: 'a finite number above 0',
+  accepts: (value) => Number.isFinite(value) && (value as number) > 0,
+};
 
-/** Applies `change`. In a pool of fixed size, one size given alone sets both. */
-export function resolveSizes(change: PoolSizeOptions, current: PoolSizes = DEFAULT_SIZES): PoolSizes {
-  const both = current.corePoolSize === current.maxPoolSize ? (change.corePoolSize ?? change.maxPoolSize) : undefined;
-  const sizes = {
-    corePoolSize: change.corePoolSize ?? both ?? current.corePoolSize,
-    maxPoolSize: change.maxPoolSize ?? both ?? current.maxPoolSize,
-    queueCapacity: change.queueCapacity ?? current.queueCapacity,
-    keepAliveSeconds: change.keepAliveSeconds ?? current.keepAliveSeconds,
+/** The user's `tenantWeight`, with its answers checked. */
+export function weightsOf({ tenantWeight }: PooledTaskExecutorOptions): (tenant: string) => number {
+  return (tenant) => {
+    const weight = tenantWeight ? tenantWeight(tenant) : 1;
+    checkValue('PooledTaskExecutor', 'the result of tenantWeight', weight, WEIGHT);
+    return weight;
   };
-  const problem = findProblem(sizes);
-  if (problem) throw new ConfigurationError(`PooledTaskExecutor: ${problem}`);
-  return sizes;
-}
-
-function findProblem({ corePoolSize: core, maxPoolSize: max, queueCapacity }: PoolSizes): string | undefined {
-  if (max < 1) return `corePoolSize must be at least 1 unless maxPoolSize is given, but was ${core}`;
-  if (core === Infinity) return 'corePoolSize must be given when maxPoolSize is Infinity';
-  if (max < core) return `maxPoolSize must be at least corePoolSize (${core}), but was ${max}`;
-  if (max > core && queueCapacity === Infinity) {
-    return `maxPoolSize must equal corePoolSize (${core}) when queueCapacity is Infinity, as such a queue never fills, but was ${max}`;
-  }
-  return undefined;
 }

@@ -103,6 +103,9 @@ describe('admission', () => {
     [{ corePoolSize: 1, maxPoolSize: 2, queueCapacity: Infinity }, 'when queueCapacity is Infinity'],
     [{ maxRunTime: 2 ** 31 }, 'maxRunTime must be a number of milliseconds from 0 to 2147483647'],
     [{ keepAliveSeconds: Number.NaN }, 'but was NaN'],
+    [{ adaptive: true, maxPoolSize: Infinity }, 'maxPoolSize must be finite when adaptive is true'],
+    [{ adaptive: true, corePoolSize: 200 }, 'maxPoolSize must be at least corePoolSize (200), but was 100'],
+    [{ tenantWeight: { acme: 3 } }, 'tenantWeight must be a function'],
     [{ coreSize: 1 }, 'unknown option "coreSize"'],
   ])('refuses %j', (options, message) => {
     expect(() => new PooledTaskExecutor(options)).toThrow(message);

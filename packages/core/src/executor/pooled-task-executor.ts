@@ -1,31 +1,36 @@
-import { Shedder } from '../admission/shedder';
 import { now } from '../context/clock';
-import { isThenable, within } from '../context/waiting';
+import { within } from '../context/waiting';
 import { TaskRejectedError } from '../failure/errors';
 import { checkOptions } from '../options/check-options';
+import { Admission } from './admission/admission';
 import { ExecutorBase } from './executor-base';
+import { OverloadReporter } from './overload-reporter';
+import { LoopPacer } from './pacing/loop-pacer';
+import { PoolLoad } from './pool-load';
 import {
   POOL_RULES,
   type PooledTaskExecutorOptions,
   type PoolSizeOptions,
-  resolveSizes,
   SIZE_RULES,
+  weightsOf,
 } from './pool-options';
-import { AbortPolicy, type RejectedTask } from './rejection-policies';
+import { PoolSizer } from './pool-sizer';
+import { type PoolSizes, resolveSizes, sizesFor } from './pool-sizes';
+import { type Account, FairShares } from './queue/fair-shares';
+import { TaskQueue } from './queue/task-queue';
+import { decideRejection } from './rejection';
+import { Shedder } from './shedder';
 import { nextBorrower, unjoin } from './slot-loans';
 import { type Slot, SlotPool } from './slot-pool';
 import type { Task, TaskHost } from './task';
+import { channels } from './task-events';
 import type { ExecutorStats } from './task-executor';
-import { TaskQueue } from './task-queue';
 import type { TaskRun } from './task-run';
-import { TurnBudget } from './turn-budget';
 
 const { nextTick } = process;
 
-/** A handler that is about to return its DeferredResult gets to do so first, so that `run` knows the deadline. */
-function startOf(task: Task, slot: Slot): () => void {
-  return () => (task.owner?.isUnattached ? nextTick(() => task.start(slot.name)) : task.start(slot.name));
-}
+/** In overload a tenant may hold this many queue places for each that is free, which leaves room for the others. */
+const PLACES_PER_FREE_PLACE = 2;
 
 const byPriority = (a: Task, b: Task): number => b.priority - a.priority;
 
@@ -36,23 +41,24 @@ const byPriority = (a: Task, b: Task): number => b.priority - a.priority;
  */
 export class PooledTaskExecutor extends ExecutorBase {
   readonly #options: PooledTaskExecutorOptions;
-  readonly #queue: TaskQueue;
   readonly #slots: SlotPool;
+  readonly #queue: TaskQueue<Task>;
+  readonly #shares: FairShares;
+  readonly #admission: Admission;
   readonly #shedder: Shedder;
-  readonly #turn = new TurnBudget();
+  readonly #reporter: OverloadReporter;
+  readonly #pacer = new LoopPacer<Task>((task, time) => this.#run(task, time));
   readonly #runningInCaller = new Set<Task>();
+  /** Undefined while the sizes are fixed. */
+  #sizer: PoolSizer | undefined;
   #onIdle: (() => void) | undefined;
   #termination: Promise<void> | undefined;
 
   /** @internal */
   protected readonly host: TaskHost = {
-    dropped: (task, reason) => {
-      this.#queue.remove(task);
-      unjoin(task);
-      this.recordDrop(task, reason);
-    },
+    dropped: (task, reason) => this.#onDropped(task, reason),
     ended: (task, run, failed) => this.#onEnded(task, run, failed),
-    reconsider: (task) => this.#shedder.vet(task),
+    reconsider: (task) => this.#reconsider(task),
     blocked: (task) => this.#lendSlot(task),
   };
 
@@ -60,31 +66,49 @@ export class PooledTaskExecutor extends ExecutorBase {
     checkOptions('PooledTaskExecutor', options, POOL_RULES);
     super(options);
     this.#options = options;
-    this.#queue = new TaskQueue(options.comparator ?? byPriority);
-    this.#slots = new SlotPool(resolveSizes(options), () => this.slotPrefix);
-    this.#shedder = new Shedder(this.#queue, this.#slots, () => this.#grow(), options.deadlineAware ?? true);
+    this.#slots = new SlotPool(sizesFor(options), () => this.slotPrefix);
+    this.#queue = new TaskQueue<Task>(options.comparator ?? byPriority);
+    this.#shares = new FairShares(weightsOf(options));
+    const load = new PoolLoad(this.#slots, this.#queue, this.#pacer, () => this.#sizer?.expectedSlots);
+    this.#admission = new Admission(load);
+    this.#shedder = new Shedder(
+      this.#queue,
+      this.#admission,
+      (task) => this.#growFor(task),
+      options.deadlineAware ?? true,
+    );
+    this.#reporter = new OverloadReporter(
+      this,
+      this.#admission.overload,
+      () => load.idleShare,
+      () => this.logger,
+    );
+    this.#useSizes(this.#slots.sizes);
   }
 
   /** Takes effect at once, but cancels nothing: a smaller pool or queue shrinks as its tasks end. */
   resize(sizes: PoolSizeOptions): void {
     checkOptions('PooledTaskExecutor', sizes, SIZE_RULES);
-    this.#slots.sizes = resolveSizes(sizes, this.#slots.sizes);
-    const wanted = (): boolean =>
-      this.#slots.all.size < this.#slots.sizes.corePoolSize || this.#queue.size >= this.#slots.sizes.queueCapacity;
-    while (wanted() && this.#grow());
+    this.#useSizes(resolveSizes(sizes, this.#slots.sizes, this.#options.adaptive));
+    while (this.#startNext(now()));
+    while (this.#isFull && this.#addSlot());
+    this.#afterChange();
   }
 
   stats(): ExecutorStats {
+    this.#sizer?.update(now());
     this.#slots.retireIdle();
     const { corePoolSize, maxPoolSize, queueCapacity } = this.#slots.sizes;
     return {
       corePoolSize,
       maxPoolSize,
       queueCapacity,
+      limit: this.#slots.maxSize,
       poolSize: this.#slots.all.size,
       activeCount: this.#slots.busyCount,
       queueSize: this.#queue.size,
-      ...this.counts,
+      overloaded: this.#admission.overload.isOverloaded,
+      ...this.counts(),
     };
   }
 
@@ -101,107 +125,205 @@ export class PooledTaskExecutor extends ExecutorBase {
     for (let task = this.#queue.first; task; task = this.#queue.first) task.cancel(error);
     const running = [...this.#slots.all].flatMap((slot) => slot.tasks);
     for (const task of [...running, ...this.#runningInCaller]) task.cancel(error);
+    this.#reporter.stop();
   }
 
   /** @internal */
   protected admit(task: Task): void {
-    const slot = this.#slots.acquire();
-    const isFull = this.#queue.size >= this.#slots.sizes.queueCapacity;
-    if (slot) this.#start(task, slot, task.submittedAt);
-    else if (isFull && !this.#slots.canGrow) this.#reject(task);
-    else this.#enqueue(task, isFull);
+    task.account = this.#shares.open(task.tenant);
+    const slot = this.#queue.size === 0 && !this.#pacer.isHolding ? this.#slots.acquire() : undefined;
+    if (slot) {
+      this.#claim(task, slot, task.submittedAt);
+      this.#pacer.schedule(task);
+    } else if (this.#hasRoomFor(task)) this.#enqueue(task, this.#isFull);
+    else this.#reject(task);
+    this.#afterChange();
+  }
+
+  /** Tasks that wait only for the event loop take no place in the queue. */
+  get #freePlaces(): number {
+    return this.#slots.sizes.queueCapacity + this.#slots.freeCount - this.#queue.size;
+  }
+
+  get #isFull(): boolean {
+    return this.#freePlaces <= 0;
+  }
+
+  #hasRoomFor(task: Task): boolean {
+    const { tenant, account } = task;
+    if (this.#isFull && this.#slots.freeCount === 0) this.#sizer?.grow(task);
+    if (this.#isFull) return this.#slots.canGrow;
+    if (tenant === undefined || !this.#admission.overload.isOverloaded || this.#options.deadlineAware === false)
+      return true;
+    const { queued, weight } = account as Account;
+    return queued < PLACES_PER_FREE_PLACE * Math.max(weight, 1) * this.#freePlaces;
   }
 
   #enqueue(task: Task, grow: boolean): void {
-    this.#queue.add(task, this.#shedder.costOf(task));
-    if (grow) this.#grow();
-    if (task.lane) this.#shedder.vet(task);
-    if (task.lane) task.wait();
+    this.#queue.add(task, task.account as Account, this.#admission.costOf(task));
+    if (grow) this.#addSlot();
+    this.#fill();
+    if (task.line) this.#shedder.vet(task);
+    if (!task.line) return;
+    task.wait();
+    this.#sizer?.wake();
+  }
+
+  /** The task has learnt its deadline, its kind and perhaps its tenant. */
+  #reconsider(task: Task): void {
+    const [before, account] = [task.account as Account, this.#tryOpen(task)];
+    if (!account) return;
+    this.#shares.close(before);
+    task.account = account;
+    if (account !== before) {
+      this.#queue.remove(task);
+      this.#queue.add(task, account, this.#admission.costOf(task));
+    }
+    this.#shedder.vet(task);
+  }
+
+  #tryOpen(task: Task): Account | undefined {
+    try {
+      return this.#shares.open(task.tenant);
+    } catch (error) {
+      task.cancel(error);
+      return undefined;
+    }
+  }
+
+  /** For a task that would be refused. More slots do not help while tasks wait for the event loop. */
+  #growFor(task: Task): boolean {
+    if (this.#pacer.isHolding || this.#queue.size === 0) return false;
+    if (!this.#sizer) return this.#addSlot();
+    if (this.#slots.freeCount > 0) return false;
+    this.#sizer.grow(task);
+    return this.#addSlot();
   }
 
   /** A new slot goes to the first in the queue, so that growth never lets a newcomer overtake. */
-  #grow(): boolean {
+  #addSlot(): boolean {
     const first = this.#queue.first;
     if (!first || !this.#slots.canGrow) return false;
-    this.#start(first, this.#slots.grow(), now());
+    this.#claim(first, this.#slots.grow(), now());
+    this.#pacer.schedule(first);
     return true;
   }
 
-  /** The task never starts inside its submitter's call. One that `follows` another's promise is outside it already. */
-  #start(task: Task, slot: Slot, time: number, follows = false): void {
+  /** Free slots are filled one start at a time, so that the rest stay in the queue if the event loop gets busy. */
+  #fill(): void {
+    if (this.#queue.size > 0 && this.#pacer.unstartedCount === 0) this.#startNext(now());
+  }
+
+  /** A task never starts inside its submitter's call. One that `follows` another's promise is outside it already. */
+  #startNext(time: number, follows = false): boolean {
+    const task = this.#slots.freeCount > 0 ? this.#shedder.nextViable(time) : undefined;
+    const slot = task && this.#slots.acquire();
+    if (!task || !slot) return false;
+    this.#claim(task, slot, time);
+    if (follows) this.#pacer.startSoon(task, time);
+    else this.#pacer.schedule(task);
+    return true;
+  }
+
+  #claim(task: Task, slot: Slot, time: number): void {
     this.#queue.remove(task);
+    task.cost = this.#admission.runTimes.meanOf(task.kind);
+    this.#shares.charge(task.account as Account, task.cost, this.#queue.size);
     slot.enter(task);
-    this.#shedder.slotsChanged();
+    this.#admission.forecast.slotsChanged();
+    this.#sizer?.update(time);
     this.claim(task, slot, time);
-    const isAllowed = this.#turn.allows(time, this.#queue.size > 0);
-    if (isAllowed && follows) task.start(slot.name);
-    else this.#turn.defer(startOf(task, slot), isAllowed);
+  }
+
+  #run(task: Task, time: number): void {
+    const run = task.run as TaskRun;
+    const { name } = run.slot as Slot;
+    run.startedAt = time;
+    // A handler that is about to return its DeferredResult gets to do so first, so that `run` knows the deadline.
+    if (task.owner?.isUnattached) nextTick(() => task.start(name));
+    else task.start(name);
+    this.#fill();
+    this.#afterChange();
   }
 
   #onEnded(task: Task, run: TaskRun, failed: boolean): void {
     const time = now();
     const { slot } = run;
     this.recordEnd(task, run, failed, time);
-    this.#shedder.recordRun(task, run, time);
+    this.#shares.settle(task.account as Account, task.cost, time - run.startedAt);
+    this.#shares.close(task.account as Account);
     const lender = unjoin(task);
     if (slot) {
       slot.leave(task);
       if (lender) this.#lendSlot(lender);
-      if (!slot.holder) this.#reuse(slot, time, run.isAsync);
+      if (!slot.holder) this.#slots.release(slot, time);
     } else this.#runningInCaller.delete(task);
-    if (this.#isIdle) {
-      this.#turn.reset();
-      this.#onIdle?.();
-    }
+    if (run.context) {
+      this.#admission.ended(task, run.startedAt, time);
+      this.#sizer?.ended(task, run.startedAt, time);
+    } else this.#sizer?.update(time);
+    if (!this.#pacer.isHolding) this.#startNext(time, run.isAsync);
+    this.#afterChange();
+    if (this.#onIdle && this.#isIdle) this.#onIdle();
   }
 
-  #reuse(slot: Slot, time: number, follows: boolean): void {
-    const next = this.#slots.isOversized ? undefined : this.#shedder.nextViable(time);
-    if (next) this.#start(next, slot, time, follows);
-    else this.#slots.release(slot, time);
+  #onDropped(task: Task, reason: unknown): void {
+    this.#queue.remove(task);
+    unjoin(task);
+    this.recordDrop(task, reason);
+    if (!task.account) return;
+    this.#shares.close(task.account);
+    this.#shedder.recordDrop(task, reason);
+    this.#afterChange();
+  }
+
+  #afterChange(): void {
+    this.#reporter.update();
+    if (this.#queue.size > 0) return;
+    this.#shedder.rest();
+    this.#sizer?.rest();
   }
 
   #lendSlot(lender: Task): void {
     const slot = lender.run?.slot;
-    if (!slot || this.#queue.size === 0) return;
-    const borrower = nextBorrower(lender);
-    if (borrower) this.#start(borrower, slot, now());
+    const borrower = slot && this.#queue.size > 0 ? nextBorrower(lender) : undefined;
+    if (!slot || !borrower) return;
+    this.#claim(borrower, slot, now());
+    this.#pacer.schedule(borrower);
   }
 
   #reject(task: Task): void {
-    const retry = { retryAfterSeconds: this.#shedder.retryAfterSeconds(now()) };
-    const isUndecided = (): boolean => task.state === 'waiting' && !task.lane;
-    const replace = (victim: Task | undefined): boolean => {
-      if (!victim || !isUndecided()) return false;
-      this.#enqueue(task, false);
-      if (task.lane) victim.cancel(new TaskRejectedError('displaced', retry));
-      return true;
-    };
-    const rejected: RejectedTask = {
-      runnable: task.runnable,
-      priority: task.priority,
-      kind: task.kind,
-      deadline: task.deadline,
-      error: new TaskRejectedError('full', retry),
+    decideRejection(task, this.#options.rejectedExecutionHandler, {
+      executor: this,
+      logger: this.logger,
+      queue: this.#queue,
+      retryAfterSeconds: this.#admission.retryAfterSeconds(now()),
+      enqueue: () => this.#enqueue(task, false),
       runInCaller: () => {
-        if (!isUndecided()) return;
         this.#runningInCaller.add(task);
         this.claim(task, undefined, now());
         task.start('caller');
       },
-      replaceOldest: () => replace(this.#queue.oldest),
-      replaceLowest: () => {
-        const { last } = this.#queue;
-        return last !== undefined && this.#queue.compare(task, last) < 0 && replace(last);
-      },
-    };
-    const handler = this.#options.rejectedExecutionHandler ?? new AbortPolicy();
-    const result: unknown =
-      typeof handler === 'function' ? handler(rejected, this) : handler.rejectedExecution(rejected, this);
-    if (isThenable(result)) {
-      result.then(undefined, (err) => this.logger.error({ err, executor: this.name }, 'A rejection handler failed'));
-    }
-    if (isUndecided()) task.cancel(new TaskRejectedError('discarded', retry));
+    });
+  }
+
+  #useSizes(sizes: PoolSizes): void {
+    const isSameLimit = this.#sizer && sizes.bounds === this.#slots.sizes.bounds;
+    this.#slots.sizes = sizes;
+    if (isSameLimit) return;
+    this.#sizer?.rest();
+    this.#slots.limit = undefined;
+    this.#sizer =
+      sizes.bounds &&
+      new PoolSizer(sizes.bounds, {
+        slots: this.#slots,
+        hasWaitingTasks: () => this.#queue.size > 0,
+        isOverloaded: () => this.#admission.overload.isOverloaded,
+        fill: () => this.#fill(),
+        limitChanged: (limit) => channels.executorLimit.publish({ executor: this, limit }),
+        scaleRunTimes: (factor, time) => this.#admission.runTimes.scale(factor, time),
+      });
+    if (this.#queue.size > 0) this.#sizer?.wake();
   }
 
   get #isIdle(): boolean {

@@ -43,7 +43,7 @@ export function nextBorrower(lender: Task): Task | undefined {
 function findQueued(lender: Task, waiter: Task): Task | undefined {
   for (const task of waiter.joins?.awaited ?? []) {
     // A task running on the lender's own executor has a slot of its own to lend.
-    const found = task.host === lender.host ? task.lane && task : findQueued(lender, task);
+    const found = task.host === lender.host ? task.line && task : findQueued(lender, task);
     if (found) return found;
   }
   return undefined;

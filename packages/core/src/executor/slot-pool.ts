@@ -1,12 +1,6 @@
 import { now } from '../context/clock';
+import type { PoolSizes } from './pool-sizes';
 import type { Task } from './task';
-
-export interface PoolSizes {
-  readonly corePoolSize: number;
-  readonly maxPoolSize: number;
-  readonly queueCapacity: number;
-  readonly keepAliveSeconds: number;
-}
 
 export class Slot {
   holder: Task | undefined = undefined;
@@ -34,6 +28,8 @@ export class Slot {
 /** The slots of one executor. Idle ones retire when next looked at, so the keep-alive needs no timer. */
 export class SlotPool {
   readonly all = new Set<Slot>();
+  /** An adaptive pool's present size, which stands in for both configured ones. */
+  limit: number | undefined = undefined;
   /** The longest idle first. Slots are reused from the end, which lets spare ones age. */
   private readonly idle: Slot[] = [];
   private created = 0;
@@ -47,19 +43,27 @@ export class SlotPool {
     return this.all.size - this.idle.length;
   }
 
+  get maxSize(): number {
+    return this.limit ?? this.sizes.maxPoolSize;
+  }
+
+  /** The slots that can be had without growing beyond the core size. */
+  get capacity(): number {
+    return Math.min(Math.max(this.all.size, this.coreSize), this.maxSize);
+  }
+
+  get freeCount(): number {
+    return Math.max(this.capacity - this.busyCount, 0);
+  }
+
   get canGrow(): boolean {
-    return this.all.size < this.sizes.maxPoolSize;
+    return this.all.size < this.maxSize;
   }
 
-  /** True after a resize, until enough tasks have ended. */
-  get isOversized(): boolean {
-    return this.all.size > this.sizes.maxPoolSize;
-  }
-
-  /** An idle slot, or a new one within the core size. Even a core of 0 gives one, or the queue would never move. */
+  /** An idle slot, or a new one within the core size. */
   acquire(): Slot | undefined {
     this.retireIdle();
-    return this.idle.pop() ?? (this.all.size < (this.sizes.corePoolSize || 1) ? this.grow() : undefined);
+    return this.idle.pop() ?? (this.all.size < this.coreSize ? this.grow() : undefined);
   }
 
   grow(): Slot {
@@ -71,15 +75,21 @@ export class SlotPool {
   release(slot: Slot, time: number): void {
     slot.idleSince = time;
     this.idle.push(slot);
-    this.retireIdle();
+    if (this.all.size > this.maxSize) this.retireIdle();
   }
 
   retireIdle(): void {
-    while (this.all.size > this.sizes.corePoolSize) {
+    while (this.all.size > (this.limit ?? this.sizes.corePoolSize)) {
       const slot = this.idle[0];
-      if (!slot || (!this.isOversized && now() - slot.idleSince < this.sizes.keepAliveSeconds * 1000)) return;
+      const isOversized = this.all.size > this.maxSize;
+      if (!slot || (!isOversized && now() - slot.idleSince < this.sizes.keepAliveSeconds * 1000)) return;
       this.idle.shift();
       this.all.delete(slot);
     }
+  }
+
+  /** Even a core of 0 gives one slot, or the queue would never move. */
+  private get coreSize(): number {
+    return this.limit ?? (this.sizes.corePoolSize || 1);
   }
 }

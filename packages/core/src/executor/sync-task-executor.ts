@@ -36,8 +36,8 @@ export class SyncTaskExecutor extends ExecutorBase {
 
   stats(): ExecutorStats {
     const { size } = this.#running;
-    const sizes = { corePoolSize: 0, maxPoolSize: this.#limit, queueCapacity: 0 };
-    return { ...sizes, poolSize: size, activeCount: size, queueSize: 0, ...this.counts };
+    const sizes = { corePoolSize: 0, maxPoolSize: this.#limit, queueCapacity: 0, limit: this.#limit };
+    return { ...sizes, poolSize: size, activeCount: size, queueSize: 0, overloaded: false, ...this.counts() };
   }
 
   /** Leaves running tasks alone. */

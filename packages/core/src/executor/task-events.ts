@@ -1,5 +1,5 @@
 import { publishersOf } from '../diagnostics/publisher';
-import type { QueuedTask, TaskExecutor } from './task-executor';
+import type { QueuedTask, RefusalCause, TaskExecutor } from './task-executor';
 
 export interface TaskEvent {
   readonly executor: TaskExecutor;
@@ -17,6 +17,20 @@ export interface TaskEndEvent extends TaskEvent {
 
 export interface TaskDropEvent extends TaskEvent {
   readonly reason: 'rejected' | 'shed' | 'timeout' | 'cancelled';
+  /** For a task that was rejected or shed. */
+  readonly cause?: RefusalCause | undefined;
+}
+
+export interface ExecutorOverloadEvent {
+  readonly executor: TaskExecutor;
+  /** True when an overload starts, and false when it ends. */
+  readonly overloaded: boolean;
+}
+
+export interface ExecutorLimitEvent {
+  readonly executor: TaskExecutor;
+  /** An adaptive pool's new size. */
+  readonly limit: number;
 }
 
 /** A submitted task is either dropped, or started and ended. */
@@ -25,6 +39,8 @@ export interface ExecutorEvents {
   'deferral:task:start': TaskStartEvent;
   'deferral:task:end': TaskEndEvent;
   'deferral:task:drop': TaskDropEvent;
+  'deferral:executor:overload': ExecutorOverloadEvent;
+  'deferral:executor:limit': ExecutorLimitEvent;
 }
 
 const publisher = publishersOf<ExecutorEvents>();
@@ -34,4 +50,6 @@ export const channels = {
   taskStart: publisher('deferral:task:start'),
   taskEnd: publisher('deferral:task:end'),
   taskDrop: publisher('deferral:task:drop'),
+  executorOverload: publisher('deferral:executor:overload'),
+  executorLimit: publisher('deferral:executor:limit'),
 };

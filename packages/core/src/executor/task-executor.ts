@@ -1,3 +1,4 @@
+import type { RejectionReason, ShedCause } from '../failure/errors';
 import type { Logger } from '../logging/logger';
 import type { Task } from './task';
 import type { TaskOwner } from './task-owner';
@@ -56,6 +57,10 @@ export interface QueuedTask {
   readonly deadline: number | undefined;
 }
 
+/** Why a task was turned away: the `reason` of its TaskRejectedError, or the `shedCause` of its early timeout. */
+export type RefusalCause = RejectionReason | ShedCause;
+
+/** Deferral's executors give every field. The optional ones may be missing from an executor of your own. */
 export interface ExecutorStats {
   readonly corePoolSize: number;
   readonly maxPoolSize: number;
@@ -69,8 +74,14 @@ export interface ExecutorStats {
   readonly completedCount: number;
   /** Tasks turned away for lack of room, or at shutdown. */
   readonly rejectedCount: number;
-  /** Tasks given up early, because they could not have met their deadline. */
+  /** Tasks given up early, because they could not have finished in time or to keep the queue short. */
   readonly shedCount: number;
+  /** The rejected and the shed tasks, by cause. */
+  readonly refusals?: Readonly<Record<RefusalCause, number>>;
+  /** Tasks that may run at once just now: `maxPoolSize`, or less in a pool that adapts. */
+  readonly limit?: number;
+  /** Whether overload has been proven, and has not ended. */
+  readonly overloaded?: boolean;
 }
 
 /** What an application lends to an executor that was given no name or logger of its own. */

@@ -41,7 +41,8 @@ export class TaskRun {
     public task: Task | undefined,
     /** Undefined for a task that runs in its caller. */
     readonly slot: Slot | undefined,
-    readonly startedAt: number,
+    /** When it got its slot, and then when it really started. */
+    public startedAt: number,
   ) {}
 
   begin(task: Task, slotName: string): void {

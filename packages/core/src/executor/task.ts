@@ -6,7 +6,8 @@ import { onAbort } from '../context/on-abort';
 import { isThenable } from '../context/waiting';
 import { AsyncRequestTimeoutError, type TimeLimit } from '../failure/errors';
 import { MAX_DELAY } from '../options/check-options';
-import type { Lane } from './lane';
+import type { Account } from './queue/fair-shares';
+import type { Line, Queued } from './queue/line';
 import type { Joins } from './slot-loans';
 import type { Slot } from './slot-pool';
 import type { Callable, QueuedTask, Runnable, SubmitOptions, TaskContext } from './task-executor';
@@ -28,10 +29,11 @@ export interface TaskHost {
 }
 
 /** One submission. As an AsyncResource it carries its submitter's AsyncLocalStorage values to the slot. */
-export class Task extends AsyncResource implements QueuedTask, OwnedTask {
+export class Task extends AsyncResource implements QueuedTask, OwnedTask, Queued<Task> {
   state: OwnedTask['state'] = 'waiting';
   run: TaskRun | undefined = undefined;
   joins: Joins | undefined = undefined;
+  cancelledAt: number | undefined = undefined;
 
   readonly submittedAt = now();
   priority = 0;
@@ -46,10 +48,12 @@ export class Task extends AsyncResource implements QueuedTask, OwnedTask {
   /** Tells of a cancellation without the cost of a signal. */
   onCancel: ((reason: unknown) => void) | undefined = undefined;
 
-  // The queue's bookkeeping lives on the task, so that leaving the queue needs no search.
-  lane: Lane | undefined = undefined;
+  /** Its tenant's, once a pool has taken it in. */
+  account: Account | undefined = undefined;
+  line: Line<Task> | undefined = undefined;
   position = 0;
   arrival = 0;
+  /** Its expected run time: in the queue's units while it waits, and then as its tenant was charged. */
   cost = 0;
 
   private cancellation: Cancellation | undefined = undefined;
@@ -79,7 +83,7 @@ export class Task extends AsyncResource implements QueuedTask, OwnedTask {
   }
 
   get cancelled(): boolean {
-    return this.cancellation?.cancelled === true;
+    return this.cancelledAt !== undefined;
   }
 
   /** Whether it was cancelled and could tell, so that its run time says little of what it needed. */
@@ -107,7 +111,7 @@ export class Task extends AsyncResource implements QueuedTask, OwnedTask {
     this.kind ??= kind;
     this.tenant ??= tenant;
     this.expiresAt = Math.min(this.expiresAt, expiresAt);
-    if (this.lane) this.host.reconsider(this);
+    if (this.line) this.host.reconsider(this);
   }
 
   wait(): void {
@@ -180,6 +184,7 @@ export class Task extends AsyncResource implements QueuedTask, OwnedTask {
 
   private giveUp(reason: unknown): void {
     const { state } = this;
+    this.cancelledAt = now();
     if (state === 'waiting') {
       this.state = 'ended';
       this.host.dropped(this, reason);

@@ -10,7 +10,7 @@ export abstract class DeferralError extends Error {
 
 export interface UnavailableOptions extends ErrorOptions {
   /** Sent as `Retry-After`. */
-  readonly retryAfterSeconds?: number;
+  readonly retryAfterSeconds?: number | undefined;
 }
 
 /** A failure that answers 503. It carries its own headers, because Koa's error handler clears all others. */
@@ -27,19 +27,31 @@ export abstract class UnavailableError extends DeferralError {
   }
 }
 
-export type TimeLimit = 'deadline' | 'queue-wait' | 'run-time' | 'shutdown';
+export type TimeLimit = 'deadline' | 'queue-wait' | 'run-time' | 'idle' | 'shutdown';
 
 const TIME_LIMIT_MESSAGES: Record<TimeLimit, string> = {
   deadline: 'The deadline passed before the work finished',
   'queue-wait': 'The task waited in the queue for longer than maxQueueWait',
   'run-time': 'The task ran for longer than maxRunTime',
+  idle: 'The stream had nothing to send for longer than idleTimeout',
   shutdown: 'The server is shutting down and cannot wait for the result',
 };
 
+/** Why work was refused before its time had run out. */
+export type ShedCause = 'deadline' | 'queue-wait' | 'overload';
+
+const SHED_MESSAGES: Record<ShedCause, string> = {
+  deadline: 'The work cannot finish before its deadline',
+  'queue-wait': 'The task would wait in the queue for longer than maxQueueWait',
+  overload: 'The server is overloaded',
+};
+
 export interface TimeoutErrorOptions extends UnavailableOptions {
-  readonly limit?: TimeLimit;
-  readonly predicted?: boolean;
-  readonly deadline?: number;
+  readonly limit?: TimeLimit | undefined;
+  readonly predicted?: boolean | undefined;
+  /** For an error that is `predicted`. Default: `deadline`. */
+  readonly shedCause?: ShedCause | undefined;
+  readonly deadline?: number | undefined;
 }
 
 /** A request or a task ran out of time, or was going to. */
@@ -47,16 +59,19 @@ export class AsyncRequestTimeoutError extends UnavailableError {
   readonly code = 'ASYNC_REQUEST_TIMEOUT';
   /** Which limit expired. */
   readonly limit: TimeLimit;
-  /** True when the work was shed early, because it could not have met its deadline. */
+  /** True when the work was refused before its time had run out. */
   readonly predicted: boolean;
+  /** Why it was, if it was. */
+  readonly shedCause: ShedCause | undefined;
   /** The deadline that a task missed, in epoch milliseconds. */
   readonly deadline: number | undefined;
 
   constructor(options: TimeoutErrorOptions = {}) {
-    const { limit = 'deadline', predicted = false } = options;
-    super(predicted ? 'The work cannot finish before its deadline' : TIME_LIMIT_MESSAGES[limit], options);
+    const { limit = 'deadline', predicted = false, shedCause = 'deadline' } = options;
+    super(predicted ? SHED_MESSAGES[shedCause] : TIME_LIMIT_MESSAGES[limit], options);
     this.limit = limit;
     this.predicted = predicted;
+    this.shedCause = predicted ? shedCause : undefined;
     this.deadline = options.deadline;
   }
 }

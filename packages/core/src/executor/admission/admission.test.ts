@@ -1,87 +1,13 @@
-import { DeferredResult, MockWebRequest, PooledTaskExecutor, WebAsyncTask } from '@deferral/core';
-import fc from 'fast-check';
-import { never, sleep, useFakeClock, watch, work } from '#test/tasks';
+import { DeferredResult, MockWebRequest, onDiagnostics, PooledTaskExecutor, WebAsyncTask } from '@deferral/core';
+import { never, recordingLogger, sleep, useFakeClock, watch } from '#test/tasks';
 
 const tick = useFakeClock();
-const CAPACITY = 160;
-
-/** 8 slots and a 1 s timeout on the fake clock. `taskAt` gives each arrival's run time and kind. */
-async function simulate({ load, seconds = 10, taskAt, options = {}, honoursSignal = true }) {
-  const draws = fc.sample(fc.noBias(fc.integer({ min: 1, max: 1e9 })), {
-    seed: 7,
-    numRuns: 2.2 * load * CAPACITY * seconds,
-  });
-  const random = () => draws.pop() / 1e9;
-  const executor = new PooledTaskExecutor({ corePoolSize: 8, ...options });
-  const start = Date.now();
-  const answers = [];
-  for (let at = 0; at < seconds * 1000; at += (-Math.log(random()) * 1000) / (load * CAPACITY)) {
-    const { ms, kind } = taskAt(random, at);
-    const sentAt = Math.round(at);
-    const record = (ok) => () =>
-      answers.push({ ok, kind, at: Date.now() - start, latency: Date.now() - start - sentAt });
-    const task = honoursSignal ? ({ signal }) => work(ms, signal) : () => sleep(ms);
-    if (sentAt > Date.now() - start) await tick(sentAt - (Date.now() - start));
-    executor.submit(task, { timeout: 1000, kind }).then(record(true), record(false));
-  }
-  await tick(1500);
-  const refusalTimes = answers.flatMap(({ ok, latency }) => (ok ? [] : [latency])).sort((a, b) => a - b);
-  return {
-    goodput: (from = 3, to = seconds) =>
-      answers.filter(({ ok, at }) => ok && at >= from * 1000 && at < to * 1000).length / (to - from) / CAPACITY,
-    refusals: refusalTimes.length,
-    refusalTime: refusalTimes[refusalTimes.length >> 1],
-    answers,
-  };
-}
-
-const even = () => ({ ms: 50 });
-const exponential = (random) => ({ ms: Math.round(-Math.log(random()) * 50) });
-const mixed = (random) => ({ ms: random() < 0.9 ? 20 : 320 });
-const twoKinds = (random) => (random() < 0.9 ? { ms: 20, kind: 'quick' } : { ms: 320, kind: 'slow' });
-
-describe('under load', () => {
-  test.each([
-    ['even', 2, even, true, 0.98],
-    ['even', 10, even, true, 0.98],
-    ['exponential', 2, exponential, true, 0.9],
-    ['exponential, ignoring their signal,', 4, exponential, false, 0.9],
-    ['mixed', 2, mixed, true, 0.9],
-    ['quick and slow', 2, twoKinds, true, 0.9],
-  ])('%s tasks at %d× keep their goodput, and refusals are at once', async (_, load, taskAt, honoursSignal, least) => {
-    const { goodput, refusalTime } = await simulate({ load, taskAt, honoursSignal, seconds: load > 4 ? 5 : 15 });
-    expect(goodput()).toBeGreaterThanOrEqual(least);
-    expect(refusalTime).toBe(0);
-  });
-
-  test('switched off, the same load gets nothing through', async () => {
-    const { goodput } = await simulate({ load: 2, seconds: 6, taskAt: even, options: { deadlineAware: false } });
-    expect(goodput()).toBeLessThan(0.1);
-  });
-
-  test.each([even, exponential, mixed, twoKinds])('nothing is refused at 0.8×: %p', async (taskAt) => {
-    expect((await simulate({ load: 0.8, taskAt })).refusals).toBe(0);
-  });
-
-  test.each([200, 3000])('it follows a slowdown to %d ms, and the recovery', async (slow) => {
-    const taskAt = (_, at) => ({ ms: at >= 3000 && at < 8000 ? slow : 50 });
-    const { goodput } = await simulate({ load: 2, seconds: 13, taskAt });
-    if (slow < 1000) expect(goodput(4.5, 8.5) * (slow / 50)).toBeGreaterThanOrEqual(0.9);
-    expect(goodput(10, 13)).toBeGreaterThanOrEqual(0.95);
-  });
-
-  test('a kind that was too slow is tried again while others keep the pool busy', async () => {
-    const taskAt = (random, at) => (random() < 0.9 ? { ms: 50 } : { kind: 'flaky', ms: at < 30 ? 990 : 10 });
-    const first = (random, at) => (at === 0 ? { kind: 'flaky', ms: 990 } : at < 2000 ? even() : taskAt(random, at));
-    const { answers } = await simulate({ load: 2, seconds: 20, taskAt: first });
-    expect(answers.filter(({ ok, kind, at }) => ok && kind === 'flaky' && at > 18_000).length).toBeGreaterThan(10);
-  });
-});
+const logger = recordingLogger();
 
 describe('decisions', () => {
   /** An executor that has learnt that its tasks take 100 ms. */
   async function trained(options = {}, kind?) {
-    const executor = new PooledTaskExecutor({ corePoolSize: 1, ...options });
+    const executor = new PooledTaskExecutor({ corePoolSize: 1, logger, ...options });
     const submit = (submitOptions?, ms = 100) =>
       watch(executor.submit(() => sleep(ms).then(() => 'done'), { kind, ...submitOptions }));
     submit();
@@ -100,12 +26,13 @@ describe('decisions', () => {
   });
 
   test('a burst that came before any experience is trimmed as soon as there is some', async () => {
-    const executor = new PooledTaskExecutor({ corePoolSize: 1 });
+    const executor = new PooledTaskExecutor({ corePoolSize: 1, logger });
     const tasks = Array.from({ length: 50 }, () => watch(executor.submit(() => sleep(100), { timeout: 1050 })));
     await tick(130);
     expect(tasks.filter(({ error }) => error?.predicted)).toHaveLength(40);
     await tick(900);
     expect(tasks.slice(0, 10).map(({ outcome }) => outcome)).toEqual(Array(10).fill(undefined));
+    await tick(5000);
     expect([executor.stats().shedCount, jest.getTimerCount()]).toEqual([40, 0]);
   });
 
@@ -126,6 +53,67 @@ describe('decisions', () => {
     for (let count = 0; count < 5; count++) submit({ priority: 1 });
     await tick(30);
     expect(pushed.error).toMatchObject({ predicted: true });
+  });
+
+  test('maxQueueWait refuses on arrival what would exceed it, with or without a deadline', async () => {
+    const { executor, submit } = await trained({ maxQueueWait: 1250 });
+    const tasks = Array.from({ length: 15 }, (_, index) => submit(index % 2 ? { timeout: 60_000 } : {}));
+    await tick();
+    const refusal = { limit: 'queue-wait', predicted: true, shedCause: 'queue-wait', headers: { 'Retry-After': '2' } };
+    expect(tasks.slice(13).map(({ error }) => error)).toMatchObject([refusal, refusal]);
+    await tick(1400);
+    expect(new Set(tasks.slice(0, 13).map(({ outcome }) => outcome))).toEqual(new Set(['done']));
+    expect(executor.stats().refusals).toMatchObject({ 'queue-wait': 2, deadline: 0 });
+  });
+
+  describe('once overload is proven', () => {
+    async function overloaded(options = {}) {
+      const logger = recordingLogger();
+      const parts = await trained({ name: 'work', logger, ...options });
+      const burst = Array.from({ length: 20 }, () => parts.submit({ timeout: 1000 }));
+      await tick();
+      return { ...parts, logger, burst };
+    }
+
+    test('a patient newcomer is refused, what was accepted is served, and no task without a deadline is shed', async () => {
+      const { submit, burst } = await overloaded();
+      const accepted = burst.filter(({ outcome }) => outcome === 'pending');
+      const [patient, timeless] = [submit({ timeout: 60_000 }), submit()];
+      await tick(1500);
+      expect(patient.error).toMatchObject({ status: 503, shedCause: 'overload', headers: { 'Retry-After': '1' } });
+      expect(accepted.length).toBeGreaterThan(5);
+      expect(new Set([...accepted, timeless].map(({ outcome }) => outcome))).toEqual(new Set(['done']));
+    });
+
+    test('the operator is told once when it starts, and once when it ends', async () => {
+      const events = [];
+      const stop = onDiagnostics('deferral:executor:overload', ({ overloaded }) => events.push(overloaded));
+      const { executor, logger, submit } = await overloaded();
+      submit({ timeout: 60_000 });
+      const { overloaded: during, refusals, shedCount } = executor.stats();
+      expect([during, refusals.overload, refusals.deadline]).toEqual([true, 1, shedCount - 1]);
+      await tick(4000);
+      stop();
+      expect(logger.entries).toMatchObject([
+        { level: 'warn', message: 'The executor is overloaded', executor: 'work', limit: 1 },
+        { level: 'warn', message: 'The overload has ended', executor: 'work', refused: shedCount },
+      ]);
+      expect([events, executor.stats().overloaded, jest.getTimerCount()]).toEqual([[true, false], false, 0]);
+    });
+
+    test('deadlineAware: false sheds nothing', async () => {
+      const { executor, submit } = await overloaded({ deadlineAware: false });
+      await tick(1000);
+      const patient = Array.from({ length: 20 }, () => submit({ timeout: 60_000, maxQueueWait: 50_000 }));
+      await tick(2200);
+      expect([executor.stats().shedCount, patient.at(-1).outcome]).toEqual([0, 'done']);
+    });
+
+    test('shutdown leaves no timer', async () => {
+      await (await overloaded()).executor.shutdown();
+      await tick(100);
+      expect(jest.getTimerCount()).toBe(0);
+    });
   });
 
   test('a free slot is used whatever the estimate says', async () => {

@@ -1,30 +1,31 @@
+import type { Account } from './fair-shares';
 import { Lane } from './lane';
-import type { Task } from './task';
+import type { Line, Queued } from './line';
 
 /**
  * Lanes in rank order, as a treap. Unlike a heap it can tell in logarithmic time how much work is ahead of a lane,
  * and which lane is last. With one priority in use it is a single node.
  */
-export class LaneTree {
-  root: Lane | undefined = undefined;
+export class LaneTree<T extends Queued<T>> {
+  root: Lane<T> | undefined = undefined;
 
-  constructor(private readonly compare: (a: Task, b: Task) => number) {}
+  constructor(private readonly compare: (a: T, b: T) => number) {}
 
-  /** Puts the task at the end of the lane that it ranks in, which may be a new one. */
-  add(task: Task): void {
-    let parent: Lane | undefined;
+  /** Puts the task in the lane that it ranks in, which may be a new one. */
+  add(task: T, account: Account): void {
+    let parent: Lane<T> | undefined;
     let order = 0;
     for (let lane = this.root; lane; lane = order < 0 ? lane.left : lane.right) {
-      order = this.compare(task, lane.head);
+      order = this.compare(task, lane.sample);
       if (!(order < 0 || order > 0)) {
-        lane.push(task);
+        lane.push(task, account);
         this.changed(lane);
         return;
       }
       parent = lane;
     }
-    const lane = new Lane();
-    lane.push(task);
+    const lane = new Lane<T>();
+    lane.push(task, account);
     lane.parent = parent;
     if (!parent) this.root = lane;
     else if (order < 0) parent.left = lane;
@@ -33,9 +34,10 @@ export class LaneTree {
     this.changed(lane);
   }
 
-  remove(task: Task, lane: Lane): void {
-    lane.remove(task);
-    if (lane.size > 0) {
+  remove(task: T, line: Line<T>): void {
+    const { lane } = line;
+    lane.remove(task, line);
+    if (lane.lines.length > 0) {
       this.changed(lane);
       return;
     }
@@ -44,21 +46,21 @@ export class LaneTree {
     this.changed(lane.parent);
   }
 
-  get first(): Lane | undefined {
+  get first(): Lane<T> | undefined {
     let lane = this.root;
     while (lane?.left) lane = lane.left;
     return lane;
   }
 
-  get last(): Lane | undefined {
+  get last(): Lane<T> | undefined {
     let lane = this.root;
     while (lane?.right) lane = lane.right;
     return lane;
   }
 
-  /** The work of this lane and of all that rank before it. */
-  workThrough(lane: Lane): number {
-    let work = lane.work + (lane.left?.subtreeWork ?? 0);
+  /** The work of the lanes that rank before this one. */
+  workBefore(lane: Lane<T>): number {
+    let work = lane.left?.subtreeWork ?? 0;
     for (let node = lane; node.parent; node = node.parent) {
       if (node === node.parent.right) work += node.parent.subtreeWork - node.subtreeWork;
     }
@@ -66,7 +68,7 @@ export class LaneTree {
   }
 
   /** Visits the lanes in order. The visitor may change their `work`. */
-  forEach(visit: (lane: Lane) => void, lane: Lane | undefined = this.root): void {
+  forEach(visit: (lane: Lane<T>) => void, lane: Lane<T> | undefined = this.root): void {
     if (!lane) return;
     if (lane.left) this.forEach(visit, lane.left);
     visit(lane);
@@ -74,12 +76,12 @@ export class LaneTree {
     summarize(lane);
   }
 
-  private changed(lane: Lane | undefined): void {
+  private changed(lane: Lane<T> | undefined): void {
     for (let node = lane; node; node = node.parent) summarize(node);
   }
 
   /** Rotates `lane` above its parent. */
-  private lift(lane: Lane, parent: Lane): void {
+  private lift(lane: Lane<T>, parent: Lane<T>): void {
     const [near, far] = lane === parent.left ? (['left', 'right'] as const) : (['right', 'left'] as const);
     const handedOver = lane[far];
     this.replace(parent, lane);
@@ -91,7 +93,7 @@ export class LaneTree {
     summarize(lane);
   }
 
-  private replace(lane: Lane, successor: Lane | undefined): void {
+  private replace(lane: Lane<T>, successor: Lane<T> | undefined): void {
     const { parent } = lane;
     if (successor) successor.parent = parent;
     if (!parent) this.root = successor;
@@ -100,14 +102,7 @@ export class LaneTree {
   }
 }
 
-function summarize(lane: Lane): void {
+function summarize<T extends Queued<T>>(lane: Lane<T>): void {
   const { left, right } = lane;
   lane.subtreeWork = lane.work + (left?.subtreeWork ?? 0) + (right?.subtreeWork ?? 0);
-  lane.oldest = older(older(lane, left?.oldest), right?.oldest);
-}
-
-/** A lane is empty only while it is being removed. */
-function older(lane: Lane, other: Lane | undefined): Lane {
-  if (!other || other.size === 0) return lane;
-  return lane.size === 0 || other.head.arrival < lane.head.arrival ? other : lane;
 }

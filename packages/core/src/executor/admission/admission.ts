@@ -1,0 +1,135 @@
+import type { ShedCause } from '../../failure/errors';
+import { KindShares } from './kind-shares';
+import { OverloadState } from './overload-state';
+import { RunTimes } from './run-times';
+import { type Load, WaitForecast } from './wait-forecast';
+
+/** An estimate that has kept its kind from running for this long is doubted. */
+const STALE_AFTER = 3000;
+const MAX_RETRY_AFTER_SECONDS = 300;
+/** Room for a wrong mean, as a share of the expected wait. */
+const ESTIMATE_ERROR = 0.1;
+/** Room for an unlucky run, in standard deviations. */
+const DEVIATIONS = 4;
+/**
+ * The most room asked for, as a share of the expected wait. In calm it is small, so a burst that fits is taken whole.
+ * In overload a long queue gains nothing, and a shorter one lets the slow tail finish too.
+ */
+const CALM_MARGIN = 0.25;
+const OVERLOAD_MARGIN = 1.5;
+/** A short queue holds one task for each slot and this many more, which keeps even a small pool busy. */
+const SPARE_TASKS = 2;
+/** Requests come in batches, a turn of the event loop at a time. No queue shorter than this could hold one. */
+const MIN_SHORT_WAIT = 20;
+/** A kind that has had less than its share may wait up to this many short waits longer. */
+const MAX_LAG = 4;
+/** The usual patience is a mean over about this many tasks. */
+const PATIENCE_SAMPLES = 32;
+
+export interface Applicant {
+  readonly kind: string | undefined;
+  readonly submittedAt: number;
+  readonly expiresAt: number;
+  /** 0 for no limit. */
+  readonly maxQueueWait: number;
+  readonly cancelled: boolean;
+  /** Whether it was cancelled and could tell. */
+  readonly wasCutShort: boolean;
+}
+
+/** Decides whether a task may wait. It acts on nothing: the executor reports what happened, and asks. */
+export class Admission {
+  readonly runTimes = new RunTimes();
+  readonly overload = new OverloadState();
+  readonly forecast: WaitForecast;
+  private readonly kindsByTenant = new WeakMap<object, KindShares>();
+  /** The geometric mean of the time that served tasks were given. */
+  private logPatience: number | undefined = undefined;
+
+  constructor(private readonly load: Load) {
+    this.forecast = new WaitForecast(load, this.runTimes);
+  }
+
+  /** A task that outlasts everyone's patience holds only one slot, so it delays others by no more than that. */
+  costOf(task: Applicant): number {
+    return Math.min(this.runTimes.meanOf(task.kind), this.patience ?? Infinity);
+  }
+
+  /** For a task that has just joined the queue. `tenant` is any object that stands for its tenant. */
+  judge(task: Applicant, tenant: object, workAhead: number, now: number): ShedCause | undefined {
+    const wait = this.forecast.behind(workAhead, now);
+    if (task.maxQueueWait > 0 && now + wait > task.submittedAt + task.maxQueueWait) return 'queue-wait';
+    if (task.expiresAt === Infinity) return undefined;
+    if (!this.fitsDeadline(task, wait, now)) return 'deadline';
+    return this.overload.isOverloaded && !this.grantShare(task, tenant, wait) ? 'overload' : undefined;
+  }
+
+  /** For a task that is waiting already: whether it can finish, with no margin, if it starts at `time`. */
+  canFinish(task: Applicant, time: number): boolean {
+    return task.expiresAt === Infinity || time + this.runTimes.meanOf(task.kind) < task.expiresAt;
+  }
+
+  /** How long the present backlog will take. */
+  retryAfterSeconds(now: number): number {
+    const seconds = Math.ceil(this.forecast.behind(this.load.queuedWork, now) / 1000);
+    return Math.min(Math.max(seconds, 1), MAX_RETRY_AFTER_SECONDS);
+  }
+
+  ended(task: Applicant, startedAt: number, now: number): void {
+    this.forecast.slotsChanged();
+    this.runTimes.record(task.kind, startedAt, now, task.wasCutShort);
+    if (task.cancelled) {
+      this.cancelled(startedAt - task.submittedAt, now);
+      return;
+    }
+    this.overload.served();
+    if (task.expiresAt === Infinity) return;
+    const sample = Math.log(Math.max(task.expiresAt - task.submittedAt, 1));
+    const before = this.logPatience ?? sample;
+    this.logPatience = before + (sample - before) / PATIENCE_SAMPLES;
+  }
+
+  /** A task was shed, or ran out of time in the queue. One with far less time than others proves nothing. */
+  late(task: Applicant, now: number): void {
+    const mean = this.runTimes.meanOf(task.kind);
+    const allowed = Math.min(task.expiresAt - task.submittedAt, (task.maxQueueWait || Infinity) + mean);
+    const usual = task.maxQueueWait > 0 ? 0 : (this.patience ?? 0);
+    if (allowed > mean && allowed >= usual / 2) this.overload.lost(this.forecast.interval, now);
+  }
+
+  cancelled(waited: number, now: number): void {
+    if (waited > this.shortWait) this.overload.abandoned(now);
+  }
+
+  private get patience(): number | undefined {
+    return this.logPatience && Math.exp(this.logPatience);
+  }
+
+  private get shortWait(): number {
+    return Math.max(this.runTimes.overall.mean + SPARE_TASKS * this.forecast.interval, MIN_SHORT_WAIT);
+  }
+
+  private fitsDeadline({ kind, expiresAt }: Applicant, wait: number, now: number): boolean {
+    const estimate = this.runTimes.of(kind);
+    const margin = Math.min(
+      wait * ESTIMATE_ERROR + DEVIATIONS * (estimate?.deviation ?? 0),
+      wait * (this.overload.isOverloaded ? OVERLOAD_MARGIN : CALM_MARGIN),
+    );
+    if (now + wait + margin + (estimate?.mean ?? 0) <= expiresAt) return true;
+    const isStale = estimate && now - estimate.sampledAt > STALE_AFTER;
+    if (isStale && !this.load.running().some((task) => task.kind === kind)) estimate.doubt(now);
+    return false;
+  }
+
+  /** The kind that has had most is refused as soon as the queue is not short. The others get in a little longer. */
+  private grantShare(task: Applicant, tenant: object, wait: number): boolean {
+    const kinds = this.kindsByTenant.get(tenant) ?? new KindShares();
+    this.kindsByTenant.set(tenant, kinds);
+    const { shortWait } = this;
+    const slotsAtWork = this.runTimes.overall.mean / this.forecast.interval || 1;
+    const maxLag = MAX_LAG * shortWait * slotsAtWork;
+    if (wait > shortWait + kinds.lagOf(task.kind, maxLag) / slotsAtWork) return false;
+    kinds.grant(task.kind, this.costOf(task), maxLag);
+    return true;
+  }
+}

@@ -1,0 +1,42 @@
+import { RunTimeEstimate } from './run-time-estimate';
+
+const MAX_KINDS = 1000;
+
+/** How long tasks have lately taken, by kind and overall. An unseen kind costs 0: nothing is decided without evidence. */
+export class RunTimes {
+  readonly overall = new RunTimeEstimate();
+  private readonly byKind = new Map<string | undefined, RunTimeEstimate>();
+  private validFrom = -Infinity;
+
+  of(kind: string | undefined): RunTimeEstimate | undefined {
+    return this.byKind.get(kind);
+  }
+
+  meanOf(kind: string | undefined): number {
+    return this.byKind.get(kind)?.mean ?? 0;
+  }
+
+  record(kind: string | undefined, startedAt: number, now: number, wasCutShort: boolean): void {
+    if (startedAt < this.validFrom) return;
+    const elapsed = now - startedAt;
+    const mean = this.meanOf(kind);
+    // A task that was cut short shows only that it needed more than it got, and nothing if it got little.
+    if (wasCutShort && elapsed < mean) return;
+    const runTime = wasCutShort ? elapsed + mean : elapsed;
+    (this.byKind.get(kind) ?? this.add(kind)).record(runTime, now);
+    this.overall.record(runTime, now);
+  }
+
+  /** For when fewer tasks are about to run at once, and so run faster. Those still running then tell nothing. */
+  scale(factor: number, now: number): void {
+    this.validFrom = now;
+    for (const estimate of [this.overall, ...this.byKind.values()]) estimate.scale(factor);
+  }
+
+  private add(kind: string | undefined): RunTimeEstimate {
+    if (this.byKind.size >= MAX_KINDS) this.byKind.delete(this.byKind.keys().next().value);
+    const estimate = new RunTimeEstimate();
+    this.byKind.set(kind, estimate);
+    return estimate;
+  }
+}

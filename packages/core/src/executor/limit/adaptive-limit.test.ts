@@ -1,0 +1,171 @@
+import { onDiagnostics, PooledTaskExecutor } from '@deferral/core';
+import { backend, SHAPES, simulate } from '#test/simulation';
+import { recordingLogger, sleep } from '#test/tasks';
+
+const OPTIONS = { default: {}, adaptive: { adaptive: true, maxPoolSize: 2000 } };
+const create = (options) => () =>
+  new PooledTaskExecutor({ logger: recordingLogger(), ...(OPTIONS[options] ?? options) });
+const forBoth = (...rows) => Object.keys(OPTIONS).flatMap((name) => rows.map((row) => [name, ...row]));
+const refusals = ({ executor }) => executor.stats().shedCount + executor.stats().rejectedCount;
+const seconds = () => performance.now() / 1000;
+
+function callsTo(size, ms, shape, rest) {
+  const call = backend(size);
+  return { task: ({ random }) => call(() => ms() * SHAPES[shape](random)), ...rest };
+}
+
+describe('a narrow backend', () => {
+  test.each(
+    forBoth(
+      [5, 100, 3, 'even', 5],
+      [5, 100, 3, 'exponential', 5],
+      [5, 100, 8, 'lognormal', 5],
+      [3, 40, 2, 'exponential', 5],
+      [12, 150, 1.5, 'even', 12],
+      [25, 250, 3, 'lognormal', 14],
+    ),
+  )(
+    '%s executor; %d connections, %d ms, %d×, %s: it is kept busy, and answers quickly',
+    async (options, size, ms, load, shape, from) => {
+      const capacity = (size * 1000) / ms;
+      for (const seed of [1, 2]) {
+        const flow = callsTo(
+          () => size,
+          () => ms,
+          shape,
+          { rate: load * capacity, options: { timeout: 10 * ms } },
+        );
+        const run = await simulate({ executor: create(options), flows: [flow], seconds: from + 12, seed });
+        expect(run.rate(from) / capacity).toBeGreaterThan(shape === 'even' ? 0.9 : 0.85);
+        expect(run.medianLatency(from) / ms).toBeLessThan(5);
+      }
+    },
+  );
+
+  test.each(
+    forBoth(
+      ['slows and recovers', () => 5, () => (seconds() > 8 && seconds() < 20 ? 300 : 100)],
+      ['gains capacity and loses it', () => (seconds() > 8 && seconds() < 20 ? 20 : 5), () => 100],
+    ),
+  )('%s executor follows one that %s', async (options, _, size, ms) => {
+    const flow = callsTo(size, ms, 'even', { rate: 250, options: { timeout: 2000 } });
+    const capacities = [];
+    const events = [15_000, 30_000].map((at) => [at, () => capacities.push((size() * 1000) / ms())]);
+    const run = await simulate({ executor: create(options), flows: [flow], seconds: 32, events });
+    expect(run.rate(15, 20) / capacities[0]).toBeGreaterThan(0.85);
+    expect(run.rate(26) / capacities[1]).toBeGreaterThan(0.85);
+    expect(run.medianLatency(26)).toBeLessThan(500);
+  });
+
+  const flood = (rest = {}) =>
+    callsTo(
+      () => 5,
+      () => 100,
+      'even',
+      { rate: 150, options: { timeout: 1000 }, ...rest },
+    );
+  const limitsOf = (run) => run.samples.map(({ limit }) => limit);
+
+  test.each([{ corePoolSize: 100 }, { maxPoolSize: 100 }, { adaptive: false }])('%j stays fixed', async (options) => {
+    const run = await simulate({ executor: create(options), flows: [flood()], seconds: 6 });
+    expect([new Set(limitsOf(run)), run.rate(4)]).toEqual([new Set([100]), 0]);
+  });
+
+  test('a size given to resize fixes the pool, and corePoolSize is the floor of an adaptive one', async () => {
+    const events = [[5000, ({ executor }) => executor.resize({ corePoolSize: 40 })]];
+    const resized = await simulate({ executor: create('default'), flows: [flood()], seconds: 9, events });
+    const floored = await simulate({
+      executor: create({ adaptive: true, corePoolSize: 12 }),
+      flows: [flood()],
+      seconds: 9,
+    });
+    expect([resized.limitAt(4) < 20, resized.limitAt(9), Math.min(...limitsOf(floored))]).toEqual([true, 40, 12]);
+  });
+
+  test('the default limit never passes 100, is published, and returns there after the overload', async () => {
+    const published = [];
+    const stop = onDiagnostics('deferral:executor:limit', ({ limit }) => published.push(limit));
+    const flows = [flood({ rate: (at) => (at < 7000 ? 150 : 5) })];
+    const run = await simulate({ executor: create('default'), flows, seconds: 15 }).finally(stop);
+    expect([Math.max(...limitsOf(run)), run.limitAt(7) < 12, run.limitAt(15), published.at(-1)]).toEqual([
+      100,
+      true,
+      100,
+      100,
+    ]);
+  });
+
+  test('a burst that fits is served whole, although the limit falls', async () => {
+    const flow = flood({ rate: 0, options: { timeout: 12_000 } });
+    const events = [[0, ({ submit }) => Array.from({ length: 400 }, () => submit(flow))]];
+    const run = await simulate({ executor: create('default'), flows: [], seconds: 10, events });
+    expect([run.failures, Math.min(...limitsOf(run)) < 20]).toEqual([[], true]);
+  });
+
+  test('long polls that take every slot of a lowered limit do not block the rest', async () => {
+    const poll = { name: 'poll', task: () => sleep(60_000), options: { kind: 'poll' } };
+    const events = [[7000, ({ submit }) => Array.from({ length: 15 }, () => submit(poll))]];
+    const flows = [flood({ rate: (at) => (at < 7000 ? 150 : 20) })];
+    const run = await simulate({ executor: create('default'), flows, seconds: 14, events });
+    expect(run.shareServed(10)).toBe(1);
+  });
+});
+
+describe('a wide backend', () => {
+  const sleeping = (ms, shape, rest) => ({ task: ({ random }) => sleep(ms() * SHAPES[shape](random)), ...rest });
+
+  test.each([
+    [400, 500, 'even', 1000],
+    [400, 500, 'exponential', 10_000],
+    [100, 2000, 'lognormal', 30_000],
+    [900, 100, 'mixed', 2000],
+  ])('%d calls a second of %d ms, %s, are all served from a modest start', async (rate, ms, shape, timeout) => {
+    const flows = [sleeping(() => ms, shape, { rate, options: { timeout } })];
+    const run = await simulate({ executor: create('adaptive'), flows, seconds: 6 });
+    expect([create('adaptive')().stats().limit, run.failures]).toEqual([20, []]);
+    expect(run.limitAt(6)).toBeLessThan((3 * rate * ms) / 1000);
+  });
+
+  test.each(Object.keys(SHAPES))(
+    'the default executor keeps its 100 slots at work under overload: %s',
+    async (shape) => {
+      const flows = [sleeping(() => 400, shape, { rate: 500, options: { timeout: 8000 } })];
+      const run = await simulate({ executor: create('default'), flows, seconds: 16 });
+      expect(run.slots(6)).toBeGreaterThan(93);
+    },
+  );
+
+  test.each([...forBoth([100, 'even'], [100, 'exponential'], [150, 'lognormal']), ['adaptive', 400, 'even']])(
+    '%s executor, %d a second, %s: run times that jump tenfold are no reason to refuse',
+    async (options, rate, shape) => {
+      const flows = [
+        sleeping(() => (seconds() < 3 ? 50 : 500), shape, {
+          rate,
+          options: { timeout: shape === 'even' ? 1000 : 5000 },
+        }),
+      ];
+      const run = await simulate({ executor: create(options), flows, seconds: 8 });
+      expect([refusals(run), run.limitAt(8) >= run.limitAt(3)]).toEqual([0, true]);
+    },
+  );
+
+  test.each(
+    forBoth(
+      ['a pause of the process', ({ compute }) => compute(300)],
+      [
+        'a shift to a slower kind',
+        ({ submit }) =>
+          Array.from({ length: 200 }, () => submit({ task: () => sleep(600), options: { kind: 'slow' } })),
+      ],
+      [
+        'clients that leave at once',
+        ({ submit }) => Array.from({ length: 100 }, () => submit({ task: () => sleep(50), patience: 5 })),
+      ],
+    ),
+  )('%s executor: %s does not lower the limit', async (options, _, event) => {
+    const flows = [sleeping(() => 50, 'exponential', { rate: 300, options: { timeout: 5000 } })];
+    const run = await simulate({ executor: create(options), flows, seconds: 6, events: [[2000, event]] });
+    const later = run.samples.flatMap(({ at, limit }) => (at > 2000 ? [limit] : []));
+    expect([refusals(run), Math.min(...later) >= run.limitAt(2)]).toEqual([0, true]);
+  });
+});

@@ -1,0 +1,36 @@
+import { once } from 'node:events';
+import { connect, createServer } from 'node:net';
+import { PooledTaskExecutor } from '@deferral/core';
+
+function compute(ms) {
+  for (const end = performance.now() + ms; performance.now() < end; );
+}
+
+test.each([
+  ['at once', () => compute(6), {}],
+  ['after an await', () => Promise.resolve().then(() => compute(6)), { corePoolSize: 2 }],
+])('waiting connections are taken in before more tasks that compute %s', async (_, task, options) => {
+  const executor = new PooledTaskExecutor(options);
+  const startedBefore = [];
+  const server = createServer((socket) => startedBefore.push(executor.stats().completedCount) && socket.destroy());
+  await once(server.listen(0, '127.0.0.1'), 'listening');
+  const tasks = Array.from({ length: 60 }, () => executor.submit(task));
+  for (let count = 0; count < 40; count++) connect(server.address().port, '127.0.0.1').on('error', () => {});
+  await Promise.all(tasks);
+  server.close();
+  // One connection for each task would take 40 of them.
+  expect(startedBefore).toHaveLength(40);
+  expect(startedBefore.at(-1)).toBeLessThan(20);
+});
+
+test('tasks that wait only for the event loop are queued by priority, and do not count against the capacity', async () => {
+  const executor = new PooledTaskExecutor({ corePoolSize: 10, queueCapacity: 0 });
+  const ran = [];
+  const submit = (priority) => executor.submit(() => ran.push(priority) && compute(6), { priority });
+  const first = [submit(0), submit(0)];
+  await first[0];
+  const rest = [1, 2, 3].map(submit);
+  expect(executor.stats()).toMatchObject({ activeCount: 1, queueSize: 3 });
+  await Promise.all([...first, ...rest]);
+  expect(ran).toEqual([0, 0, 3, 2, 1]);
+});

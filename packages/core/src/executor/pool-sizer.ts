@@ -1,0 +1,86 @@
+import { inEmptyContext } from '../context/ambient';
+import { now } from '../context/clock';
+import { AdaptiveLimit, type LimitBounds } from './limit/adaptive-limit';
+import type { SlotPool } from './slot-pool';
+import type { Task } from './task';
+
+const WAIT_INTERVAL = 25;
+/** However patient a task is, the limit is not raised for it while more than this much work is in flight. */
+const MAX_CLEARING_TIME = 2000;
+
+export interface SizedPool {
+  readonly slots: SlotPool;
+  hasWaitingTasks(): boolean;
+  isOverloaded(): boolean;
+  limitChanged(limit: number): void;
+  /** There may be free slots for queued tasks. */
+  fill(): void;
+  scaleRunTimes(factor: number, now: number): void;
+}
+
+/** Feeds an adaptive limit with what the pool does, and sizes the pool by it. */
+export class PoolSizer {
+  private readonly limit: AdaptiveLimit;
+  private timer: NodeJS.Timeout | undefined = undefined;
+
+  constructor(
+    bounds: LimitBounds,
+    private readonly pool: SizedPool,
+  ) {
+    this.limit = new AdaptiveLimit(bounds, pool.scaleRunTimes);
+    pool.slots.limit = this.limit.value;
+  }
+
+  get expectedSlots(): number {
+    return this.limit.expectedSlots;
+  }
+
+  /** Call when a slot has been taken or freed. */
+  update(time: number): void {
+    this.limit.update(this.pool.slots.busyCount, time);
+    this.apply();
+  }
+
+  ended({ kind, cancelledAt, wasCutShort }: Task, startedAt: number, time: number): void {
+    this.limit.update(this.pool.slots.busyCount, time);
+    const cancelledAfter = cancelledAt === undefined ? undefined : cancelledAt - startedAt;
+    this.limit.record({ kind, runTime: time - startedAt, cancelledAfter, wasCutShort }, this.pool.isOverloaded(), time);
+    this.apply();
+  }
+
+  /** Raises the limit for a task that would otherwise be refused, if that may help. */
+  grow({ submittedAt, expiresAt }: Task): void {
+    this.limit.grow(Math.min(expiresAt - submittedAt, MAX_CLEARING_TIME));
+    this.apply();
+  }
+
+  /** Call when a task has been queued. The timer keeps the process alive, as the task may depend on it. */
+  wake(): void {
+    if (this.timer || !this.limit.canRise) return;
+    this.timer = inEmptyContext(() => setTimeout(this.onTimer, WAIT_INTERVAL));
+  }
+
+  /** Call when the queue is empty. */
+  rest(): void {
+    if (!this.timer) return;
+    clearTimeout(this.timer);
+    this.timer = undefined;
+  }
+
+  private readonly onTimer = (): void => {
+    this.timer = undefined;
+    // With a slot free, the tasks wait for the event loop, and more slots would not help them.
+    if (this.pool.slots.freeCount === 0) this.limit.wait(WAIT_INTERVAL, now());
+    this.apply();
+    this.pool.fill();
+    if (this.pool.hasWaitingTasks()) this.wake();
+  };
+
+  private apply(): void {
+    const { value } = this.limit;
+    if (value === this.pool.slots.limit) return;
+    this.pool.slots.limit = value;
+    this.pool.limitChanged(value);
+    if (this.pool.hasWaitingTasks()) this.wake();
+  }
+}

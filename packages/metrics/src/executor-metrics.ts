@@ -16,7 +16,15 @@ const GAUGES: readonly [name: string, help: string, stat: Exclude<keyof Executor
 ];
 const OUTCOMES: readonly TaskEndEvent['outcome'][] = ['result', 'error', 'cancelled'];
 const DROP_REASONS: readonly TaskDropEvent['reason'][] = ['rejected', 'shed', 'timeout', 'cancelled'];
-const CAUSES: readonly RefusalCause[] = ['full', 'discarded', 'displaced', 'shutdown', 'deadline', 'queue-wait', 'overload'];
+const CAUSES: readonly RefusalCause[] = [
+  'full',
+  'discarded',
+  'displaced',
+  'shutdown',
+  'deadline',
+  'queue-wait',
+  'overload',
+];
 
 /** Defines the metrics of executors and their tasks, and returns the listeners that feed them. */
 export function executorMetrics(metrics: MetricSet, executors: KnownExecutors, names: BoundedLabel): Listeners {

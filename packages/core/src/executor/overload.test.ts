@@ -184,7 +184,10 @@ describe('fair shares', () => {
   });
 
   // Among tenants that come only once, it has no claim to go first. They get a third.
-  test.each([[30, 0.95], [1e9, 0.7]])('a modest tenant is served among %d that flood', async (count, least) => {
+  test.each([
+    [30, 0.95],
+    [1e9, 0.7],
+  ])('a modest tenant is served among %d that flood', async (count, least) => {
     const options = (random) => ({ timeout: 1000, tenant: `t${Math.floor(random() * count)}` });
     const flows = [flow(8, 3, 50, 'even', { options }), by('tenant', 'modest', 8, 0.015, 50, 'even')];
     const run = await simulate({ executor: pool(8), flows, seconds: 15 });

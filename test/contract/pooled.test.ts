@@ -1,6 +1,8 @@
 import { PooledTaskExecutor } from '@deferral/core';
 import { executorContract } from './executor-contract';
+import { overloadContract } from './overload-contract';
 
 describe('PooledTaskExecutor', () => {
   executorContract(({ errorClasses, ...options }) => new PooledTaskExecutor(options));
+  describe('under load', () => overloadContract((options) => new PooledTaskExecutor(options)));
 });

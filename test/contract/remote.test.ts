@@ -1,6 +1,7 @@
 import { RemoteExecutor } from '@deferral/redis';
 import { describeWithRedis, startProcess, startRedis } from '#test/redis';
 import { executorContract, portableExecutorContract } from './executor-contract';
+import { overloadContract } from './overload-contract';
 
 describeWithRedis('RemoteExecutor', () => {
   let redis;
@@ -15,4 +16,5 @@ describeWithRedis('RemoteExecutor', () => {
 
   describe('as an executor', () => executorContract(create));
   describe('as a portable executor', () => portableExecutorContract(create));
+  describe('under load', () => overloadContract(create));
 });

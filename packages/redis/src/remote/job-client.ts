@@ -8,7 +8,7 @@ import { RedisLink } from '../connection/redis-link';
 import { encodeReason, JOB_VERSION, type JobData, splitMessage, toJobPriority } from './job-format';
 import { type JobState, Tickets } from './tickets';
 
-export interface JobRequest extends Pick<JobData, 'slot' | 'maxPayloadBytes' | 'input'> {
+export interface JobRequest extends Pick<JobData, 'slot' | 'tenant' | 'maxPayloadBytes' | 'input'> {
   readonly name: string;
   readonly priority: number;
   readonly deadline: number | undefined;
@@ -99,7 +99,7 @@ export class JobClient {
     if (!isIssued) throw new TaskRejectedError('full');
     if (signal.aborted) return this.giveUp(id, signal.reason);
     const deadline = caller === undefined ? undefined : { caller, redis: now + caller - Date.now() };
-    const data: JobData = { version: JOB_VERSION, replyTo: this.replyTo, deadline, ...rest };
+    const data: JobData = { version: JOB_VERSION, replyTo: this.replyTo, deadline, priority, ...rest };
     const options = { jobId: id, priority: toJobPriority(priority), removeOnComplete: true, removeOnFail: true };
     try {
       await this.link.run(() => this.queue.add(name, data, options));

@@ -9,6 +9,9 @@ export interface JobData {
   /** The channel on which the caller listens. */
   readonly replyTo: string;
   readonly slot: string;
+  /** Missing in jobs of the first release. */
+  readonly priority?: number | undefined;
+  readonly tenant?: string | undefined;
   readonly maxPayloadBytes: number;
   /** The deadline by the caller's clock, and by that of Redis. Only the second is compared with a time. */
   readonly deadline?: { readonly caller: number; readonly redis: number };

@@ -65,7 +65,8 @@ export class JobRun {
   }
 
   private async call(run: PortableFunction, deadline: number | undefined): Promise<PortableOutcome> {
-    const task = { signal: this.controller.signal, deadline, name: this.data.slot };
+    const { slot: name, priority, tenant } = this.data;
+    const task = { signal: this.controller.signal, deadline, name, priority, tenant };
     try {
       return await runPortableFunction(run, task, decode<JobInput>(this.data.input));
     } catch (cause) {

@@ -52,14 +52,14 @@ export class RemoteExecutor extends PortableExecutor {
 
   protected async dispatch(call: PortableDispatch, task: TaskContext): Promise<PortableOutcome> {
     const { name, args, context, priority } = call;
-    const { signal, deadline, name: slot } = task;
+    const { signal, deadline, name: slot, tenant } = task;
     const maxPayloadBytes = this.#maxPayloadBytes;
     const input = encode(
       { args, context } satisfies JobInput,
       `The arguments or context of "${name}"`,
       maxPayloadBytes,
     );
-    return decode(await this.#client.call({ name, priority, input, maxPayloadBytes, signal, deadline, slot }));
+    return decode(await this.#client.call({ name, priority, input, maxPayloadBytes, signal, deadline, slot, tenant }));
   }
 
   protected release(): Promise<void> {

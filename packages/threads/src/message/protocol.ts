@@ -27,6 +27,8 @@ export interface RunRequest extends FunctionName {
   readonly context: CarriedContext;
   readonly deadline: number | undefined;
   readonly slot: string;
+  readonly priority?: number | undefined;
+  readonly tenant?: string | undefined;
   /** The result of a setup is of no use outside its thread, and is dropped. */
   readonly isSetup?: boolean;
 }

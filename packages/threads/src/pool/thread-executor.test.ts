@@ -1,5 +1,6 @@
 import { execFile } from 'node:child_process';
 import { pbkdf2Sync } from 'node:crypto';
+import { availableParallelism } from 'node:os';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { promisify } from 'node:util';
@@ -50,6 +51,13 @@ describe('the pool', () => {
     const first = await threads.submit(tasks.whichThread());
     await sleep(1500);
     expect(await threads.submit(tasks.whichThread())).not.toBe(first);
+  });
+
+  test('that adapts stays within the processors, unless it is given a ceiling', () => {
+    const sizesWith = (options) => new ThreadExecutor({ adaptive: true, ...options }).stats();
+    create();
+    expect(sizesWith({})).toMatchObject({ corePoolSize: 1, maxPoolSize: availableParallelism() });
+    expect(sizesWith({ maxPoolSize: 7 })).toMatchObject({ corePoolSize: 1, maxPoolSize: 7 });
   });
 
   test('refuses options that would lift the limit on threads', () => {

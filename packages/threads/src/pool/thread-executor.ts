@@ -1,4 +1,3 @@
-import { availableParallelism } from 'node:os';
 import {
   checkValue,
   type PortableDispatch,
@@ -9,7 +8,7 @@ import {
   TaskRejectedError,
 } from '@deferral/core';
 import type { Thread } from './thread';
-import { THREAD_RULES, type ThreadExecutorOptions } from './thread-options';
+import { sizesOf, THREAD_RULES, type ThreadExecutorOptions } from './thread-options';
 import { ThreadSupply } from './thread-supply';
 
 /**
@@ -25,8 +24,7 @@ export class ThreadExecutor extends PortableExecutor {
 
   constructor(options: ThreadExecutorOptions = {}) {
     checkValue('ThreadExecutor', 'options', options, rules.object);
-    const corePoolSize = options.corePoolSize ?? options.maxPoolSize ?? availableParallelism();
-    super({ ...options, corePoolSize }, THREAD_RULES);
+    super({ ...options, ...sizesOf(options) }, THREAD_RULES);
     this.#options = options;
     this.#supply = new ThreadSupply(options, {
       poolSize: () => this.stats().poolSize,
@@ -82,7 +80,8 @@ export class ThreadExecutor extends PortableExecutor {
   }
 
   async #run(thread: Thread, call: PortableDispatch, task: TaskContext): Promise<PortableOutcome> {
-    const { module, name, args, context, cancellation } = call;
+    const { module, name, args, context, priority, cancellation } = call;
+    const { deadline, name: slot, tenant } = task;
     cancellation.throwIfCancelled();
     let timer: NodeJS.Timeout | undefined;
     cancellation.onCancel = (reason) => {
@@ -90,7 +89,7 @@ export class ThreadExecutor extends PortableExecutor {
       timer = setTimeout(() => this.#terminate(thread, call), this.#options.gracePeriod ?? 1000);
     };
     try {
-      return await thread.run({ module, name, args, context, deadline: task.deadline, slot: task.name });
+      return await thread.run({ module, name, args, context, deadline, slot, priority, tenant });
     } finally {
       cancellation.onCancel = undefined;
       clearTimeout(timer);

@@ -1,3 +1,4 @@
+import { availableParallelism } from 'node:os';
 import type { ResourceLimits } from 'node:worker_threads';
 import { type OptionRule, type PortableExecutorOptions, type PortableTask, optionRules as rules } from '@deferral/core';
 
@@ -29,3 +30,9 @@ export const THREAD_RULES = {
   resourceLimits: rules.object,
   execArgv: rules.arrayOf(rules.text),
 };
+
+/** A pool's defaults suit tasks that wait. Threads compute, so their number follows the processors. */
+export function sizesOf({ adaptive, corePoolSize, maxPoolSize }: ThreadExecutorOptions): ThreadExecutorOptions {
+  if (!adaptive) return { corePoolSize: corePoolSize ?? maxPoolSize ?? availableParallelism() };
+  return { maxPoolSize: maxPoolSize ?? Math.max(corePoolSize ?? 1, availableParallelism()) };
+}

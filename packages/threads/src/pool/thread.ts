@@ -73,9 +73,9 @@ export class Thread {
   }
 
   async run(call: Omit<RunRequest, 'id'>): Promise<PortableOutcome> {
-    const { module, name, args, context, deadline, slot, isSetup } = call;
+    const { module, name, args, context, deadline, slot, priority, tenant, isSetup } = call;
     this.taskId = (this.taskId + 1) | 0 || 1;
-    const request = { id: this.taskId, module, name, args, context, deadline, slot, isSetup };
+    const request = { id: this.taskId, module, name, args, context, deadline, slot, priority, tenant, isSetup };
     const parcel = wrap(request, `The arguments or context of "${name}"`);
     return await this.send('run', parcel, parcel.transferList);
   }

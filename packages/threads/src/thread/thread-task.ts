@@ -6,14 +6,18 @@ import type { CancellationInbox } from './cancellation-inbox';
 export class ThreadTask implements TaskContext {
   readonly name: string;
   readonly deadline: number | undefined;
+  readonly priority: number | undefined;
+  readonly tenant: string | undefined;
   readonly #id: number;
   readonly #inbox: CancellationInbox;
   #controller: AbortController | undefined;
   #isCancelled = false;
 
-  constructor({ id, slot, deadline }: RunRequest, inbox: CancellationInbox) {
+  constructor({ id, slot, deadline, priority, tenant }: RunRequest, inbox: CancellationInbox) {
     this.name = slot;
     this.deadline = deadline;
+    this.priority = priority;
+    this.tenant = tenant;
     this.#id = id;
     this.#inbox = inbox;
   }

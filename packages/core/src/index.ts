@@ -57,6 +57,8 @@ export {
   type TimeoutErrorOptions,
   type UnavailableOptions,
 } from './failure/errors';
+export { deadlineHeaders } from './http/deadline/deadline-headers';
+export { fetchWithin } from './http/deadline/fetch-within';
 export { AsyncSupportConfigurer, type TenantResolver } from './lifecycle/async-support-configurer';
 export {
   type CallableProcessingInterceptor,

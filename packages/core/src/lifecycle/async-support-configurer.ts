@@ -35,6 +35,8 @@ export class AsyncSupportConfigurer {
   /** @internal */
   tenantResolver: TenantResolver | undefined;
   /** @internal */
+  acceptsCallerDeadlines = false;
+  /** @internal */
   readonly namedExecutors = new Map<string, TaskExecutor>();
   /** @internal */
   readonly callableInterceptors: CallableProcessingInterceptor[] = [];
@@ -85,6 +87,16 @@ export class AsyncSupportConfigurer {
   setTenantResolver(resolver: TenantResolver): this {
     checkValue(OWNER, 'the tenant resolver', resolver, rules.function);
     this.tenantResolver = resolver;
+    return this;
+  }
+
+  /**
+   * Lets a caller shorten its request's deadline with `grpc-timeout`, `x-envoy-expected-rq-timeout-ms` or
+   * `connect-timeout-ms`. If its time is spent, the answer is 503 and the handler is not called. Default: off.
+   */
+  acceptCallerDeadlines(accepts: boolean = true): this {
+    checkValue(OWNER, 'acceptCallerDeadlines', accepts, rules.boolean);
+    this.acceptsCallerDeadlines = accepts;
     return this;
   }
 

@@ -3,6 +3,7 @@ import type { TaskExecutor } from '../executor/task-executor';
 import { ConfigurationError } from '../failure/errors';
 import type { Logger } from '../logging/logger';
 import { checkValue, optionRules as rules } from '../options/check-options';
+import { timeArrivals } from '../request/arrival';
 import type { WebRequest } from '../request/web-request';
 import { runCallbacks } from '../result/callbacks';
 import type { CallableProcessingInterceptor, DeferredResultProcessingInterceptor } from '../wait/interceptors';
@@ -19,6 +20,8 @@ export class AsyncSupport {
   /** @internal */
   readonly deferredResultInterceptors: readonly DeferredResultProcessingInterceptor[];
   /** @internal */
+  readonly acceptsCallerDeadlines: boolean;
+  /** @internal */
   readonly requests = new OpenRequests();
   readonly #named: ReadonlyMap<string, TaskExecutor>;
   readonly #tenantResolver: TenantResolver | undefined;
@@ -31,6 +34,8 @@ export class AsyncSupport {
     this.logger = configurer.logger;
     this.callableInterceptors = [...configurer.callableInterceptors];
     this.deferredResultInterceptors = [...configurer.deferredResultInterceptors];
+    this.acceptsCallerDeadlines = configurer.acceptsCallerDeadlines;
+    if (this.acceptsCallerDeadlines) timeArrivals();
     this.#tenantResolver = configurer.tenantResolver;
     this.#named = new Map(configurer.namedExecutors);
     for (const [name, executor] of this.#named) this.manage(executor, name);

@@ -1,7 +1,8 @@
-import { toDeadline } from '../context/clock';
+import { now, toDeadline } from '../context/clock';
 import { ORIGIN } from '../executor/submit-options';
 import { IllegalStateError } from '../failure/errors';
 import { AsyncContext } from '../request/async-context';
+import { readBudget } from '../request/budget-headers';
 import type { WebRequest } from '../request/web-request';
 import type { AsyncSupport } from './async-support';
 import { RequestLifecycle } from './request-lifecycle';
@@ -27,7 +28,7 @@ export abstract class AsyncWebRequest implements WebRequest {
 
   constructor(readonly support: AsyncSupport) {
     this.#report = new RequestReport(this, () => this.onAsyncStarted());
-    this.#lifecycle = new RequestLifecycle(this, support, this.#report);
+    this.#lifecycle = new RequestLifecycle(this, support, this.#report, this);
   }
 
   /** @internal */
@@ -83,6 +84,11 @@ export abstract class AsyncWebRequest implements WebRequest {
   /** Why `signal` has aborted. Reading this makes no signal. */
   get cancelReason(): Error | undefined {
     return this.#lifecycle.cancelReason;
+  }
+
+  /** @internal When the caller stops waiting, or Infinity. */
+  readCallerExpiry(): number {
+    return now() + (readBudget((name) => this.getHeader(name)) ?? Infinity);
   }
 
   checkNotModified(eTagOrLastModified: string | Date | number | undefined, lastModified?: Date | number): boolean {

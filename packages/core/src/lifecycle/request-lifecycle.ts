@@ -19,6 +19,7 @@ import type { DeferredState } from '../result/deferred-state';
 import { collectMade } from '../result/made-results';
 import type { ResponseStream } from '../stream/response-stream';
 import { abandon, abandonDeferred, waitFor } from '../wait/async-values';
+import { CallableWait } from '../wait/callable-wait';
 import { type Interruption, Wait, type WaitHost } from '../wait/wait';
 import type { AsyncSupport } from './async-support';
 import { RequestClock } from './request-clock';
@@ -83,6 +84,8 @@ export class RequestLifecycle implements WaitHost {
     readonly request: WebRequest & ResponseHead,
     readonly support: AsyncSupport,
     private readonly report: RequestReport | undefined,
+    /** Asked once, when the first handler is called. */
+    private readonly caller?: { readCallerExpiry(): number },
   ) {
     this.response = new ResponseDraft(request);
   }
@@ -116,7 +119,9 @@ export class RequestLifecycle implements WaitHost {
    */
   call(handler: () => unknown, options: HandlerOptions): unknown {
     if (this.isClosed) return new ClientDisconnectedError();
-    if (this.state === NEW) {
+    const isFirst = this.state === NEW;
+    if (isFirst) {
+      if (this.caller && this.support.acceptsCallerDeadlines) this.clock.limit = this.caller.readCallerExpiry();
       this.support.requests.add(this);
       this.report?.start();
     } else if (this.state !== ANSWERED) return this.callAside(handler, options);
@@ -125,6 +130,8 @@ export class RequestLifecycle implements WaitHost {
     this.depth = 0;
     this.response.startOver();
     this.clock.restart(this.routeTimeout);
+    // An exception handler is still called, to word the refusal.
+    if (isFirst && this.clock.isSpent) return this.conclude(new AsyncRequestTimeoutError());
     return isTracking ? withAmbient({ request: this.request }, () => this.handle(handler)) : this.handle(handler);
   }
 
@@ -181,7 +188,8 @@ export class RequestLifecycle implements WaitHost {
     this.clock.watch(this);
     try {
       if (++this.depth > MAX_NESTING) throw new IllegalStateError(`Async values nest more than ${MAX_NESTING} deep`);
-      wait.start();
+      if (this.clock.isSpent && wait instanceof CallableWait) this.onDeadline();
+      else wait.start();
     } catch (error) {
       this.settle(wait, toError(error));
     }

@@ -2,6 +2,7 @@ import type { Readable } from 'node:stream';
 import type { AsyncSupport } from '../../lifecycle/async-support';
 import { AsyncWebRequest } from '../../lifecycle/async-web-request';
 import type { ResponseHeaders } from '../../result/response-entity';
+import { callerExpiry } from '../deadline/caller-budget';
 import { isFault } from '../problem/problem';
 import { watchClose } from '../response/close-watch';
 import { cutResponse, isDisconnect } from '../response/cut';
@@ -58,6 +59,11 @@ export class HttpRequest extends AsyncWebRequest {
     const key = name.toLowerCase();
     // A client must not be able to make a name such as `constructor` appear to be set.
     return Object.hasOwn(headers, key) ? joined(headers[key]) : undefined;
+  }
+
+  /** @internal */
+  override readCallerExpiry(): number {
+    return callerExpiry(this.req);
   }
 
   /** Whether anything has chosen a status. If not, a route's own applies, and 204 for no body. */

@@ -372,6 +372,9 @@ importers:
       koa:
         specifier: ^3.3.0
         version: 3.3.0
+      pg:
+        specifier: ^8.23.1
+        version: 8.23.1
       pino:
         specifier: ^10.4.0
         version: 10.4.0

@@ -22,9 +22,10 @@ import { inject } from 'tsyringe';
 export class AsyncConfig implements WebMvcConfigurer, AsyncConfigurer {
   constructor(@inject('logger') private readonly logger: Logger) {}
 
-  /** The timeout of requests, and the executor of their Callables. */
+  /** The timeout of requests, which a caller may shorten, and the executor of their Callables. */
   configureAsyncSupport(configurer: AsyncSupportConfigurer): void {
     configurer.setDefaultTimeout(10_000).setTaskExecutor(new PooledTaskExecutor({ corePoolSize: 100 }));
+    configurer.acceptCallerDeadlines();
   }
 
   /** The executor of `@Async` methods that name none. */

@@ -31,6 +31,8 @@ test.each([
   [{ PORT: 'http' }, 'PORT must be a whole number, but was "http"'],
   [{ PORT: '0', MAIL_EXECUTOR_CORE: '2' }, 'unknown key "MAIL_EXECUTOR_CORE"'],
   [{ PORT: '0', REDIS_URL: 'localhost' }, 'connection must be a redis:// URL'],
+  [{ PORT: '0', MODEL_URL: 'localhost:8080' }, 'MODEL_URL must be an http or https URL'],
+  [{ PORT: '0', DATABASE_URL: 'localhost' }, 'DATABASE_URL must be a postgres:// URL'],
 ])('%j stops start-up with its cause', async (env, message) => {
   const recipes = startScript('main.js', env);
   expect((await recipes.exited).code).toBe(1);

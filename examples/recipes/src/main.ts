@@ -5,6 +5,9 @@ import { AsyncConfig } from './async-config';
 import { LongPollingController } from './coordination/long-polling';
 import { ProducerConsumerController } from './coordination/producer-consumer';
 import { ServerSentEventsController } from './coordination/server-sent-events';
+import { CancelledQueryController, DatabaseConfig } from './deadlines/cancelled-query';
+import { SlowModelController } from './deadlines/slow-model';
+import { ModelConfig, StreamingProxyController } from './deadlines/streaming-proxy';
 import { AsyncCallsController } from './methods/async-calls';
 import { ParallelTasksController } from './methods/parallel-tasks';
 import { SelfCallController } from './methods/self-call';
@@ -24,6 +27,7 @@ async function main(): Promise<void> {
   const host = process.env.HOST || '127.0.0.1';
   if (!/^\d+$/.test(port)) throw new Error(`PORT must be a whole number, but was ${JSON.stringify(port)}`);
 
+  const { MODEL_URL, DATABASE_URL } = process.env;
   const application = await createApplication({
     controllers: [
       AsyncContextController,
@@ -39,8 +43,16 @@ async function main(): Promise<void> {
       ServerSentEventsController,
       CpuBoundController,
       RemoteController,
+      SlowModelController,
+      ...(MODEL_URL ? [StreamingProxyController] : []),
+      ...(DATABASE_URL ? [CancelledQueryController] : []),
     ],
-    configurations: [AsyncConfig, ScalingConfig],
+    configurations: [
+      AsyncConfig,
+      ScalingConfig,
+      ...(MODEL_URL ? [ModelConfig] : []),
+      ...(DATABASE_URL ? [DatabaseConfig] : []),
+    ],
     providers: [{ token: 'logger', useValue: logger }],
     logger,
     closeOnSignals: true,

@@ -2,7 +2,7 @@
 import 'reflect-metadata';
 
 export type { MultipartFile, MultipartLimits } from '@deferral/core/http';
-export { HttpError, type HttpErrorOptions, ParameterError, type ParameterIssue } from '@deferral/core/http';
+export { HttpError, type HttpErrorOptions, ParameterError, type ParameterIssue, taskOf } from '@deferral/core/http';
 export type { Application } from './application/application';
 export type { ApplicationOptions, Provider } from './application/application-options';
 export {
@@ -55,3 +55,8 @@ export type { HandlerInterceptor, HandlerMethod } from './dispatch/handler-inter
 export type { KoaWebRequest } from './dispatch/koa-web-request';
 export { asyncHandler, type HandlerResult } from './middleware/async-handler';
 export { type AsyncSupportMiddleware, asyncSupport, type CloseOptions } from './middleware/async-support';
+export {
+  type OverloadProtectionMiddleware,
+  type OverloadProtectionOptions,
+  overloadProtection,
+} from './middleware/overload-protection';

@@ -3,6 +3,7 @@ import { now } from '../context/clock';
 import { AdaptiveLimit, type LimitBounds } from './limit/adaptive-limit';
 import type { SlotPool } from './slot-pool';
 import type { Task } from './task';
+import type { TaskRun } from './task-run';
 
 const WAIT_INTERVAL = 25;
 /** However patient a task is, the limit is not raised for it while more than this much work is in flight. */
@@ -41,10 +42,12 @@ export class PoolSizer {
     this.apply();
   }
 
-  ended({ kind, cancelledAt, wasCutShort }: Task, startedAt: number, time: number): void {
-    this.limit.update(this.pool.slots.busyCount, time);
+  ended({ kind, cancelledAt, wasCutShort, isDisregarded }: Task, { startedAt, context }: TaskRun, time: number): void {
+    const runTime = time - startedAt;
     const cancelledAfter = cancelledAt === undefined ? undefined : cancelledAt - startedAt;
-    this.limit.record({ kind, runTime: time - startedAt, cancelledAfter, wasCutShort }, this.pool.isOverloaded(), time);
+    this.limit.update(this.pool.slots.busyCount, time);
+    if (isDisregarded || !context) this.limit.disregard(runTime);
+    else this.limit.record({ kind, runTime, cancelledAfter, wasCutShort }, this.pool.isOverloaded(), time);
     this.apply();
   }
 

@@ -258,10 +258,9 @@ export class PooledTaskExecutor extends ExecutorBase {
       if (lender) this.#lendSlot(lender);
       if (!slot.holder) this.#slots.release(slot, time);
     } else this.#runningInCaller.delete(task);
-    if (run.context) {
-      this.#admission.ended(task, run.startedAt, time);
-      this.#sizer?.ended(task, run.startedAt, time);
-    } else this.#sizer?.update(time);
+    this.#admission.forecast.slotsChanged();
+    if (run.context && !task.isDisregarded) this.#admission.ended(task, run.startedAt, time);
+    this.#sizer?.ended(task, run, time);
     if (!this.#pacer.isHolding) this.#startNext(time, run.isAsync);
     this.#afterChange();
     if (this.#onIdle && this.#isIdle) this.#onIdle();

@@ -24,7 +24,7 @@ export class Shedder {
 
   /** Judges a task that has just been queued. */
   vet(task: Task): void {
-    if (!this.enabled || (task.expiresAt === Infinity && task.maxQueueWait === 0)) return;
+    if (!this.enabled || (!task.isSheddable && task.maxQueueWait === 0)) return;
     const time = now();
     if (!this.reviewTimer && time - this.reviewedAt >= this.reviewInterval) this.review(time);
     for (let cause = this.judge(task, time); cause; cause = this.judge(task, time)) {

@@ -5,6 +5,8 @@ export interface OwnedTask {
   readonly state: 'waiting' | 'claimed' | 'running' | 'ended';
   /** On a task that has ended this still aborts the signal, which a stream that it returned may be using. */
   cancel(reason: unknown): void;
+  /** Leaves the task's run time out of every estimate, since it will not show what the work takes. */
+  disregard(): void;
   /** For a task that was submitted before its request was known. What the submitter gave stays. */
   learn(expiresAt: number, kind: string | undefined, tenant?: string): void;
 }
@@ -14,6 +16,8 @@ export interface TaskOwner {
   readonly expiresAt: number;
   /** True until a handler has returned the owner, and so its deadline is known. */
   readonly isUnattached?: boolean;
+  /** Whether its task may be refused in overload even with no deadline, because a client is waiting for it. */
+  readonly isSheddable?: boolean;
   adopt(task: OwnedTask): void;
   /** Sends the request down its timeout path now. */
   expireEarly(error: AsyncRequestTimeoutError): void;

@@ -34,6 +34,7 @@ export class Task extends AsyncResource implements QueuedTask, OwnedTask, Queued
   run: TaskRun | undefined = undefined;
   joins: Joins | undefined = undefined;
   cancelledAt: number | undefined = undefined;
+  isDisregarded = false;
 
   readonly submittedAt = now();
   priority = 0;
@@ -82,6 +83,10 @@ export class Task extends AsyncResource implements QueuedTask, OwnedTask, Queued
     return toDeadline(this.expiresAt);
   }
 
+  get isSheddable(): boolean {
+    return this.expiresAt !== Infinity || this.owner?.isSheddable === true;
+  }
+
   get cancelled(): boolean {
     return this.cancelledAt !== undefined;
   }
@@ -112,6 +117,10 @@ export class Task extends AsyncResource implements QueuedTask, OwnedTask, Queued
     this.tenant ??= tenant;
     this.expiresAt = Math.min(this.expiresAt, expiresAt);
     if (this.line) this.host.reconsider(this);
+  }
+
+  disregard(): void {
+    this.isDisregarded = true;
   }
 
   wait(): void {

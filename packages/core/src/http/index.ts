@@ -12,6 +12,9 @@ export { checkHandler, type Endpoint, type Handler, type HandlerResult } from '.
 export type { HandlerInterceptor, HandlerMethod, RouteInterceptors } from './dispatch/handler-interceptor';
 export { HttpRequest, isDispatched } from './dispatch/http-request';
 export { type CloseOptions, closeAsyncSupport, createAsyncSupport } from './dispatch/support';
+export type { OverloadProtectionOptions } from './gate/gate-options';
+export { OverloadGate, taskOf } from './gate/overload-gate';
+export type { Passage } from './gate/passage';
 export {
   ERROR_STATUS,
   HttpError,

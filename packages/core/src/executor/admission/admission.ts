@@ -32,6 +32,7 @@ export interface Applicant {
   readonly expiresAt: number;
   /** 0 for no limit. */
   readonly maxQueueWait: number;
+  readonly isSheddable: boolean;
   readonly cancelled: boolean;
   /** Whether it was cancelled and could tell. */
   readonly wasCutShort: boolean;
@@ -59,7 +60,7 @@ export class Admission {
   judge(task: Applicant, tenant: object, workAhead: number, now: number): ShedCause | undefined {
     const wait = this.forecast.behind(workAhead, now);
     if (task.maxQueueWait > 0 && now + wait > task.submittedAt + task.maxQueueWait) return 'queue-wait';
-    if (task.expiresAt === Infinity) return undefined;
+    if (!task.isSheddable) return undefined;
     if (!this.fitsDeadline(task, wait, now)) return 'deadline';
     return this.overload.isOverloaded && !this.grantShare(task, tenant, wait) ? 'overload' : undefined;
   }
@@ -76,7 +77,6 @@ export class Admission {
   }
 
   ended(task: Applicant, startedAt: number, now: number): void {
-    this.forecast.slotsChanged();
     this.runTimes.record(task.kind, startedAt, now, task.wasCutShort);
     if (task.cancelled) {
       this.cancelled(startedAt - task.submittedAt, now);

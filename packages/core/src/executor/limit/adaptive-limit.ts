@@ -6,7 +6,7 @@ import { RecentPace } from './recent-pace';
 /** A period is judged once it has this many tasks and milliseconds. */
 const MIN_SAMPLES = 20;
 const MIN_DURATION = 100;
-/** An open limit that tasks wait for doubles in this time, but only up to this many run times' worth of work. */
+/** An open limit that tasks wait for doubles in this time, but only while the work in flight clears in this many run times. */
 const DOUBLING_TIME = 150;
 const RUN_TIMES_IN_FLIGHT = 2.5;
 /** The limit is kept above the useful slots, so that the backend never idles and a gain in its capacity shows. */
@@ -97,6 +97,7 @@ export class AdaptiveLimit {
 
   /** Call whenever the number of tasks in flight changes. */
   update(running: number, now: number): void {
+    this.pace.pass(now - this.updatedAt, this.running);
     if (this.running > 0) this.period.pass(now - this.updatedAt, this.running);
     else this.progressAt = now;
     if (this.running >= this.value) this.reachedAt = now;
@@ -114,7 +115,7 @@ export class AdaptiveLimit {
   record(sample: RunSample, isOverloaded: boolean, now: number): void {
     const { period, state } = this;
     this.progressAt = now;
-    if (!sample.wasCutShort) this.pace.record(sample.runTime, now);
+    if (!sample.wasCutShort) this.pace.record(sample.runTime);
     period.add(sample, this.baselines.of(sample.kind));
     if (period.count < MIN_SAMPLES || period.duration < MIN_DURATION) return;
     // Tasks of even length end in waves, so throughput is known only once every slot has had its turn.
@@ -127,13 +128,18 @@ export class AdaptiveLimit {
     else if (period.isAbandoned) this.probe(state.full, true, state);
   }
 
+  /** The same for a task whose run time says nothing. */
+  disregard(runTime: number): void {
+    this.period.uncountedTime += runTime;
+  }
+
   /** Call now and then while tasks wait for a slot, with the time since the last call. */
   wait(time: number, now: number): void {
     const silence = now - this.progressAt;
     if (this.state.name !== 'open') {
       // The slots may be held by long polls, or by tasks that wait for those in the queue.
       if (silence > Math.max(STALL_TIME, STALL_RUN_TIMES * this.pace.runTime)) this.open(this.running);
-    } else if (this.isCleared(RUN_TIMES_IN_FLIGHT * Math.max(this.pace.runTime, silence))) {
+    } else if (this.pace.clearingTime <= RUN_TIMES_IN_FLIGHT * Math.max(this.pace.runTime, silence)) {
       this.set(this.limit * 2 ** (time / DOUBLING_TIME));
     }
   }
@@ -141,12 +147,7 @@ export class AdaptiveLimit {
   /** Adds a slot for a task that would otherwise be refused, if the work in flight will end within `time`. */
   grow(time: number): void {
     const allowed = Math.max(time, RUN_TIMES_IN_FLIGHT * this.pace.runTime);
-    if (this.state.name === 'open' && this.isCleared(allowed)) this.set(this.limit + 1);
-  }
-
-  /** Whether as many tasks as are in flight have lately been ending within `time`. */
-  private isCleared(time: number): boolean {
-    return this.running / this.pace.rate <= time;
+    if (this.state.name === 'open' && this.pace.clearingTime <= allowed) this.set(this.limit + 1);
   }
 
   private watchOver(period: Period, isOverloaded: boolean): void {

@@ -34,7 +34,8 @@ export class Period {
   /** Of the tasks that ended. */
   count = 0;
   runTime = 0;
-  private cutShortTime = 0;
+  /** The slot time of tasks that were not counted. */
+  uncountedTime = 0;
   private delayedCount = 0;
   private slowCount = 0;
   private abandonedCount = 0;
@@ -60,7 +61,7 @@ export class Period {
 
   /** The share of the slot time that went to tasks which show how long the work takes. */
   get countedShare(): number {
-    return Math.max(1 - this.cutShortTime / this.slotTime, MIN_COUNTED_SHARE);
+    return Math.max(1 - this.uncountedTime / this.slotTime, MIN_COUNTED_SHARE);
   }
 
   pass(time: number, running: number): void {
@@ -70,7 +71,7 @@ export class Period {
 
   add({ kind, runTime, cancelledAfter = 0, wasCutShort }: RunSample, baseline = Infinity): void {
     if (wasCutShort && runTime < baseline) {
-      this.cutShortTime += runTime;
+      this.uncountedTime += runTime;
       return;
     }
     let total = this.kinds.get(kind);

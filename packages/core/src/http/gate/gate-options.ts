@@ -1,0 +1,40 @@
+import type { TaskExecutor } from '../../executor/task-executor';
+import { type OptionRule, optionRules as rules } from '../../options/check-options';
+
+/** `Request` is the host's own: Koa's context, or the request of Express or Fastify. */
+export interface OverloadProtectionOptions<Request> {
+  /** Milliseconds from a request's arrival until its response must have begun. Default: 0, none. */
+  readonly timeout?: number | undefined;
+  /** Requests that pass untouched, such as health checks. A path that ends in `/*` covers all below it. */
+  readonly except?: readonly string[] | ((request: Request) => boolean) | undefined;
+  /** Runs the handlers. Default: an adaptive pool of up to 2,000 slots, named `requests`. */
+  readonly executor?: TaskExecutor | undefined;
+  /** Whom a request is for. Tenants that compete get fair shares. Default: one for all. */
+  readonly tenant?: ((request: Request) => string | number | readonly string[] | null | undefined) | undefined;
+  /** Higher goes first. Default: 0. */
+  readonly priority?: ((request: Request) => number | undefined) | undefined;
+  /** Whether a caller's `grpc-timeout`, Envoy or Connect header may shorten the timeout. Default: false. */
+  readonly acceptCallerDeadlines?: boolean | undefined;
+}
+
+const PATH: OptionRule = {
+  expected: 'a path that starts with /',
+  accepts: (value) => typeof value === 'string' && value.startsWith('/'),
+};
+
+export const GATE_RULES = {
+  timeout: rules.milliseconds,
+  except: rules.either(rules.arrayOf(PATH), rules.function),
+  executor: rules.executor,
+  tenant: rules.function,
+  priority: rules.function,
+  acceptCallerDeadlines: rules.boolean,
+};
+
+/** Routers take a path with and without its last slash alike, so this does too. */
+export function pathMatcher(patterns: readonly string[]): (path: string) => boolean {
+  const prefixes = patterns.filter((pattern) => pattern.endsWith('/*')).map((pattern) => pattern.slice(0, -1));
+  const stems = patterns.map((pattern) => pattern.replace(/\/\*?$/, ''));
+  const exact = new Set(stems.flatMap((stem) => [stem, `${stem}/`]));
+  return (path) => exact.has(path) || prefixes.some((prefix) => path.startsWith(prefix));
+}

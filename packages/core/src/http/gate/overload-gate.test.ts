@@ -1,0 +1,184 @@
+import { once } from 'node:events';
+import { connect as connectHttp2, createServer as createHttp2Server } from 'node:http2';
+import { Readable } from 'node:stream';
+import { onDiagnostics, PooledTaskExecutor } from '@deferral/core';
+import { OverloadGate, sendProblem, taskOf } from '@deferral/core/http';
+import { eventually, recordingLogger, serve, sleep } from '#test/http';
+
+/** The gate on Node's own server, as an adapter with no promise for its handlers would use it. */
+function protect(options, handler) {
+  const gate = new OverloadGate(options, recordingLogger());
+  const listener = (req, res) =>
+    gate.pass({
+      request: req,
+      req,
+      res,
+      path: req.url.split('?')[0],
+      proceed: () => void handler(req, res),
+      refuse: (error) => sendProblem(res, error),
+    });
+  return { listener, stats: () => gate.executor.stats() };
+}
+
+async function serveProtected(options, handler) {
+  const { listener, stats } = protect(options, handler);
+  return { stats, ...(await serve({ callback: () => listener })) };
+}
+
+const oneSlot = (options = {}) => new PooledTaskExecutor({ corePoolSize: 1, ...options });
+
+/** Answers `/quick` at once, and keeps every other response for the test. */
+function holding() {
+  const held = [];
+  return { held, handler: (req, res) => (req.url === '/quick' ? res.end('quick') : held.push(res)) };
+}
+
+describe('a handler that ignores its timeout', () => {
+  test.each([
+    ['answers', (res) => res.setHeader('a', 'b').writeHead(200).end('late')],
+    ['pipes a stream', (res) => Readable.from(['late']).pipe(res)],
+    ['looks, and returns', (res) => res.headersSent],
+  ])('keeps its slot until it %s, which does no harm', async (_, finish) => {
+    const { held, handler } = holding();
+    const { request, stats } = await serveProtected({ timeout: 100, executor: oneSlot() }, handler);
+    expect(await request('/')).toMatchObject({
+      status: 503,
+      headers: { 'retry-after': '1' },
+      body: { code: 'ASYNC_REQUEST_TIMEOUT' },
+    });
+    await sleep(50);
+    expect([stats().activeCount, taskOf(held[0].req).signal.reason.code]).toEqual([1, 'ASYNC_REQUEST_TIMEOUT']);
+    finish(held[0]);
+    await eventually(() => expect(stats().activeCount).toBe(0));
+  });
+
+  test('one whose client left keeps it too', async () => {
+    const { held, handler } = holding();
+    const { open, stats } = await serveProtected({ timeout: 60_000, executor: oneSlot() }, handler);
+    const socket = open('/');
+    await eventually(() => expect(held).toHaveLength(1));
+    socket.destroy();
+    await once(taskOf(held[0].req).signal, 'abort');
+    await sleep(50);
+    expect(stats().activeCount).toBe(1);
+    held[0].end('late');
+    await eventually(() => expect(stats().activeCount).toBe(0));
+  });
+});
+
+describe('what is no work takes no slot', () => {
+  test('a stream, which outlasts the timeout and still learns of a disconnect', async () => {
+    let task;
+    const handler = async (req, res) => {
+      task = taskOf(req);
+      await sleep(1);
+      res.write('first');
+    };
+    const { open, stats } = await serveProtected({ timeout: 500, executor: oneSlot() }, handler);
+    const socket = open('/');
+    await once(socket, 'data');
+    await sleep(600);
+    expect([stats().activeCount, socket.readableEnded, task.signal.aborted]).toEqual([0, false, false]);
+    socket.destroy();
+    await once(task.signal, 'abort');
+  });
+
+  test('long polls: after the first few, their route gives its slot up at once', async () => {
+    const { held, handler } = holding();
+    const executor = new PooledTaskExecutor({ corePoolSize: 4 });
+    const { request, open, stats } = await serveProtected({ executor }, handler);
+    for (let id = 100; id < 300; id++) open(`/rooms/${id}/poll`);
+    await eventually(() => expect(held).toHaveLength(200));
+    expect([(await request('/quick')).body, stats().activeCount, stats().shedCount]).toEqual(['quick', 0, 0]);
+  });
+
+  test('an upload over HTTP/1.1', async () => {
+    const { raw, request } = await serveProtected({ timeout: 60_000, executor: oneSlot() }, holding().handler);
+    raw('POST / HTTP/1.1\r\nHost: test\r\nContent-Length: 10\r\n\r\nhalf');
+    await sleep(20);
+    expect((await request('/quick')).body).toBe('quick');
+  });
+
+  test('an upload over HTTP/2, but not a request whose body has come', async () => {
+    const { held, handler } = holding();
+    const { listener, stats } = protect({ timeout: 60_000, executor: oneSlot() }, handler);
+    const server = createHttp2Server(listener).listen(0, '127.0.0.1');
+    await once(server, 'listening');
+    const client = connectHttp2(`http://127.0.0.1:${server.address().port}`);
+    const post = () => client.request({ ':method': 'POST' }).on('error', () => {});
+    post().write('half');
+    post().end('whole');
+    await eventually(() => expect(held).toHaveLength(2));
+    await sleep(100);
+    const { activeCount } = stats();
+    for (const res of held) res.end();
+    client.destroy();
+    server.close();
+    expect(activeCount).toBe(1);
+  });
+});
+
+test('with no timeout, proven overload still keeps the queue short', async () => {
+  const logger = recordingLogger();
+  const executor = oneSlot({ queueCapacity: 20, logger });
+  const { request, stats } = await serveProtected({ executor }, (_, res) => sleep(40).then(() => res.end()));
+  await request('/');
+  const burst = Array.from({ length: 40 }, () => request('/'));
+  await eventually(() => expect(stats()).toMatchObject({ overloaded: true, queueSize: 15 }));
+  expect(await request('/')).toMatchObject({ status: 503, body: { detail: 'The server is overloaded' } });
+  await Promise.all(burst);
+});
+
+test('paths are sorted into a bounded number of kinds', async () => {
+  const kinds = [];
+  const stop = onDiagnostics('deferral:task:submit', ({ task }) => kinds.push(task.kind));
+  const { request } = await serveProtected({}, (_, res) => res.end());
+  const names = Array.from(
+    { length: 60 },
+    (_, index) => `/users/${'x'.repeat(index % 30)}${'ab'[Math.floor(index / 30)]}`,
+  );
+  for (const path of ['/v1/orders/7?a=b', '/v1/orders/c0ffee42/lines', '/a/b/c/d/e', ...names]) await request(path);
+  stop();
+  expect(kinds.slice(0, 3)).toEqual(['GET /v1/orders/*', 'GET /v1/orders/*/lines', 'GET /a/b/c/d']);
+  expect([new Set(kinds.slice(3)).size, kinds.at(-1)]).toEqual([33, 'GET /users/*']);
+});
+
+describe('options', () => {
+  test('except takes paths, with or without their last slash, and all below a /*', async () => {
+    const { request } = await serveProtected({ except: ['/health', '/events/*'] }, (req, res) =>
+      res.end(taskOf(req) ? 'in' : 'out'),
+    );
+    const paths = ['/health', '/health/?a', '/events', '/events/a/b', '/healthy', '/health/a', '/eventsa'];
+    const bodies = await Promise.all(paths.map(async (path) => (await request(path)).body));
+    expect(bodies.join(' ')).toBe('out out out out in in in');
+  });
+
+  test('a caller’s deadline only shortens the timeout, and a spent one starts no work', async () => {
+    const handler = (req, res) => res.end(String(Math.ceil((taskOf(req).deadline - Date.now() - 10) / 10_000)));
+    const { request, stats } = await serveProtected({ timeout: 50_000, acceptCallerDeadlines: true }, handler);
+    const send = (budget) => request('/', { headers: { 'grpc-timeout': budget } });
+    expect(await Promise.all(['20S', '2H', 'soon', '0m'].map(send))).toMatchObject([
+      { body: '2' },
+      { body: '5' },
+      { body: '5' },
+      { status: 503 },
+    ]);
+    expect(stats().completedCount).toBe(3);
+  });
+
+  test.each([
+    [{ timout: 1 }, 'unknown option "timout"'],
+    [{ except: ['health'] }, 'a path that starts with /'],
+    [{ executor: 'web' }, 'executor must be a TaskExecutor'],
+  ])('%j is refused', (options, message) => {
+    expect(() => new OverloadGate(options)).toThrow(message);
+  });
+
+  test.each([{ priority: () => Number.NaN }, { tenant: async () => 'acme' }])(
+    'a bad answer from %p is a fault',
+    async (options) => {
+      const { request } = await serveProtected(options, (_, res) => res.end());
+      expect((await request('/')).status).toBe(500);
+    },
+  );
+});

@@ -1,0 +1,90 @@
+import { ignore } from '../../context/waiting';
+import { PooledTaskExecutor } from '../../executor/pooled-task-executor';
+import type { TaskContext, TaskExecutor } from '../../executor/task-executor';
+import { AsyncRequestTimeoutError } from '../../failure/errors';
+import { toError } from '../../failure/to-error';
+import type { Logger } from '../../logging/logger';
+import { checkOptions, checkValue, optionRules as rules } from '../../options/check-options';
+import { callerBudget } from '../deadline/caller-budget';
+import type { NodeRequest } from '../response/node-types';
+import { GATE_RULES, type OverloadProtectionOptions, pathMatcher } from './gate-options';
+import { GatedRequest, type GateTerms, taskOn } from './gated-request';
+import type { Passage } from './passage';
+import { PollWatch } from './poll-watch';
+import { RequestKinds } from './request-kinds';
+
+const MAX_SLOTS = 2000;
+
+/** What `overloadProtection` is on every host: it runs an app's own handlers as tasks on an executor. */
+export class OverloadGate<Request> {
+  readonly executor: TaskExecutor;
+  readonly #options: OverloadProtectionOptions<Request>;
+  readonly #isExcepted: (passage: Passage<Request>) => boolean;
+  readonly #kinds = new RequestKinds();
+  /** With a timeout the user has said how long a request may take, and nothing needs guessing. */
+  readonly #pollWatch: PollWatch | undefined;
+
+  /** `logger` is the host's, for an executor that has none. */
+  constructor(options: OverloadProtectionOptions<Request> = {}, logger?: Logger) {
+    checkOptions('overloadProtection', options, GATE_RULES);
+    const { except = [], timeout } = options;
+    const matches = pathMatcher(typeof except === 'function' ? [] : except);
+    this.#isExcepted = typeof except === 'function' ? ({ request }) => except(request) : ({ path }) => matches(path);
+    this.#options = options;
+    this.#pollWatch = timeout ? undefined : new PollWatch();
+    this.executor = options.executor ?? new PooledTaskExecutor({ adaptive: true, maxPoolSize: MAX_SLOTS });
+    this.executor.useDefaults?.({ name: 'requests', logger });
+  }
+
+  /** Calls `proceed` or `refuse`, once, now or later. */
+  pass(passage: Passage<Request>): void {
+    let terms: GateTerms | undefined;
+    try {
+      terms = isUpgrade(passage.req) || this.#isExcepted(passage) ? undefined : this.#termsOf(passage);
+    } catch (error) {
+      passage.refuse(toError(error));
+      return;
+    }
+    if (!terms) {
+      passage.proceed(ignore);
+      return;
+    }
+    const { req, route, path } = passage;
+    const method = req.method ?? 'GET';
+    const kind = route === undefined ? this.#kinds.ofPath(method, path) : this.#kinds.ofRoute(method, route);
+    new GatedRequest(passage, kind, terms).submitTo(this.executor);
+  }
+
+  #termsOf({ request, req }: Passage<Request>): GateTerms {
+    const { timeout = 0, acceptCallerDeadlines } = this.#options;
+    const budget = acceptCallerDeadlines ? callerBudget(req.headers) : undefined;
+    if (budget === 0) throw new AsyncRequestTimeoutError({ retryAfterSeconds: 1 });
+    const priority = this.#options.priority?.(request);
+    if (priority !== undefined) checkValue('overloadProtection', 'the result of priority', priority, rules.number);
+    return {
+      priority,
+      tenant: tenantName(this.#options.tenant?.(request)),
+      timeout: budget === undefined ? timeout : Math.min(budget, timeout || Infinity),
+      pollWatch: this.#pollWatch,
+    };
+  }
+}
+
+/** Node sets this only on a server that takes upgrades, so a header alone cannot skip the queue. */
+const isUpgrade = (req: NodeRequest): boolean => (req as { upgrade?: unknown }).upgrade === true;
+
+function tenantName(tenant: unknown): string | undefined {
+  if (tenant === undefined || tenant === null || tenant === '') return undefined;
+  const name = typeof tenant === 'number' || Array.isArray(tenant) ? String(tenant) : tenant;
+  checkValue('overloadProtection', 'the result of tenant', name, rules.text);
+  return name as string;
+}
+
+/**
+ * The task that a handler behind `overloadProtection` runs as, with the request's signal and deadline. It takes Koa's
+ * context, or the request of Express, Fastify or Node. Undefined for a request that did not go through the gate.
+ */
+export function taskOf(request: NodeRequest | { req: NodeRequest } | { raw: NodeRequest }): TaskContext | undefined {
+  const { raw, req } = request as { raw?: NodeRequest; req?: NodeRequest };
+  return taskOn(raw ?? req ?? request);
+}

@@ -1,0 +1,25 @@
+import type { NodeRequest, NodeResponse } from '../response/node-types';
+
+/** One request at the gate, and its host's ways of going on with it. */
+export interface Passage<Request = unknown> {
+  /** What the user's options are given. */
+  readonly request: Request;
+  readonly req: NodeRequest;
+  readonly res: NodeResponse;
+  /** With no query. */
+  readonly path: string;
+  /** The pattern that matched, if the host has routed the request already. */
+  readonly route?: string | undefined;
+  /**
+   * Runs the rest of the app. Its handlers have ended when the response begins, when a promise that this returns
+   * settles, or when `ended` is called. What they throw is the host's to handle, and must not come out of this call.
+   */
+  proceed(ended: () => void): unknown;
+  /**
+   * Called in place of `proceed`. The error is a refusal, to be answered as a problem; a ClientDisconnectedError,
+   * with nobody to answer; or what one of the user's options threw. `isFault` is true for the last.
+   */
+  refuse(error: Error): void;
+  /** Time ran out after `proceed`. The gate is about to answer on `res` itself, and the host must write no more. */
+  timedOut?(): void;
+}

@@ -1,0 +1,50 @@
+import { PooledTaskExecutor } from '@deferral/core';
+import { overloadProtection } from '@deferral/koa';
+import cors from '@koa/cors';
+import Koa from 'koa';
+import { eventually, serve, sleep } from '#test/http';
+
+async function serveProtected(options, handler) {
+  const [errors, statuses] = [[], []];
+  const protection = overloadProtection({
+    executor: new PooledTaskExecutor({ corePoolSize: 1, queueCapacity: 0 }),
+    ...options,
+  });
+  const app = new Koa()
+    .on('error', (error) => errors.push(error.message))
+    .use((ctx, next) => next().then(() => statuses.push(ctx.status)))
+    .use(cors({ origin: '*' }))
+    .use(protection)
+    .use(handler);
+  return { errors, statuses, stats: () => protection.executor.stats(), ...(await serve(app)) };
+}
+
+test('upstream middleware sees a refusal and a timeout as 503, and a late handler changes nothing', async () => {
+  let finish;
+  const handler = async (ctx) => {
+    await new Promise((resolve) => {
+      finish = resolve;
+    });
+    ctx.cookies.set('a', 'b');
+    ctx.body = 'late';
+    throw new Error('late');
+  };
+  const { request, stats, errors, statuses } = await serveProtected({ timeout: 100 }, handler);
+  const answers = [await request('/'), await request('/')];
+  const headers = {
+    'access-control-allow-origin': '*',
+    'retry-after': '1',
+    'content-type': 'application/problem+json',
+  };
+  expect(answers).toMatchObject(
+    ['ASYNC_REQUEST_TIMEOUT', 'TASK_REJECTED'].map((code) => ({ status: 503, headers, body: { code } })),
+  );
+  finish();
+  await eventually(() => expect(stats().activeCount).toBe(0));
+  expect([errors, statuses]).toEqual([[], [503, 503]]);
+});
+
+test('a handler’s own failure goes Koa’s way, and frees the slot', async () => {
+  const { request, errors } = await serveProtected({}, (ctx) => sleep(1).then(() => ctx.throw(500, 'broken')));
+  expect([(await request('/')).status, (await request('/')).status, errors]).toEqual([500, 500, ['broken', 'broken']]);
+});

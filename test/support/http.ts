@@ -17,12 +17,13 @@ export async function eventually(check, timeout = 10_000) {
   }
 }
 
-const cleanUps = [];
+/** Run in reverse when the test ends. */
+export const cleanUps = [];
 afterEach(async () => {
   for (const cleanUp of cleanUps.splice(0).reverse()) await cleanUp();
 });
 
-function clientFor(server) {
+export function clientFor(server) {
   const { port } = server.address();
   const url = `http://127.0.0.1:${port}`;
   const request = async (path, init = {}) => {

@@ -1,5 +1,6 @@
 // `@deferral/core/http`: what adapters for Node's HTTP servers are made of.
 
+export { standInFor } from '../method/stand-in';
 export { HANDLER_RULES } from '../request/handler-options';
 export { deferContinue } from './body/continue';
 export { MULTIPART_RULES, type MultipartLimits } from './body/limits';
@@ -7,6 +8,7 @@ export { type Multipart, type MultipartField, type PartFilter, readJsonPart, rea
 export type { MultipartFile } from './body/multipart-file';
 export { type ParsedUpstream, readParsedBody, readRawBody } from './body/read-body';
 export type { BodySource } from './body/transfer';
+export { discardResult, needsDispatch } from './dispatch/async-types';
 export { dispatch, dispatchFailure, refuseWhileClosing } from './dispatch/dispatch';
 export { checkHandler, type Endpoint, type Handler, type HandlerResult } from './dispatch/endpoint';
 export type { HandlerInterceptor, HandlerMethod, RouteInterceptors } from './dispatch/handler-interceptor';

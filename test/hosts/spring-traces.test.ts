@@ -1,18 +1,9 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { DeferredResult, WebAsyncTask } from '@deferral/core';
-import {
-  asyncHandler,
-  asyncSupport,
-  Configuration,
-  ExceptionHandler,
-  GetMapping,
-  ResponseStatus,
-  RestController,
-} from '@deferral/koa';
-import Router from '@koa/router';
-import Koa from 'koa';
-import { eventually, serve, sleep, start } from '#test/http';
+import { Configuration, ExceptionHandler, GetMapping, ResponseStatus, RestController } from '@deferral/koa';
+import { eventually, sleep, start } from '#test/http';
 import { describeWithShared, sharedPath } from '#test/prerequisites';
+import { HOSTS } from './hosts';
 
 const file = sharedPath('spring/traces.tsv');
 const rows = (existsSync(file) ? readFileSync(file, 'utf8') : 'header\nunavailable')
@@ -96,7 +87,7 @@ function scenarios(log) {
 }
 
 const servers = {
-  decorators(log) {
+  "Koa's controllers"(log) {
     @Configuration()
     class Config {
       configureAsyncSupport(configurer) {
@@ -117,22 +108,15 @@ const servers = {
     }
     return start({ controllers: [Scenarios], configurations: [Config] });
   },
-  asyncHandler(log) {
-    const router = new Router();
-    for (const [path, handler] of Object.entries(scenarios(log))) router.get(path, asyncHandler(handler));
-    const conflicts = (ctx, next) =>
-      next().catch((error) => {
-        if (!(error instanceof ScenarioError)) throw error;
-        Object.assign(ctx, { status: 409, body: error.message });
-      });
-    return serve(
-      new Koa()
-        .use(conflicts)
-        .use(asyncSupport((configurer) => configure(configurer, log)))
-        .use(router.routes()),
-    );
-  },
 };
+for (const [name, host] of HOSTS) {
+  servers[name] = (log) =>
+    host({
+      routes: scenarios(log),
+      configure: (configurer) => configure(configurer, log),
+      onError: (error) => (error instanceof ScenarioError ? { status: 409, body: error.message } : undefined),
+    });
+}
 
 describeWithShared('spring')("Spring's recorded traces", () => {
   describe.each(Object.keys(servers))('through %s', (style) => {

@@ -1,0 +1,143 @@
+import { DeferredResult, ResponseEntity, SseEmitter, TaskRejectedError } from '@deferral/core';
+import { asyncHandler, asyncSupport } from '@deferral/express';
+import compression from 'compression';
+import express from 'express';
+import { eventually, serve, sleep } from '#test/http';
+
+const start = (app) => serve({ callback: () => app });
+const refuse = asyncHandler(() => Promise.reject(new TaskRejectedError()));
+
+test("a result goes through res.json and res.send, so the app's settings and ETags apply", async () => {
+  const app = express().set('json spaces', 1);
+  app.get(
+    '/json',
+    asyncHandler(() => () => ({ a: 1 })),
+  );
+  app.get(
+    '/text',
+    asyncHandler(() => '<b>'),
+  );
+  const { url, request } = await start(app);
+  expect(await (await fetch(`${url}/json`)).text()).toBe('{\n "a": 1\n}');
+  expect((await request('/text')).headers).toMatchObject({
+    'content-type': 'text/plain; charset=utf-8',
+    etag: expect.stringMatching(/^W\//),
+  });
+});
+
+test('status and headers set on res are kept, and no result is 204', async () => {
+  const app = express();
+  app.get(
+    '/made',
+    asyncHandler((_req, res) => res.status(201).set('X-Id', '7') && 'made'),
+  );
+  app.get(
+    '/none',
+    asyncHandler(() => {}),
+  );
+  const { request } = await start(app);
+  expect(await request('/made')).toMatchObject({ status: 201, headers: { 'x-id': '7' }, body: 'made' });
+  expect((await request('/none')).status).toBe(204);
+});
+
+test('a handler that answers through res returns it, even if the answer comes later', async () => {
+  const app = express();
+  app.get(
+    '/now',
+    asyncHandler((_req, res) => res.json({ a: 1 })),
+  );
+  app.get(
+    '/redirect',
+    asyncHandler((_req, res) => res.redirect('/now')),
+  );
+  app.get(
+    '/file',
+    asyncHandler(async (_req, res) => res.sendFile(__filename, { dotfiles: 'allow' }) ?? res),
+  );
+  const { request } = await start(app);
+  expect((await request('/now')).body).toEqual({ a: 1 });
+  expect((await request('/redirect')).body).toEqual({ a: 1 });
+  expect((await request('/file')).body).toContain('this very line');
+});
+
+test("a failure in a mounted app reaches the outer app's error middleware, each time", async () => {
+  const inner = express().get('/it', refuse);
+  const app = express().use('/inner', inner);
+  app.use((error, _req, res, _next) => res.status(418).send(error.code));
+  const { request } = await start(app);
+  for (const _ of [1, 2]) expect(await request('/inner/it')).toMatchObject({ status: 418, body: 'TASK_REJECTED' });
+});
+
+test('error middleware that passes a refusal on still leaves a problem', async () => {
+  const seen = jest.fn((error, _req, _res, next) => next(error));
+  const app = express().get('/it', refuse);
+  app.use((error, req, res, next) => seen(error, req, res, next));
+  const { request } = await start(app);
+  expect(await request('/it')).toMatchObject({ status: 503, body: { code: 'TASK_REJECTED' } });
+  expect(seen).toHaveBeenCalledTimes(1);
+});
+
+test("a route's label includes its mount path, with * for what varies", async () => {
+  const router = () =>
+    express.Router().get(
+      '/orders/:id',
+      asyncHandler((_req, _res, { route, path }) => [route, path]),
+    );
+  const { request } = await start(express().use('/api', router()).use('/shops/:shop', router()));
+  expect((await request('/API/orders/1?a=b')).body).toEqual(['/api/orders/:id', '/API/orders/1']);
+  await request('/shops/a/orders/1');
+  for (const shop of 'bca') expect((await request(`/shops/${shop}/orders/1`)).body[0]).toBe('/shops/*/orders/:id');
+});
+
+test('compression shrinks a result, and does not hold events back', async () => {
+  const emitter = new SseEmitter();
+  const app = express().use(compression());
+  app.get(
+    '/text',
+    asyncHandler(() => () => 'a'.repeat(5000)),
+  );
+  app.get(
+    '/events',
+    asyncHandler(() => emitter),
+  );
+  const { request, raw } = await start(app);
+  expect(await request('/text')).toMatchObject({ headers: { 'content-encoding': 'gzip' }, body: 'a'.repeat(5000) });
+  let text = '';
+  raw('GET /events HTTP/1.1\r\nHost: test\r\nAccept-Encoding: gzip\r\n\r\n').on('data', (chunk) => (text += chunk));
+  emitter.send('first');
+  await eventually(() => expect(text).toContain('first'));
+});
+
+test('a declared charset is kept', async () => {
+  const entity = ResponseEntity.ok().contentType('text/plain; charset=us-ascii').body('a');
+  const { request } = await start(
+    express().get(
+      '/',
+      asyncHandler(() => entity),
+    ),
+  );
+  expect((await request('/')).headers['content-type']).toBe('text/plain; charset=us-ascii');
+});
+
+test('the nearest asyncSupport applies, and refuses new requests once it is closing', async () => {
+  const support = asyncSupport((configurer) => configurer.setDefaultTimeout(20));
+  const app = express().use(asyncSupport()).use('/quick', support);
+  app.get(
+    '/quick',
+    asyncHandler(() => new DeferredResult({ timeoutResult: 'late' })),
+  );
+  app.get(
+    '/other',
+    asyncHandler(() => sleep(60).then(() => 'in time')),
+  );
+  const { request } = await start(app);
+  expect((await request('/quick')).body).toBe('late');
+  expect(await support.close()).toBe(true);
+  expect(await request('/quick')).toMatchObject({ status: 503, headers: { connection: 'close' } });
+  expect((await request('/other')).body).toBe('in time');
+});
+
+test('bad arguments are named', () => {
+  expect(() => asyncHandler(() => 1, { timeot: 1 })).toThrow('unknown option "timeot"');
+  expect(() => asyncSupport({})).toThrow('must be a function');
+});

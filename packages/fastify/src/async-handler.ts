@@ -1,0 +1,56 @@
+import { DeferralError, type HandlerOptions, type WebRequest } from '@deferral/core';
+import {
+  checkHandler,
+  cutResponse,
+  dispatch,
+  type Endpoint,
+  type HandlerResult,
+  isFault,
+  PROBLEM_TYPE,
+  problemOf,
+  serializeProblem,
+} from '@deferral/core/http';
+import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
+import { supportOf } from './async-support';
+import { hasErrorHandler } from './error-handlers';
+import { ReplyRequest } from './reply-request';
+
+/**
+ * Makes a Fastify handler of one that may return any async type. One that answers through `reply` returns `reply`.
+ * The types of request and reply are those of the route.
+ */
+export function asyncHandler<Request = FastifyRequest, Reply = FastifyReply>(
+  handler: (this: FastifyInstance, request: Request, reply: Reply, webRequest: WebRequest) => HandlerResult,
+  options: HandlerOptions = {},
+): (request: Request, reply: Reply) => Promise<void> {
+  const endpoint: Endpoint<ReplyRequest> = {
+    options: checkHandler(handler, options),
+    invoke: (request) => {
+      const { reply } = request;
+      return handler.call(reply.server, reply.request as Request, reply as Reply, request);
+    },
+  };
+  return (_request, reply) => serve(reply as FastifyReply, endpoint);
+}
+
+async function serve(reply: FastifyReply, endpoint: Endpoint<ReplyRequest>): Promise<void> {
+  const request = new ReplyRequest(reply, supportOf(reply.server));
+  try {
+    await dispatch(request, endpoint);
+  } catch (error) {
+    const isExpected = error instanceof DeferralError && !isFault(error);
+    if (reply.raw.headersSent) {
+      if (!isExpected) reply.log.error({ err: error }, 'A request failed after its response began');
+      return cutResponse(reply.raw);
+    }
+    // Fastify's own handler would log a refusal or a timeout as an error.
+    if (!isExpected || hasErrorHandler(reply.request)) throw error;
+    const problem = problemOf(error);
+    reply
+      .code(problem.status)
+      .type(PROBLEM_TYPE)
+      .send(Buffer.from(serializeProblem(problem)));
+  }
+  // While hooks are still at work on the reply, Fastify would take the handler's end as a call to send another.
+  if (!reply.sent) await new Promise<void>((resolve) => request.onCompletion(resolve));
+}

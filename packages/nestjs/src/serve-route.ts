@@ -1,0 +1,61 @@
+import { ClientDisconnectedError, type HandlerOptions } from '@deferral/core';
+import { discardResult, dispatch, type Failure, needsDispatch } from '@deferral/core/http';
+import { DeferralException, isExpected } from './deferral-exception';
+import type { Exchange } from './exchange';
+import { setErrorHeaders } from './platform';
+
+export interface Route {
+  readonly options: HandlerOptions;
+  /** Whether it has `@AsyncHandler`. */
+  readonly isDeclared: boolean;
+}
+
+/** Calls a route's method, and gives Nest a value that it can send, or an exception that it knows. */
+export function serveRoute(exchange: Exchange, route: Route, invoke: () => unknown): unknown {
+  if (route.isDeclared || exchange.hasWebRequest) return takeOver(exchange, route, invoke);
+  try {
+    const result = invoke();
+    const isPending = typeof (result as Partial<PromiseLike<unknown>> | null | undefined)?.then === 'function';
+    return isPending ? servePending(exchange, route, result) : serveValue(exchange, route, result);
+  } catch (error) {
+    throw exceptionOf(exchange, error);
+  }
+}
+
+async function servePending(exchange: Exchange, route: Route, pending: unknown): Promise<unknown> {
+  exchange.owner.plainHandlers++;
+  try {
+    return serveValue(exchange, route, await pending);
+  } catch (error) {
+    throw exceptionOf(exchange, error);
+  } finally {
+    exchange.owner.plainHandlers--;
+  }
+}
+
+/** What Nest can send itself is left to it, so that existing routes gain no timeout. */
+function serveValue(exchange: Exchange, route: Route, value: unknown): unknown {
+  if (!needsDispatch(value)) return value;
+  if (!exchange.webRequest.isClosed) return takeOver(exchange, route, () => value);
+  discardResult(exchange.webRequest, value);
+  throw new ClientDisconnectedError();
+}
+
+async function takeOver(exchange: Exchange, { options }: Route, invoke: () => unknown): Promise<unknown> {
+  const request = exchange.webRequest;
+  try {
+    await dispatch(request, { options, invoke });
+    // Interceptors must not take the lack of a result for one.
+    if (request.cancelReason instanceof ClientDisconnectedError) throw request.cancelReason;
+    return request.body;
+  } catch (error) {
+    throw exceptionOf(exchange, error);
+  }
+}
+
+function exceptionOf({ response }: Exchange, error: unknown): unknown {
+  if (!isExpected(error)) return error;
+  // An app's own filter then sends `Retry-After` without knowing of it.
+  setErrorHeaders(response, error as Failure);
+  return new DeferralException(error);
+}

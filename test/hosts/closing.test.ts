@@ -1,0 +1,76 @@
+import { once } from 'node:events';
+import { DeferredResult, PooledTaskExecutor, SseEmitter } from '@deferral/core';
+import { eventually, sleep } from '#test/http';
+import { HOSTS } from './hosts';
+
+describe.each(HOSTS)('closing %s', (_name, host) => {
+  test('lets work finish, ends long polls and event streams, and shuts the executors down', async () => {
+    const executor = new PooledTaskExecutor();
+    let started = 0;
+    const counted = (handler) => () => {
+      started++;
+      return handler();
+    };
+    const { request, close, logger } = await host({
+      shutdownTimeout: 20_000,
+      configure: (configurer) => configurer.setTaskExecutor(executor),
+      routes: {
+        '/work': counted(() => () => sleep(300).then(() => 'done')),
+        '/poll': counted(() => new DeferredResult({ timeout: 0, timeoutResult: 'nothing new' })),
+        '/events': counted(() => {
+          const emitter = new SseEmitter();
+          emitter.send('first');
+          return emitter;
+        }),
+      },
+    });
+    const answers = Promise.all(['/work', '/poll', '/events'].map((path) => request(path)));
+    await eventually(() => expect(started).toBe(3));
+    const startedAt = Date.now();
+    await close();
+    expect(Date.now() - startedAt).toBeLessThan(4000);
+    expect(await answers).toMatchObject([
+      { status: 200, body: 'done' },
+      { status: 200, body: 'nothing new' },
+      { status: 200, body: expect.stringContaining('first') },
+    ]);
+    await expect(executor.submit(() => 1)).rejects.toMatchObject({ reason: 'shutdown' });
+    expect(logger.problems()).toEqual([]);
+  });
+
+  test('waits for a task that outlives its request', async () => {
+    const executor = new PooledTaskExecutor();
+    let isDone = false;
+    const { request, close } = await host({
+      shutdownTimeout: 20_000,
+      configure: (configurer) => configurer.registerExecutor('mail', executor),
+      routes: { '/order': () => executor.execute(() => sleep(300).then(() => (isDone = true))) ?? 'accepted' },
+    });
+    await request('/order');
+    await close();
+    expect(isDone).toBe(true);
+  });
+
+  test('aborts what is left at the limit, and answers it', async () => {
+    let signal: AbortSignal;
+    const callable = (task) => {
+      signal = task.signal;
+      return once(signal, 'abort');
+    };
+    const { request, close } = await host({ shutdownTimeout: 100, routes: { '/stuck': () => callable } });
+    const answer = request('/stuck');
+    await eventually(() => expect(signal).toBeDefined());
+    await close();
+    expect([(await answer).status, signal.aborted]).toEqual([503, true]);
+  });
+
+  test('does not cut a response that a slow client is still reading', async () => {
+    const size = 16 * 1024 * 1024;
+    const { url, close } = await host({ shutdownTimeout: 20_000, routes: { '/big': () => () => Buffer.alloc(size) } });
+    const response = await fetch(`${url}/big`);
+    const closed = close();
+    await sleep(200);
+    expect((await response.arrayBuffer()).byteLength).toBe(size);
+    await closed;
+  });
+});

@@ -1,0 +1,340 @@
+import {
+  Async,
+  currentTask,
+  DeferredResult,
+  PooledTaskExecutor,
+  ResponseEntity,
+  Scheduled,
+  SseEmitter,
+  TaskRejectedError,
+} from '@deferral/core';
+import { AsyncHandler, DeferralException, DeferralModule } from '@deferral/nestjs';
+import {
+  Body,
+  Catch,
+  Controller,
+  Get,
+  Header,
+  HttpCode,
+  HttpException,
+  Injectable,
+  Module,
+  NotFoundException,
+  Param,
+  ParseIntPipe,
+  Post,
+  Redirect,
+  Res,
+  Scope,
+  Sse,
+  UseFilters,
+  UseGuards,
+  UseInterceptors,
+} from '@nestjs/common';
+import { APP_FILTER, APP_INTERCEPTOR, NestFactory } from '@nestjs/core';
+import { ExpressAdapter } from '@nestjs/platform-express';
+import { FastifyAdapter } from '@nestjs/platform-fastify';
+import { map, of } from 'rxjs';
+import { cleanUps, clientFor, eventually, recordingLogger, sleep } from '#test/http';
+import { createNest } from './on-nest';
+
+const answer = (host, status, body) => void host.switchToHttp().getResponse().status(status).send(body);
+const envelope = { intercept: (_context, next) => next.handle().pipe(map((data) => ({ data }))) };
+
+describe.each([
+  ['Express', ExpressAdapter],
+  ['Fastify', FastifyAdapter],
+])('Nest on %s', (_name, Adapter) => {
+  async function start(controller, { providers = [], module = undefined, ...options } = {}) {
+    const logger = recordingLogger();
+    const imports = [module ?? DeferralModule.forRoot({ shutdownTimeout: 2000, ...options })];
+    const app = await createNest(Adapter, { imports, controllers: [controller].flat(), providers }, logger);
+    cleanUps.push(() => app.close());
+    await app.listen(0, '127.0.0.1');
+    return { app, logger, ...clientFor(app.getHttpServer()) };
+  }
+
+  test("guards, pipes and decorators apply, and interceptors see a result's value", async () => {
+    @Controller('orders')
+    class Orders {
+      @Get(':id')
+      @UseInterceptors(envelope)
+      @Header('X-Shop', 'corner')
+      find(@Param('id', ParseIntPipe) id: number, optional = 'untouched') {
+        return () => [id, optional];
+      }
+      @Post()
+      create(@Body() body: object) {
+        return () => body;
+      }
+      @Post('text')
+      @HttpCode(202)
+      async text() {
+        return () => 'text';
+      }
+      @Post('guarded')
+      @UseGuards({ canActivate: () => false })
+      guarded() {
+        return () => 'secret';
+      }
+    }
+    const { request, post, logger } = await start(Orders, {
+      providers: [{ provide: APP_INTERCEPTOR, useValue: envelope }],
+    });
+    expect(await request('/orders/7')).toMatchObject({
+      headers: { 'x-shop': 'corner' },
+      body: { data: { data: [7, 'untouched'] } },
+    });
+    expect((await request('/orders/seven')).status).toBe(400);
+    expect(await post('/orders', { a: 1 })).toMatchObject({ status: 201, body: { data: { a: 1 } } });
+    expect(await post('/orders/text', {})).toMatchObject({ status: 202, body: { data: 'text' } });
+    expect([(await post('/orders/guarded', {})).status, logger.problems()]).toEqual([403, []]);
+  });
+
+  test('existing routes work as before, and gain no timeout unless they ask', async () => {
+    @Controller()
+    class Existing {
+      @Get('slow') slow() {
+        return sleep(80).then(() => 'in time');
+      }
+      @Get('limited') @AsyncHandler() limited() {
+        return this.slow();
+      }
+      @Get('observable') observable() {
+        return of({ a: 1 });
+      }
+      @Get('own') own(@Res() response) {
+        setTimeout(() => response.status(201).send('own'), 5);
+      }
+      @Get('moved') @Redirect('/own') moved() {}
+      @Sse('events') events() {
+        return of({ data: 'first' });
+      }
+      @Get('missing') missing() {
+        return () => Promise.reject(new NotFoundException('No such order'));
+      }
+    }
+    const { request, logger } = await start(Existing, { configure: (configurer) => configurer.setDefaultTimeout(40) });
+    const paths = ['slow', 'limited', 'observable', 'own', 'moved', 'events', 'missing'];
+    expect(await Promise.all(paths.map((path) => request(`/${path}`)))).toMatchObject([
+      { body: 'in time' },
+      { status: 503 },
+      { body: { a: 1 } },
+      { status: 201, body: 'own' },
+      { status: 201, body: 'own' },
+      { body: expect.stringContaining('data: first') },
+      { status: 404, body: { statusCode: 404, message: 'No such order' } },
+    ]);
+    expect(logger.problems()).toEqual([]);
+  });
+
+  test("inherited and request-scoped routes are served, a method's options over its class's, in two apps", async () => {
+    @Controller('base')
+    class Base {
+      @Get() @AsyncHandler({ priority: 2 }) find() {
+        return (task) => [task.priority, task.deadline !== undefined];
+      }
+    }
+    @Controller({ path: 'derived', scope: Scope.REQUEST })
+    @AsyncHandler({ priority: 1, timeout: 0 })
+    class Derived extends Base {}
+    for (const controllers of [
+      [Base, Derived],
+      [Derived, Base],
+    ]) {
+      const { request } = await start(controllers);
+      expect([(await request('/base')).body, (await request('/derived')).body]).toEqual([
+        [2, true],
+        [2, false],
+      ]);
+    }
+    expect(new Base().find()).toEqual(expect.any(Function));
+  });
+
+  test('@Async works on providers, and above or below @Get', async () => {
+    @Injectable()
+    class Reports {
+      madeAtStart: unknown;
+      async onModuleInit() {
+        this.madeAtStart = await this.make();
+      }
+      @Async('reports') async make() {
+        return currentTask() !== undefined;
+      }
+    }
+    @Controller()
+    class Routes {
+      constructor(private readonly reports: Reports) {}
+      @Get('provider') async provider() {
+        return [await this.reports.make(), this.reports.madeAtStart];
+      }
+      @Async() @Get('above/:id') async above(@Param('id') id: string) {
+        return [id, currentTask() !== undefined];
+      }
+      @Get('below/:id') @Async() async below(@Param('id') id: string) {
+        return [id, currentTask() !== undefined];
+      }
+    }
+    const configure = (configurer) => configurer.registerExecutor('reports', new PooledTaskExecutor());
+    const { request } = await start(Routes, { providers: [Reports], configure });
+    const bodies = ['/provider', '/above/1', '/below/2'].map(async (path) => (await request(path)).body);
+    expect(await Promise.all(bodies)).toEqual([
+      [true, true],
+      ['1', true],
+      ['2', true],
+    ]);
+  });
+
+  test("a failure of @Async that nobody awaits goes to Nest's logger", async () => {
+    @Injectable()
+    class Mail {
+      @Async() send() {
+        throw new Error('no such address');
+      }
+    }
+    const { app, logger } = await start([], { providers: [Mail] });
+    app.get(Mail).send();
+    const message = 'An @Async method failed: no such address method=Mail.send';
+    await eventually(() => expect(logger.problems()).toMatchObject([{ level: 'error', message }]));
+  });
+
+  describe('a refusal', () => {
+    const refuse = () => Promise.reject(new TaskRejectedError());
+    @Catch(DeferralException)
+    class Own {
+      catch(exception, host) {
+        answer(host, 429, exception.cause.code);
+      }
+    }
+    @Controller()
+    class Routes {
+      @Get('awaited') awaited() {
+        return refuse();
+      }
+      @Get('callable') callable() {
+        return refuse;
+      }
+      @Get('guard') @UseGuards({ canActivate: refuse }) guarded() {}
+      @Get('own') @UseFilters(Own) own() {
+        return refuse;
+      }
+    }
+
+    test('is a 503 problem wherever it is met, unless a filter takes it', async () => {
+      const { request, logger } = await start(Routes);
+      for (const path of ['/awaited', '/callable', '/guard']) {
+        expect(await request(path)).toMatchObject({
+          status: 503,
+          headers: { 'content-type': 'application/problem+json', 'retry-after': '1' },
+          body: { code: 'TASK_REJECTED' },
+        });
+      }
+      expect(await request('/own')).toMatchObject({ status: 429, body: 'TASK_REJECTED' });
+      expect(logger.problems()).toEqual([]);
+    });
+
+    test('stays a 503 under the usual catch-all filter', async () => {
+      @Catch()
+      class Everything {
+        catch(exception, host) {
+          answer(host, exception instanceof HttpException ? exception.getStatus() : 500, 'caught');
+        }
+      }
+      const { request } = await start(Routes, { providers: [{ provide: APP_FILTER, useClass: Everything }] });
+      for (const path of ['/awaited', '/callable']) {
+        expect(await request(path)).toMatchObject({ status: 503, headers: { 'retry-after': '1' }, body: 'caught' });
+      }
+    });
+  });
+
+  test('what a method returns after its client has left is released', async () => {
+    const emitter = new SseEmitter();
+    const completed = new Promise((resolve) => emitter.onCompletion(resolve));
+    @Controller()
+    class Routes {
+      @Get() async events() {
+        socket.destroy();
+        await sleep(100);
+        return emitter;
+      }
+    }
+    const { open, logger } = await start(Routes);
+    const socket = open('/');
+    await completed;
+    expect(logger.problems()).toEqual([]);
+  });
+
+  test('forRootAsync makes its options from other providers', async () => {
+    @Module({ providers: [{ provide: 'TIMEOUT', useValue: 20 }], exports: ['TIMEOUT'] })
+    class Settings {}
+    @Controller()
+    class Routes {
+      @Get() poll() {
+        return new DeferredResult({ timeoutResult: ResponseEntity.noContent() });
+      }
+    }
+    const module = DeferralModule.forRootAsync({
+      imports: [Settings],
+      inject: ['TIMEOUT'],
+      useFactory: async (timeout) => ({ configure: (configurer) => configurer.setDefaultTimeout(timeout) }),
+    });
+    expect((await (await start(Routes, { module })).request('/')).status).toBe(204);
+  });
+
+  test('closing stops schedules, and waits for methods and tasks before onApplicationShutdown', async () => {
+    const events = [];
+    let ticks = 0;
+    @Injectable()
+    class Mail {
+      @Scheduled({ fixedDelay: 5 }) tick() {
+        ticks++;
+      }
+      @Async() async send() {
+        events.push(await sleep(100).then(() => 'sent'));
+      }
+      onApplicationShutdown() {
+        events.push('shutdown');
+      }
+    }
+    @Controller()
+    class Routes {
+      constructor(private readonly mail: Mail) {}
+      @Get() async order() {
+        events.push('ordered');
+        await sleep(100);
+        this.mail.send();
+        return 'accepted';
+      }
+    }
+    const { app, request } = await start(Routes, { providers: [Mail] });
+    const response = request('/');
+    await eventually(() => expect([events, ticks > 0]).toEqual([['ordered'], true]));
+    await app.close();
+    const last = ticks;
+    await sleep(30);
+    expect([(await response).body, events, ticks]).toEqual(['accepted', ['ordered', 'sent', 'shutdown'], last]);
+  });
+
+  test('a wrong option or executor name fails the start', async () => {
+    @Controller()
+    class Routes {
+      @Get() @AsyncHandler({ executor: 'typo' }) find() {}
+    }
+    await expect(start([], { timeout: 5 })).rejects.toThrow('DeferralModule: unknown option "timeout"');
+    await expect(start(Routes)).rejects.toThrow('No executor is named "typo"');
+  });
+});
+
+test('@Async works in a Nest app that has no HTTP server', async () => {
+  @Injectable()
+  class Reports {
+    @Async() async make() {
+      return currentTask() !== undefined;
+    }
+  }
+  @Module({ imports: [DeferralModule.forRoot()], providers: [Reports] })
+  class Root {}
+  const app = await NestFactory.createApplicationContext(Root, { logger: false });
+  cleanUps.push(() => app.close());
+  expect(await app.get(Reports).make()).toBe(true);
+});

@@ -1,15 +1,27 @@
 // The root package's `prepare` script. In the pnpm workspace it builds. For an install from git, npm runs it in a
 // temporary clone that has the compiler but no workspace, and then packs the root package alone. So the other packages
 // are built and copied inside it. (`bundleDependencies` would make npm clone, install and build twice.)
-const { execFileSync } = require('node:child_process');
-const { cpSync, existsSync, mkdirSync, rmSync, symlinkSync } = require('node:fs');
+const { spawn } = require('node:child_process');
+const { createHash } = require('node:crypto');
+const { once } = require('node:events');
+const {
+  cpSync,
+  existsSync,
+  mkdirSync,
+  readdirSync,
+  readFileSync,
+  rmSync,
+  symlinkSync,
+  writeFileSync,
+} = require('node:fs');
 const { dirname, join } = require('node:path');
 const { carriedLibraries } = require('./root-dependencies');
 const { carried, copyPackage, manifestOf, published, root } = require('./workspace');
 
-function build(...flags) {
-  const tsc = require.resolve('typescript/bin/tsc');
-  execFileSync(process.execPath, [tsc, '--build', ...flags], { cwd: root, stdio: 'inherit' });
+async function node(script, argument) {
+  const child = spawn(process.execPath, [require.resolve(script), argument], { cwd: root, stdio: 'inherit' });
+  const [code] = await once(child, 'exit');
+  if (code !== 0) process.exit(code ?? 1);
 }
 
 function linkPackages() {
@@ -20,17 +32,40 @@ function linkPackages() {
   }
 }
 
-rmSync(carried, { recursive: true, force: true });
-const isWorkspace = existsSync(join(root, 'node_modules', '.pnpm'));
-if (isWorkspace) build();
-else {
-  linkPackages();
-  // The hosts' types are not installed here. The release tests hold that the output is the same without them.
-  build('--noCheck');
-}
-if (!isWorkspace || process.env.npm_command === 'pack') {
+function carryPackages() {
   for (const folder of published) copyPackage(folder, join(carried, manifestOf(folder).name));
   for (const [name, folder] of carriedLibraries()) {
     cpSync(join(root, folder), join(carried, name), { recursive: true, dereference: true });
   }
 }
+
+function digestOfSources() {
+  const hash = createHash('sha256');
+  const visit = (folder) => {
+    for (const entry of readdirSync(folder, { withFileTypes: true })) {
+      const path = join(folder, entry.name);
+      if (entry.isFile()) hash.update(entry.name).update(readFileSync(path));
+      else if (entry.isDirectory() && !['dist', 'node_modules'].includes(entry.name)) visit(path);
+    }
+  };
+  for (const folder of [...published, 'src']) visit(join(root, folder));
+  return hash.digest('hex');
+}
+
+async function prepare() {
+  const isWorkspace = existsSync(join(root, 'node_modules', '.pnpm'));
+  // In its temporary clone npm runs this script twice: after installing, and before packing.
+  const stamp = join(carried, '.sources');
+  const sources = isWorkspace ? '' : digestOfSources();
+  if (!isWorkspace && existsSync(stamp) && readFileSync(stamp, 'utf8') === sources) return;
+  rmSync(carried, { recursive: true, force: true });
+  if (isWorkspace) await node('typescript/bin/tsc', '--build');
+  else {
+    linkPackages();
+    await Promise.all(['javascript', 'declarations'].map((half) => node('./quick-build', half)));
+  }
+  if (!isWorkspace || process.env.npm_command === 'pack') carryPackages();
+  if (!isWorkspace) writeFileSync(stamp, sources);
+}
+
+prepare();

@@ -241,3 +241,33 @@ test('a GIF is clear where its first frame does not reach', async () => {
   expect([await colourAt(image, 0.1, 0.25), (await colourAt(image, 0.75))[3]]).toEqual([near(RED), 0]);
   expect((await describeImage(image)).pages).toBe(1);
 });
+
+test('a file with any damage to its header is served or refused in plain words', async () => {
+  const files = await Promise.all([
+    quadrants(48, 32).jpeg({ progressive: true }).toBuffer(),
+    withChunks(await quadrants(48, 32).png().toBuffer(), { gAMA: bigEndian(100_000), cHRM: Buffer.alloc(32, 1) }),
+    quadrants(48, 32).gif().toBuffer(),
+    tiff({}, Buffer.alloc(64 * 64)),
+    bmp(16, { 30: 3, 54: 0xf00, 58: 0xf0, 62: 0xf }, Buffer.alloc(32, 0xbb)),
+    fixture('quadrants-premultiplied.avif'),
+    fixture('quadrants-alpha.heic'),
+  ]);
+  let seed = 1;
+  const below = (limit) => {
+    seed = (seed * 48_271) % 2_147_483_647;
+    return seed % limit;
+  };
+  const statuses = new Set();
+  for (const file of files) {
+    for (let round = 0; round < Number(process.env.ROUNDS ?? 12); round++) {
+      const damaged = Buffer.from(file).subarray(0, round % 4 ? undefined : below(file.length));
+      // A TIFF has its directory at the end.
+      damaged[round % 2 ? below(500) % file.length : file.length - 1 - below(120)] = below(256);
+      const upload = await server.send('PUT', '/image/damaged', damaged);
+      statuses.add(upload.status);
+      if (upload.status < 300) expect((await server.get('/image/20/20/damaged')).status).toBe(200);
+      else expect(upload.json().detail).not.toMatch(/offset"|undefined|buffer bounds|is not a function/);
+    }
+  }
+  expect([...statuses].filter((status) => status !== 415).sort()).toEqual([200, 201, 422]);
+}, 120_000);

@@ -5,9 +5,9 @@ const MB = 2 ** 20;
 /** The most rows that libvips keeps while it streams a picture through a resize. */
 const STREAMED_ROWS = 2400;
 /** A new worker thread with its libraries. */
-const THREAD = 24 * MB;
-/** libvips has a drawing drawn in square tiles of this side. */
-const DRAWN_TILE = 2000;
+const THREAD = 32 * MB;
+/** The bytes for each column in the wider number formats that scaling works in. */
+const SCALER_ROWS = 1024;
 
 /** How a file stores its pixels. The size is that of one frame, before it is turned. */
 export interface Layout extends Size {
@@ -26,10 +26,10 @@ export interface Layout extends Size {
 
 export function memoryToRead(layout: Layout): number {
   const { width, height, frames, fileSize, pixelSize, isTranscoded } = layout;
-  const streamed = width * Math.min(height * frames + 64, STREAMED_ROWS) * (pixelSize + 1);
+  const streamed = width * (Math.min(height * frames + 64, STREAMED_ROWS) * (pixelSize + 1) + SCALER_ROWS);
   const transcoded = isTranscoded ? THREAD + width * height * 12 : 0;
   // A file may be copied twice, to be tidied or to cross to a thread.
-  return 2 * MB + 2 * fileSize + streamed + heldByCodec(layout) + transcoded;
+  return 4 * MB + 2 * fileSize + streamed + heldByCodec(layout) + transcoded;
 }
 
 function heldByCodec({ type, width, height, frames, pixelSize, block, heldSamples }: Layout): number {
@@ -59,23 +59,22 @@ export interface Drawing {
   /** The characters that remain once the embedded files are taken out. */
   readonly markup: number;
   readonly elements: number;
-  readonly embeddedPixels: number;
+  /** The pixels of the JPEGs in it, and of the other pictures, which reach librsvg as PNGs in base64. */
+  readonly jpegPixels: number;
+  readonly otherPixels: number;
 }
 
 /** What a drawing takes at any size. */
-export function memoryToDraw({ fileSize, markup, elements, embeddedPixels }: Drawing): number {
-  return THREAD + fileSize * 6 + markup * 10 + elements * 3000 + embeddedPixels * 24;
+export function memoryToDraw({ fileSize, markup, elements, jpegPixels, otherPixels }: Drawing): number {
+  return THREAD + fileSize * 6 + markup * 10 + elements * 3500 + jpegPixels * 20 + otherPixels * 56;
 }
 
-/** What a drawing takes besides, when it is drawn at this size: its layers, and two rows of finished tiles. */
-export function memoryOfCanvas({ width, height }: Size, layers: number): number {
-  const tile = Math.min(width, DRAWN_TILE) * Math.min(height, DRAWN_TILE);
-  return 4 * (tile * layers + Math.max(width, DRAWN_TILE) * Math.min(Math.max(height, DRAWN_TILE), 2 * DRAWN_TILE));
-}
+/** What a drawing takes besides, when it is drawn at this size. */
+export const memoryOfCanvas = ({ width, height }: Size, layers: number): number => width * height * 4 * layers;
 
 /** For when only the record is at hand: an ordinary file of the type, in the layout that takes most. */
 export function memoryToDecode({ type, width, height, frames, hasAlpha }: Picture): number {
-  if (type === 'svg') return memoryToDraw({ fileSize: MB, markup: MB, elements: 1000, embeddedPixels: 0 });
+  if (type === 'svg') return memoryToDraw({ fileSize: MB, markup: MB, elements: 1000, jpegPixels: 0, otherPixels: 0 });
   const pixelSize = hasAlpha ? 4 : 3;
   const isTranscoded = type === 'heic' || type === 'bmp';
   return memoryToRead({ type, width, height, frames, pixelSize, isTranscoded, fileSize: 0, block: 0, heldSamples: 3 });

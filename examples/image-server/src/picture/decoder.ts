@@ -49,7 +49,9 @@ export class Decoder {
       this.#checkSize(header);
       const { picture } = header;
       const reduced = halved(picture, usualHalvings(picture));
-      return { picture, memory: memoryAt(reduced, header) + reduced.width * reduced.height * picture.frames * 8 };
+      // The reduction is held twice while it is turned, and the pieces that the upload came in are not yet collected.
+      const besides = reduced.width * reduced.height * picture.frames * 8 + bytes.length;
+      return { picture, memory: memoryAt(reduced, header) + besides };
     } catch (error) {
       throw undecodable(error, type);
     }

@@ -209,6 +209,8 @@ describe('text in an older encoding', () => {
 
   test('is refused if its encoding is unknown', async () => {
     expect((await refusalOf(encode(showing('Фото'), 'windows-1251'))).detail).toMatch(/not UTF-8.*name its encoding/);
+    const damaged = Buffer.concat([Buffer.from(showing('é')), Buffer.from('<!-- \xe9 -->', 'latin1')]);
+    expect((await refusalOf(damaged)).detail).toMatch(/not UTF-8/);
     expect((await refusalOf(encode(declared('x-mine') + showing('é'), 'latin1'))).detail).toMatch(/x-mine/);
   });
 });
@@ -229,6 +231,9 @@ test.each([
   [/gradient/, styled('svg{background:linear-gradient(red,blue)}')],
   [/not well-formed/, svg(square()).slice(0, -3)],
   [/width or height is 0/, svg('', 'width="0" height="9"')],
+  [/over 1000000 elements/, svg('<g/>'.repeat(1e6))],
+  [/over 10000 pictures/, svg(embedded('').repeat(10_001))],
+  [/over 3 deep/, [1, 2, 3, 4].reduce((inner) => svg(embedded(inner)), svg(''))],
   [/nested over 256/, svg('<g>'.repeat(300) + '</g>'.repeat(300))],
   [
     /entities expand/,
@@ -249,4 +254,20 @@ test('a drawing in pixels is drawn as librsvg alone draws it', async () => {
   const drawing = svg('<circle cx="30" cy="20" r="17" fill="red" stroke="blue"/>', 'width="60" height="40"');
   const direct = await sharp(Buffer.from(drawing)).resize(300, 200).png().toBuffer();
   expect(await difference(await draw(drawing, '300/200'), direct)).toBeLessThan(0.01);
+});
+
+test('the memory that a drawing is given follows its layers and what it embeds', async () => {
+  const small = await startServer({ WORK_MEMORY: '200MB' });
+  const nested = (attributes) => `<g ${attributes}>`.repeat(20) + square() + '</g>'.repeat(20);
+  const codeAt = async (side, drawing) => {
+    await small.put('weighed', drawing);
+    const response = await small.get(`/image/${side}/${side}/weighed?format=jpeg`);
+    return response.status === 200 ? 200 : response.json().code;
+  };
+  expect(await codeAt(2000, svg(nested('fill-opacity=".9" opacity="1"')))).toBe(200);
+  for (const layered of [svg(nested('opacity=".9"')), styled('g{opacity:.9}', nested(''))]) {
+    expect([await codeAt(200, layered), await codeAt(2000, layered)]).toEqual([200, 'TOO_MUCH_MEMORY']);
+  }
+  const photo = await solid(RED, 3000, 3000).png().toBuffer();
+  expect((await small.send('PUT', '/image/photo', svg(embedded(photo)))).json().code).toBe('TOO_MUCH_MEMORY');
 });

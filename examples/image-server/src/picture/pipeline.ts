@@ -18,7 +18,15 @@ export function untilDeadline(image: Sharp, { signal, deadline }: TaskContext): 
 /** A codec's failure as a 422. Timeouts, refusals and other errors with a status of their own pass unchanged. */
 export function explainFailure(error: unknown, summary: string): unknown {
   if (error instanceof DeferralError) return error;
-  const lines = (error as Error).message.trim().split('\n');
-  const cause = lines.find((line) => !line.startsWith('Warning treated as error')) ?? 'its pixel data is damaged';
-  return new HttpError(422, `${summary}: ${cause}`, { code: 'UNDECODABLE_IMAGE', cause: error });
+  return new HttpError(422, `${summary}: ${causeOf(error as NodeJS.ErrnoException)}`, {
+    code: 'UNDECODABLE_IMAGE',
+    cause: error,
+  });
+}
+
+function causeOf({ code, message }: NodeJS.ErrnoException): string {
+  // What a Buffer throws when a length or an offset in the file points beyond it.
+  if (code === 'ERR_OUT_OF_RANGE' || code === 'ERR_BUFFER_OUT_OF_BOUNDS') return 'its header is cut short or damaged';
+  const lines = message.trim().split('\n');
+  return lines.find((line) => !line.startsWith('Warning treated as error')) ?? 'its pixel data is damaged';
 }

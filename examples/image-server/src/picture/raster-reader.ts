@@ -21,7 +21,7 @@ export class RasterReader {
     const decode = (failOn: FailOnOptions): Promise<Reduction> => {
       const source = openFile(file, picture, frames, failOn, task);
       // A gamma of 1 changes no pixel, but keeps these decoders from shrinking on load, which can skip the last rows.
-      if (type === 'jpeg' || type === 'webp') source.image.gamma(1);
+      if (type === 'jpeg' || (type === 'webp' && frames === 1)) source.image.gamma(1);
       return reduce(source, usualHalvings(picture));
     };
     if (!warnings) return decode('error');

@@ -75,10 +75,17 @@ async function readSvgHeader(bytes: Buffer, nesting: number): Promise<Header> {
   }
   const sum = (part: (header: Header) => number): number => inner.reduce((total, header) => total + part(header), 0);
   const pixels = sum((header) => header.pixels);
+  const jpegPixels = sum((header) => (header.picture.type === 'jpeg' ? header.pixels : 0));
   // Pictures are converted one at a time, but every drawing is held to the end.
   const isDrawing = ({ picture }: Header): boolean => picture.type === 'svg';
   const memory =
-    memoryToDraw({ fileSize: bytes.length, markup: text.length, elements, embeddedPixels: pixels }) +
+    memoryToDraw({
+      fileSize: bytes.length,
+      markup: text.length,
+      elements,
+      jpegPixels,
+      otherPixels: pixels - jpegPixels,
+    }) +
     sum((header) => (isDrawing(header) ? header.memory : 0)) +
     Math.max(0, ...inner.map((header) => (isDrawing(header) ? 0 : header.memory)));
   return {

@@ -3,8 +3,8 @@ import { SaxesParser } from 'saxes';
 
 const SVG = 'http://www.w3.org/2000/svg';
 const XLINK = 'http://www.w3.org/1999/xlink';
-/** Those of librsvg and its XML parser. */
-const [MAX_ELEMENTS, MAX_DEPTH] = [1_000_000, 256];
+/** That of librsvg's XML parser. */
+const MAX_DEPTH = 256;
 
 /** Marks the name of an element from another namespace. */
 export const FOREIGN = 'foreign:';
@@ -16,9 +16,8 @@ export const FOREIGN = 'foreign:';
 export function parseSvg(text: string): Element {
   const handler = new DomHandler(null, { xmlMode: true });
   const parser = new SaxesParser({ xmlns: true, additionalNamespaces: { xlink: XLINK } });
-  let [elements, depth] = [0, 0];
+  let depth = 0;
   parser.on('opentag', ({ local, uri, attributes }) => {
-    if (++elements > MAX_ELEMENTS) throw new Error(`it has over ${MAX_ELEMENTS} elements`);
     if (++depth > MAX_DEPTH) throw new Error(`its elements are nested over ${MAX_DEPTH} deep`);
     const kept: Record<string, string> = {};
     for (const { name, prefix, local, uri, value } of Object.values(attributes)) {

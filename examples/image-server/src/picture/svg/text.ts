@@ -45,7 +45,7 @@ function decodeXml(bytes: Buffer): string {
   if (wide) return decodeAs(bytes, wide);
   const label = /^\s*<\?xml[^>]*encoding\s*=\s*["']([\w.:-]+)/.exec(bytes.toString('latin1', 0, 200))?.[1] ?? 'utf-8';
   // The one older encoding whose bytes are also valid UTF-8.
-  if (/2022-?jp/i.test(label)) return new TextDecoder('iso-2022-jp').decode(bytes);
+  if (/2022-?jp/i.test(label)) return decodeAs(bytes, 'iso-2022-jp');
   if (isUtf8(bytes)) return bytes.toString();
   const text = /^utf/i.test(label) ? decodeUnlabelled(bytes) : decodeAs(bytes, knownEncoding(label));
   if (text !== undefined) return text;

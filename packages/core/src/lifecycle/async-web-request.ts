@@ -21,19 +21,23 @@ export abstract class AsyncWebRequest implements WebRequest {
   abstract responseStatus: number;
   /** @internal */
   readonly [ORIGIN]: WebRequest = this;
-  readonly #report: RequestReport;
+  readonly #report: RequestReport<AsyncWebRequest>;
   readonly #lifecycle: RequestLifecycle;
   #attributes: Map<unknown, unknown> | undefined;
   #tenant: string | undefined;
 
   constructor(readonly support: AsyncSupport) {
-    this.#report = new RequestReport(this, () => this.onAsyncStarted());
+    this.#report = new RequestReport<AsyncWebRequest>(this, AsyncWebRequest.#announcePark);
     this.#lifecycle = new RequestLifecycle(this, support, this.#report, this);
   }
 
   /** @internal */
   static lifecycleOf(request: AsyncWebRequest): RequestLifecycle {
     return request.#lifecycle;
+  }
+
+  static #announcePark(request: AsyncWebRequest): void {
+    request.onAsyncStarted();
   }
 
   abstract getParameter(name: string): string | undefined;

@@ -21,7 +21,7 @@ export class RequestClock {
   /** Starts the timer, unless it runs. A handler that needs no wait never has one. */
   watch(listener: { onDeadline(): void }): void {
     if (this.timer || this.expiresAt === Infinity) return;
-    this.timer = setTimeout(() => listener.onDeadline(), Math.max(Math.ceil(this.expiresAt - now()), 0));
+    this.timer = setTimeout(listener.onDeadline.bind(listener), Math.max(Math.ceil(this.expiresAt - now()), 0));
   }
 
   /** Gives the timer to another limit, and leaves the deadline as it is. */
@@ -31,7 +31,8 @@ export class RequestClock {
   }
 
   stop(): void {
-    if (this.timer) clearTimeout(this.timer);
+    // Node keeps its list for a delay if the last timer in it was unreferenced, and need not build it for each request.
+    if (this.timer) clearTimeout(this.timer.unref());
     this.timer = undefined;
   }
 }

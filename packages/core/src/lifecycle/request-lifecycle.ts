@@ -83,7 +83,7 @@ export class RequestLifecycle implements WaitHost {
   constructor(
     readonly request: WebRequest & ResponseHead,
     readonly support: AsyncSupport,
-    private readonly report: RequestReport | undefined,
+    private readonly report: Pick<RequestReport, 'start' | 'park' | 'fail' | 'end'> | undefined,
     /** Asked once, when the first handler is called. */
     private readonly caller?: { readCallerExpiry(): number },
   ) {
@@ -201,6 +201,7 @@ export class RequestLifecycle implements WaitHost {
 
   park(wait: Wait): void {
     this.implicitResult = undefined;
+    if (this.made?.every((state) => state.isClaimed)) this.made = undefined;
     this.report?.park();
     wait.stream?.start({
       idleTimeout: this.options.idleTimeout,

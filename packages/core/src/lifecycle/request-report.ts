@@ -3,16 +3,18 @@ import { AsyncRequestTimeoutError, ClientDisconnectedError, TaskRejectedError } 
 import { channels, type RequestOutcome } from '../request/request-events';
 import type { WebRequest } from '../request/web-request';
 
+type ReportedRequest = WebRequest & { readonly responseStatus: number };
+
 /** Tells the diagnostics channels of one request's start, parking and end, once each. */
-export class RequestReport {
+export class RequestReport<Request extends ReportedRequest = ReportedRequest> {
   isParked = false;
   private outcome: RequestOutcome = 'result';
   /** Undefined if nobody listened when the request began. */
   private startedAt: number | undefined = undefined;
 
   constructor(
-    private readonly request: WebRequest & { readonly responseStatus: number },
-    private readonly onPark: () => void,
+    private readonly request: Request,
+    private readonly onPark: (request: Request) => void,
   ) {}
 
   start(): void {
@@ -24,7 +26,7 @@ export class RequestReport {
     if (this.isParked) return;
     this.isParked = true;
     if (channels.requestPark.hasSubscribers) channels.requestPark.publish({ request: this.request });
-    this.onPark();
+    this.onPark(this.request);
   }
 
   /** The first failure names the outcome, even if a fallback answers it. */

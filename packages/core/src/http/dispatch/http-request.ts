@@ -33,7 +33,7 @@ export class HttpRequest extends AsyncWebRequest {
   ) {
     super(support);
     (req as Carrier)[SERVED_AS] = this;
-    watchClose(req, res, (wasSent) => this.close(wasSent));
+    watchClose(req, res, this.close.bind(this));
   }
 
   get method(): string {

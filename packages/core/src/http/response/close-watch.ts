@@ -1,3 +1,4 @@
+import type { Http2ServerResponse } from 'node:http2';
 import type { Socket } from 'node:net';
 import { isHttp2, type NodeRequest, type NodeResponse } from './node-types';
 
@@ -9,14 +10,22 @@ const pipelined = new WeakMap<Socket, Set<(wasSent: boolean) => void>>();
  * request's own `close` would not do, since it fires as soon as a body has been read.
  */
 export function watchClose(req: NodeRequest, res: NodeResponse, onClose: (wasSent: boolean) => void): void {
-  if (isHttp2(res)) {
-    // The response to HEAD does not report that its stream was reset.
-    if (res.stream.destroyed) onClose(false);
-    else res.stream.once('close', () => onClose(res.writableEnded));
-  } else if (req.socket.destroyed) onClose(false);
+  if (isHttp2(res)) watchStream(res, onClose);
+  else if (req.socket.destroyed) onClose(false);
   else if (res.closed) onClose(res.writableFinished);
   else if (res.socket === null) watchPipelined(req.socket, res, onClose);
-  else res.on('close', () => onClose(res.writableFinished));
+  else res.on('close', reportClose.bind(res, onClose));
+}
+
+/** Bound, which takes less memory than a closure in each of many parked requests. */
+function reportClose(this: NodeResponse, onClose: (wasSent: boolean) => void): void {
+  onClose(this.writableFinished);
+}
+
+/** The response to HEAD does not report that its stream was reset, so the stream itself is asked. */
+function watchStream(res: Http2ServerResponse, onClose: (wasSent: boolean) => void): void {
+  if (res.stream.destroyed) onClose(false);
+  else res.stream.once('close', () => onClose(res.writableEnded));
 }
 
 function watchPipelined(socket: Socket, res: NodeResponse, onClose: (wasSent: boolean) => void): void {

@@ -27,6 +27,23 @@ test('each send starts the wait afresh, and a heartbeat does not', async () => {
   expect([onTimeout.mock.calls.length, emitter.signal.reason.code]).toEqual([1, TIMEOUT]);
 });
 
+test('events that are relayed as bytes get no heartbeat, which could fall inside one', async () => {
+  async function* relay() {
+    yield Buffer.from('data: ha');
+    await sleep(40_000);
+    yield Buffer.from('lf\n\n');
+  }
+  const response = watch(
+    new WebAsyncManager(new MockWebRequest({ headers: { accept: 'text/event-stream' } }), { timeout: 0 }).resolve(
+      relay,
+    ),
+  );
+  await tick(40_000);
+  expect(String(response.outcome.read())).toBe('data: half\n\n');
+  response.outcome.destroy();
+  await tick();
+});
+
 test.each([
   ['an emitter', () => new ResponseBodyEmitter()],
   ['a writer', () => new StreamingResponseBody(never)],
@@ -37,7 +54,7 @@ test.each([
   await tick(99);
   expect(response.outcome).toBe('pending');
   await tick(10);
-  expect([response.outcome, jest.getTimerCount()]).toEqual([TIMEOUT, 0]);
+  expect([response.error.limit, jest.getTimerCount()]).toEqual(['idle', 0]);
 });
 
 test("a stream's own limit beats the route's, and 0 is none", async () => {

@@ -2,7 +2,6 @@ import { AsyncRequestTimeoutError } from '../failure/errors';
 
 /** Runs only while a stream waits for its producer, so that a slow client is never taken for a stalled source. */
 export class IdleTimer {
-  hasFired = false;
   private timer: NodeJS.Timeout | undefined = undefined;
 
   constructor(
@@ -12,16 +11,11 @@ export class IdleTimer {
 
   restart(): void {
     if (this.timer) this.timer.refresh();
-    else this.timer = setTimeout(() => this.fire(), this.timeout);
+    else this.timer = setTimeout(() => this.onIdle(new AsyncRequestTimeoutError({ limit: 'idle' })), this.timeout);
   }
 
   stop(): void {
     clearTimeout(this.timer);
     this.timer = undefined;
-  }
-
-  private fire(): void {
-    this.hasFired = true;
-    this.onIdle(new AsyncRequestTimeoutError());
   }
 }

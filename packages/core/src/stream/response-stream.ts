@@ -164,7 +164,7 @@ export class ResponseStream extends Readable {
     this.open();
     if (this.destroyed) return;
     // A source that has stalled had more to say, which one that has used up its time need not have.
-    const isTimeUp = failure instanceof AsyncRequestTimeoutError && !this.idle?.hasFired;
+    const isTimeUp = failure instanceof AsyncRequestTimeoutError && failure.limit !== 'idle';
     const isTolerated = this.isOpenEnded && (this.isResumable || isTimeUp);
     this.mustCut = failure !== undefined && !isTolerated;
     this.linger = setTimeout(() => this.destroy(), this.lingerTime).unref();

@@ -12,7 +12,7 @@ import { CurrentRequest, GetMapping, HttpError, RestController } from '@deferral
 import { eventually, start } from '#test/http';
 import { serveHandler } from '#test/koa-handler';
 import { PROTOCOLS } from '#test/protocols';
-import { never, sleep } from '#test/tasks';
+import { never, sleep, work } from '#test/tasks';
 
 async function* stalling() {
   yield 'part';
@@ -77,6 +77,22 @@ describe.each(PROTOCOLS)('over %s', (protocol) => {
     await eventually(() => expect(result.signal.reason?.code).toBe('CLIENT_DISCONNECTED'));
   });
 
+  test("a generator's finally runs when its client leaves, if it waits with the signal", async () => {
+    const released = jest.fn();
+    const { send } = await serving(async function* (_, { signal }) {
+      try {
+        yield 'part';
+        await work(60_000, signal);
+      } finally {
+        released();
+      }
+    });
+    const { head, leave } = send();
+    await head;
+    leave();
+    await eventually(() => expect(released).toHaveBeenCalled());
+  });
+
   test('a client that leaves a HEAD is noticed', async () => {
     const results = [];
     const { send } = await serving(() => results[results.push(new DeferredResult()) - 1]);
@@ -118,6 +134,17 @@ describe('a handler that fails after it has subscribed', () => {
     await (await serveHandler('HTTP/1.1', handler, { timeout: 100 })).ask();
     await eventually(() => expect([broadcaster.subscriberCount, registry.waiterCount]).toEqual([0, 0]), 900);
     expect(completed).toHaveBeenCalledTimes(1);
+  });
+
+  test("gives back a place that it took after an await, by the emitter's timeout", async () => {
+    const broadcaster = new InMemoryBroadcaster();
+    const handler = async () => {
+      await sleep(1);
+      broadcaster.subscribe('news', new SseEmitter({ timeout: 100 }));
+      missing();
+    };
+    expect((await (await serveHandler('HTTP/1.1', handler)).ask()).status).toBe(404);
+    await eventually(() => expect(broadcaster.subscriberCount).toBe(0));
   });
 
   test('but one that succeeds may keep a result for a later request', async () => {

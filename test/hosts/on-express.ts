@@ -1,5 +1,5 @@
 import { pipeline } from 'node:stream';
-import { asyncHandler, asyncSupport, overloadProtection } from '@deferral/express';
+import { asyncHandler, asyncSupport, overloadProtection, taskOf } from '@deferral/express';
 import expressCors from 'cors';
 import { listen } from './listen';
 
@@ -23,7 +23,7 @@ export const onExpress =
     for (const [path, handler] of plain) {
       app.all(path, async (req, res, next) => {
         try {
-          const value = await handler({ req, body: req.body });
+          const value = await handler({ req, task: taskOf(req), body: req.body });
           if (value?.pipe) pipeline(value, res, () => {});
           else res.status(200).set('X-Plain', 'yes').json(value);
         } catch (error) {

@@ -1,4 +1,4 @@
-import { asyncHandler, asyncSupport, overloadProtection } from '@deferral/fastify';
+import { asyncHandler, asyncSupport, overloadProtection, taskOf } from '@deferral/fastify';
 import fastifyCors from '@fastify/cors';
 import Fastify from 'fastify';
 
@@ -39,7 +39,9 @@ export async function onFastify({ routes, plain, configure, onError, protection,
       asyncHandler((_request, _reply, request) => handler(request), options),
     );
   }
-  for (const [path, handler] of plain) app.all(path, async ({ raw, body }) => handler({ req: raw, body }));
+  for (const [path, handler] of plain) {
+    app.all(path, async (request) => handler({ req: request.raw, task: taskOf(request), body: request.body }));
+  }
   await app.listen({ port: 0, host: '127.0.0.1' });
   return { server: app.server, close: () => app.close() };
 }

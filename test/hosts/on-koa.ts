@@ -1,5 +1,5 @@
 import { json } from 'node:stream/consumers';
-import { asyncHandler, asyncSupport, overloadProtection } from '@deferral/koa';
+import { asyncHandler, asyncSupport, overloadProtection, taskOf } from '@deferral/koa';
 import koaCors from '@koa/cors';
 import Router from '@koa/router';
 import { listen } from './listen';
@@ -31,7 +31,11 @@ export const onKoa =
     }
     for (const [path, handler] of plain) {
       router.all(path, async (ctx) => {
-        ctx.body = await handler({ req: ctx.req, body: ctx.is('json') ? await json(ctx.req) : undefined });
+        ctx.body = await handler({
+          req: ctx.req,
+          task: taskOf(ctx),
+          body: ctx.is('json') ? await json(ctx.req) : undefined,
+        });
       });
     }
     return listen(app.use(support).use(router.routes()).callback(), [support], shutdownTimeout);

@@ -1,4 +1,4 @@
-import { AsyncHandler, CurrentRequest, DeferralModule } from '@deferral/nestjs';
+import { AsyncHandler, CurrentRequest, DeferralModule, taskOf } from '@deferral/nestjs';
 import { All, Catch, Controller, Get, Module, Req, StreamableFile } from '@nestjs/common';
 import { BaseExceptionFilter, NestFactory } from '@nestjs/core';
 import { leaveBytesUnread, loggingTo } from './on-fastify';
@@ -28,7 +28,7 @@ function controllerOf(routes, plain) {
   }
   for (const [path, handler] of plain) {
     const serve = async (request) => {
-      const value = await handler({ req: request.raw ?? request, body: request.body });
+      const value = await handler({ req: request.raw ?? request, task: taskOf(request), body: request.body });
       return value?.pipe ? new StreamableFile(value) : value;
     };
     add(path, serve, Req(), All(path));

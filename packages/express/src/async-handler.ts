@@ -22,6 +22,11 @@ export function asyncHandler<
   };
   return (typed, res, next) => {
     const req = typed as Request;
-    dispatch(new ExpressRequest(req, res, supportOf(req)), endpoint).catch((error) => passFailure(error, req, next));
+    const request = new ExpressRequest(req, res, supportOf(req));
+    dispatch(request, endpoint).then(
+      // `overloadProtection` knows that a handler is over by its answer, even if nobody is left to hear it.
+      () => request.isClosed && res.end(),
+      (error) => passFailure(error, req, next),
+    );
   };
 }

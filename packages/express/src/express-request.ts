@@ -3,6 +3,9 @@ import { HttpRequest, type ResponseBody } from '@deferral/core/http';
 import type { Request, Response } from 'express';
 import { routeLabel } from './route-label';
 
+/** The whole path, however deep the router that has the request is mounted. */
+export const pathOf = (req: Request): string => req.originalUrl.split('?', 1)[0] as string;
+
 export class ExpressRequest extends HttpRequest {
   declare readonly req: Request;
   declare readonly res: Response;
@@ -15,7 +18,7 @@ export class ExpressRequest extends HttpRequest {
   }
 
   override get path(): string {
-    return this.req.originalUrl.split('?', 1)[0] as string;
+    return pathOf(this.req);
   }
 
   override get route(): string | undefined {

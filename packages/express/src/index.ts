@@ -1,3 +1,8 @@
-export { type CloseOptions, type HandlerResult, HttpError, type HttpErrorOptions } from '@deferral/core/http';
+export { type CloseOptions, type HandlerResult, HttpError, type HttpErrorOptions, taskOf } from '@deferral/core/http';
 export { asyncHandler } from './async-handler';
 export { type AsyncSupportMiddleware, asyncSupport } from './async-support';
+export {
+  type OverloadProtectionMiddleware,
+  type OverloadProtectionOptions,
+  overloadProtection,
+} from './overload-protection';

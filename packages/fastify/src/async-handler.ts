@@ -1,19 +1,17 @@
-import { DeferralError, type HandlerOptions, type WebRequest } from '@deferral/core';
+import type { HandlerOptions, WebRequest } from '@deferral/core';
 import {
   checkHandler,
   cutResponse,
   dispatch,
   type Endpoint,
+  expectedErrorOf,
   type HandlerResult,
-  isFault,
-  PROBLEM_TYPE,
-  problemOf,
-  serializeProblem,
 } from '@deferral/core/http';
 import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
 import { supportOf } from './async-support';
 import { hasErrorHandler } from './error-handlers';
 import { ReplyRequest } from './reply-request';
+import { replyWithProblem } from './send-problem';
 
 /**
  * Makes a Fastify handler of one that may return any async type. One that answers through `reply` returns `reply`.
@@ -38,19 +36,17 @@ async function serve(reply: FastifyReply, endpoint: Endpoint<ReplyRequest>): Pro
   try {
     await dispatch(request, endpoint);
   } catch (error) {
-    const isExpected = error instanceof DeferralError && !isFault(error);
+    const expected = expectedErrorOf(error);
     if (reply.raw.headersSent) {
-      if (!isExpected) reply.log.error({ err: error }, 'A request failed after its response began');
+      if (!expected) reply.log.error({ err: error }, 'A request failed after its response began');
       return cutResponse(reply.raw);
     }
     // Fastify's own handler would log a refusal or a timeout as an error.
-    if (!isExpected || hasErrorHandler(reply.request)) throw error;
-    const problem = problemOf(error);
-    reply
-      .code(problem.status)
-      .type(PROBLEM_TYPE)
-      .send(Buffer.from(serializeProblem(problem)));
+    if (!expected || hasErrorHandler(reply.request)) throw error;
+    replyWithProblem(reply, expected);
   }
+  // `overloadProtection` knows that a handler is over by its answer, even if nobody is left to hear it.
+  if (request.isClosed) reply.raw.end();
   // While hooks are still at work on the reply, Fastify would take the handler's end as a call to send another.
-  if (!reply.sent) await new Promise<void>((resolve) => request.onCompletion(resolve));
+  else if (!reply.sent) await new Promise<void>((resolve) => request.onCompletion(resolve));
 }

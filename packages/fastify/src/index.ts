@@ -1,3 +1,4 @@
-export { type HandlerResult, HttpError, type HttpErrorOptions } from '@deferral/core/http';
+export { type HandlerResult, HttpError, type HttpErrorOptions, taskOf } from '@deferral/core/http';
 export { asyncHandler } from './async-handler';
 export { type AsyncSupportOptions, asyncSupport } from './async-support';
+export { type OverloadProtectionOptions, overloadProtection } from './overload-protection';

@@ -6,9 +6,9 @@ import {
   enableAsync,
   TaskScheduler,
 } from '@deferral/core';
-import { createAsyncSupport, type GracefulShutdown, gracefulShutdown } from '@deferral/core/http';
+import { createAsyncSupport, type GracefulShutdown, gracefulShutdown, OverloadGate } from '@deferral/core/http';
 import type { Type } from '@nestjs/common';
-import type { ApplicationConfig, DiscoveryService, HttpAdapterHost } from '@nestjs/core';
+import type { AbstractHttpAdapter, ApplicationConfig, DiscoveryService, HttpAdapterHost } from '@nestjs/core';
 import { ProblemFilter } from './deferral-exception';
 import { addEntrance } from './entrance';
 import type { ExchangeOwner } from './exchange';
@@ -23,11 +23,13 @@ export class AppSupport implements ExchangeOwner {
   readonly support: AsyncSupport;
   plainHandlers = 0;
   private readonly scheduler: TaskScheduler;
+  private readonly gate: OverloadGate<never> | undefined;
+  private hasEntrance = false;
   private methods: AsyncMethodSupport | undefined;
   private server: GracefulShutdown | undefined;
 
   constructor(
-    private readonly options: DeferralModuleOptions,
+    private readonly options: DeferralModuleOptions<never>,
     private readonly discovery: DiscoveryService,
     private readonly adapterHost: HttpAdapterHost,
     config: ApplicationConfig,
@@ -38,8 +40,11 @@ export class AppSupport implements ExchangeOwner {
       return options.configure?.(configurer);
     });
     this.scheduler = new TaskScheduler({ logger: this.support.logger });
+    this.gate = options.overloadProtection && new OverloadGate(options.overloadProtection, this.support.logger);
     // Nest asks the filter that was added first last, so each of the app's own comes before this one.
     config.addGlobalFilter(new ProblemFilter(adapterHost));
+    // A testing module gets its adapter later, and an app with no server never does.
+    if (adapterHost.httpAdapter) this.enterAtInit(adapterHost.httpAdapter);
   }
 
   serveRoutes(): void {
@@ -50,7 +55,7 @@ export class AppSupport implements ExchangeOwner {
         if (options.executor) this.support.executor(options.executor);
       }
     }
-    addEntrance(httpAdapter, this);
+    this.enter(httpAdapter);
     this.server = gracefulShutdown(httpAdapter.getHttpServer(), { closing: [{ close: () => this.drain() }] });
     this.bindAsyncMethods();
   }
@@ -80,12 +85,27 @@ export class AppSupport implements ExchangeOwner {
     this.methods?.disable();
   }
 
+  /** Nest has no hook between the app's `enableCors()` and its own body parsers, but it starts the adapter there. */
+  private enterAtInit(adapter: AbstractHttpAdapter): void {
+    const init = adapter.init.bind(adapter);
+    adapter.init = async () => {
+      await init();
+      this.enter(adapter);
+    };
+  }
+
+  private enter(adapter: AbstractHttpAdapter): void {
+    if (!this.hasEntrance) addEntrance(adapter, this, this.gate);
+    this.hasEntrance = true;
+  }
+
   private get timeout(): number {
     return this.options.shutdownTimeout ?? DEFAULT_SHUTDOWN_TIMEOUT;
   }
 
   private drain(): Promise<boolean> {
-    const isWorking = (): boolean => this.plainHandlers + this.scheduler.activeCount > 0;
+    const isWorking = (): boolean =>
+      this.plainHandlers + this.scheduler.activeCount + (this.gate?.executor.stats().queueSize ?? 0) > 0;
     return this.support.drain({ timeout: this.timeout, isWorking });
   }
 

@@ -1,5 +1,5 @@
 import { DeferralError } from '@deferral/core';
-import { isFault, problemOf } from '@deferral/core/http';
+import { expectedErrorOf, problemOf } from '@deferral/core/http';
 import { type ArgumentsHost, Catch, type ExceptionFilter, HttpException } from '@nestjs/common';
 import { BaseExceptionFilter, type HttpAdapterHost } from '@nestjs/core';
 import { throwError } from 'rxjs';
@@ -19,9 +19,6 @@ export class DeferralException extends HttpException {
   }
 }
 
-/** Whether the error is one of Deferral's that has its own status, and does not belong in the log. */
-export const isExpected = (error: unknown): error is DeferralError => error instanceof DeferralError && !isFault(error);
-
 /** The last of the global filters. It also gets the refusals that guards, pipes and middleware meet. */
 @Catch(DeferralException, DeferralError as never)
 export class ProblemFilter implements ExceptionFilter {
@@ -31,8 +28,8 @@ export class ProblemFilter implements ExceptionFilter {
     // Microservices and GraphQL share the global filters, and each has its own way to pass an error on.
     if (host.getType() === 'rpc') return throwError(() => exception);
     if (host.getType() !== 'http') throw exception;
-    const error = exception instanceof DeferralException ? exception.cause : exception;
-    if (isExpected(error)) return answerWithProblem(host.switchToHttp().getResponse(), error);
+    const error = exception instanceof DeferralException ? exception.cause : expectedErrorOf(exception);
+    if (error) return answerWithProblem(host.switchToHttp().getResponse(), error);
     return new BaseExceptionFilter(this.adapterHost.httpAdapter).catch(exception, host);
   }
 }

@@ -2,7 +2,13 @@ import { checkOptions, checkValue, optionRules as rules } from '@deferral/core';
 import { type DynamicModule, Inject, Module } from '@nestjs/common';
 import { ApplicationConfig, DiscoveryModule, DiscoveryService, HttpAdapterHost } from '@nestjs/core';
 import { AppSupport } from './app-support';
-import { ASYNC_RULES, type DeferralModuleAsyncOptions, type DeferralModuleOptions, OPTIONS } from './module-options';
+import {
+  ASYNC_RULES,
+  type DeferralModuleAsyncOptions,
+  type DeferralModuleOptions,
+  type HostRequest,
+  OPTIONS,
+} from './module-options';
 
 /** Import it once, in the root module. Every route of the app may then return Deferral's async types. */
 @Module({})
@@ -13,12 +19,12 @@ export class DeferralModule {
     this.#app = app as AppSupport;
   }
 
-  static forRoot(options: DeferralModuleOptions = {}): DynamicModule {
+  static forRoot<Request = HostRequest>(options: DeferralModuleOptions<Request> = {}): DynamicModule {
     return DeferralModule.forRootAsync({ useFactory: () => options });
   }
 
   /** As `forRoot`, with options that are made from other providers. */
-  static forRootAsync(options: DeferralModuleAsyncOptions): DynamicModule {
+  static forRootAsync<Request = HostRequest>(options: DeferralModuleAsyncOptions<Request>): DynamicModule {
     checkOptions('DeferralModule.forRootAsync', options, ASYNC_RULES);
     const { imports = [], inject = [], useFactory } = options;
     checkValue('DeferralModule.forRootAsync', 'useFactory', useFactory, rules.function);

@@ -14,6 +14,8 @@ type Carrier = { [EXCHANGE]?: Exchange };
 
 /** What a route's method needs to know of its request. It stays cheap for one that returns a plain value. */
 export class Exchange {
+  /** Tells overload protection that the handler has ended. An answer does so too. */
+  leaveGate: (() => void) | undefined = undefined;
   #webRequest: NestRequest | undefined;
 
   constructor(

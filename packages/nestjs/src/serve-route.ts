@@ -1,6 +1,6 @@
 import { ClientDisconnectedError, type HandlerOptions } from '@deferral/core';
-import { discardResult, dispatch, type Failure, needsDispatch } from '@deferral/core/http';
-import { DeferralException, isExpected } from './deferral-exception';
+import { discardResult, dispatch, expectedErrorOf, needsDispatch } from '@deferral/core/http';
+import { DeferralException } from './deferral-exception';
 import type { Exchange } from './exchange';
 import { setErrorHeaders } from './platform';
 
@@ -53,9 +53,11 @@ async function takeOver(exchange: Exchange, { options }: Route, invoke: () => un
   }
 }
 
-function exceptionOf({ response }: Exchange, error: unknown): unknown {
-  if (!isExpected(error)) return error;
+function exceptionOf(exchange: Exchange, thrown: unknown): unknown {
+  exchange.leaveGate?.();
+  const error = expectedErrorOf(thrown);
+  if (!error) return thrown;
   // An app's own filter then sends `Retry-After` without knowing of it.
-  setErrorHeaders(response, error as Failure);
+  setErrorHeaders(exchange.response, error);
   return new DeferralException(error);
 }

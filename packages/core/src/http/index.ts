@@ -17,6 +17,7 @@ export { type CloseOptions, closeAsyncSupport, createAsyncSupport } from './disp
 export type { OverloadProtectionOptions } from './gate/gate-options';
 export { OverloadGate, taskOf } from './gate/overload-gate';
 export type { Passage } from './gate/passage';
+export { expectedErrorOf } from './problem/expected';
 export {
   ERROR_STATUS,
   HttpError,

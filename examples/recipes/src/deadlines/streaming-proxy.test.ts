@@ -77,14 +77,18 @@ test('open streams keep their slots, a full queue refuses, and those who leave i
 
 test('clients that finish and clients that leave, at any moment, leave no connection behind', async () => {
   const answers = [];
+  const readAll = async (response) => (await response).text();
+  /** Clients that have just left may still fill the queue. */
+  const askWhole = async () => {
+    const text = await readAll(chat('short'));
+    expect(text).not.toContain('TASK_REJECTED');
+    return text;
+  };
   const client = async (_, index) => {
     for (let round = 0; round < 12; round++) {
       const prompt = ['short', 'hold', 'silent'][(index + round) % 3];
-      const signal = prompt === 'short' ? undefined : AbortSignal.timeout(round * 8);
-      const text = await chat(prompt, signal)
-        .then((response) => response.text())
-        .catch(() => {});
-      if (prompt === 'short') answers.push(text);
+      if (prompt === 'short') answers.push(await eventually(askWhole));
+      else await readAll(chat(prompt, AbortSignal.timeout(round * 8))).catch(() => {});
     }
   };
   await Promise.all(Array.from({ length: SLOTS + 2 }, client));

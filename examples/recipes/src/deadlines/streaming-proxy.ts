@@ -1,8 +1,10 @@
+import http, { type IncomingMessage } from 'node:http';
+import https from 'node:https';
 import type { Writable } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
 import {
+  deadlineHeaders,
   executorOptionsFromEnv,
-  fetchWithin,
   PooledTaskExecutor,
   ResponseEntity,
   StreamingResponseBody,
@@ -25,7 +27,7 @@ export class ModelConfig {
     return new URL(url);
   }
 
-  /** One slot is one call to the model. A variable such as `MODEL_EXECUTOR_CORE_SIZE` overrides a size. */
+  /** One slot is one connection to the model. A variable such as `MODEL_EXECUTOR_CORE_SIZE` overrides a size. */
   @Bean()
   model(): TaskExecutor {
     const sizes = { corePoolSize: 8, queueCapacity: 32, ...executorOptionsFromEnv('MODEL_EXECUTOR') };
@@ -53,17 +55,22 @@ export class StreamingProxyController {
 
 /** The task is cancelled when the client leaves, the model stalls or time runs out. That closes the connection. */
 async function relay(url: URL, question: Question, output: Writable, task: TaskContext): Promise<void> {
-  const response = await fetchWithin(task, url, {
-    method: 'POST',
-    headers: { 'Content-Type': 'application/json', Accept: 'text/event-stream' },
-    body: JSON.stringify(question),
-  }).catch((cause) => {
-    throw new HttpError(502, 'The model cannot be reached', { cause });
-  });
-  if (!response.ok || !response.body) {
-    // A body that is neither read nor cancelled keeps its connection.
-    await response.body?.cancel();
-    throw new HttpError(502, `The model answered ${response.status}`);
+  const response = await ask(url, question, task);
+  if (response.statusCode !== 200) {
+    // A body that is neither read nor destroyed keeps its connection.
+    response.destroy();
+    throw new HttpError(502, `The model answered ${response.statusCode}`);
   }
-  await pipeline(response.body, output);
+  await pipeline(response, output);
+}
+
+/** Node's own client connects only when no connection is idle. `fetch` also connects again after each abort. */
+function ask(url: URL, question: Question, task: TaskContext): Promise<IncomingMessage> {
+  const headers = { 'Content-Type': 'application/json', Accept: 'text/event-stream', ...deadlineHeaders(task) };
+  return new Promise((resolve, reject) => {
+    (url.protocol === 'https:' ? https : http)
+      .request(url, { method: 'POST', headers, signal: task.signal }, resolve)
+      .on('error', (cause) => reject(new HttpError(502, 'The model cannot be reached', { cause })))
+      .end(JSON.stringify(question));
+  });
 }

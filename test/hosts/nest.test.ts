@@ -27,6 +27,7 @@ import {
   Res,
   Scope,
   Sse,
+  StreamableFile,
   UseFilters,
   UseGuards,
   UseInterceptors,
@@ -34,7 +35,7 @@ import {
 import { APP_FILTER, APP_INTERCEPTOR, NestFactory } from '@nestjs/core';
 import { ExpressAdapter } from '@nestjs/platform-express';
 import { FastifyAdapter } from '@nestjs/platform-fastify';
-import { map, of } from 'rxjs';
+import { map, of, tap } from 'rxjs';
 import { cleanUps, clientFor, eventually, recordingLogger, sleep } from '#test/http';
 import { createNest } from './on-nest';
 
@@ -245,6 +246,49 @@ describe.each([
         expect(await request(path)).toMatchObject({ status: 503, headers: { 'retry-after': '1' }, body: 'caught' });
       }
     });
+  });
+
+  test('interceptors get bytes and streams as a StreamableFile', async () => {
+    const seen = [];
+    @Controller()
+    @UseInterceptors({ intercept: (_context, next) => next.handle().pipe(tap((value) => seen.push(value))) })
+    class Routes {
+      @Get('bytes') bytes() {
+        return () => Buffer.from('ab');
+      }
+      @Get('stream') async *stream() {
+        yield* 'ab';
+      }
+    }
+    const { request } = await start(Routes);
+    expect([(await request('/bytes')).body, (await request('/stream')).body]).toEqual(['ab', 'ab']);
+    expect(seen).toEqual([expect.any(StreamableFile), expect.any(StreamableFile)]);
+  });
+
+  test("asyncMethods sets the executor and the failure handler, and a method can share its route's deadline", async () => {
+    const failures = [];
+    @Injectable()
+    class Reports {
+      @Async({ tiedToRequest: true }) async make() {
+        return currentTask().deadline - Date.now();
+      }
+      @Async() fail() {
+        throw new Error('broken');
+      }
+    }
+    @Controller()
+    class Routes {
+      constructor(private readonly reports: Reports) {}
+      @Get() @AsyncHandler({ timeout: 9000 }) async find() {
+        this.reports.fail();
+        return { left: await this.reports.make() };
+      }
+    }
+    const executor = new PooledTaskExecutor();
+    const asyncMethods = { executor, uncaughtExceptionHandler: (_error, method) => failures.push(method) };
+    const { request } = await start(Routes, { providers: [Reports], asyncMethods });
+    expect((await request('/')).body.left).toBeCloseTo(9000, -4);
+    await eventually(() => expect([failures, executor.stats().completedCount]).toEqual([['Reports.fail'], 2]));
   });
 
   test('what a method returns after its client has left is released', async () => {

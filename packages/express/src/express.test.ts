@@ -1,6 +1,7 @@
 import { DeferredResult, ResponseEntity, SseEmitter, TaskRejectedError } from '@deferral/core';
-import { asyncHandler, asyncSupport } from '@deferral/express';
+import { asyncHandler, asyncSupport, overloadProtection } from '@deferral/express';
 import compression from 'compression';
+import cors from 'cors';
 import express from 'express';
 import { eventually, serve, sleep } from '#test/http';
 
@@ -135,6 +136,23 @@ test('the nearest asyncSupport applies, and refuses new requests once it is clos
   expect(await support.close()).toBe(true);
   expect(await request('/quick')).toMatchObject({ status: 503, headers: { connection: 'close' } });
   expect((await request('/other')).body).toBe('in time');
+});
+
+test('a refusal gets the headers of a later cors() only on its paths, and survives its failure', async () => {
+  const protection = overloadProtection();
+  const app = express().use(protection).use('/public', cors());
+  app.use(
+    '/private',
+    cors((req, done) => done(null, { origin: req.user.origin })),
+  );
+  const { request } = await start(app);
+  await protection.executor.shutdown();
+  const answers = await Promise.all(['/public/a', '/private', '/other'].map((path) => request(path)));
+  expect(answers.map(({ status, headers }) => [status, headers['access-control-allow-origin']])).toEqual([
+    [503, '*'],
+    [503, undefined],
+    [503, undefined],
+  ]);
 });
 
 test('bad arguments are named', () => {

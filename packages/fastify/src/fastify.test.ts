@@ -2,7 +2,7 @@ import { connect } from 'node:http2';
 import { createRequire } from 'node:module';
 import { text } from 'node:stream/consumers';
 import { DeferredResult, onDiagnostics, PooledTaskExecutor, ResponseEntity, TaskRejectedError } from '@deferral/core';
-import { asyncHandler, asyncSupport } from '@deferral/fastify';
+import { asyncHandler, asyncSupport, overloadProtection } from '@deferral/fastify';
 import Fastify from 'fastify';
 import { cleanUps, eventually, sleep } from '#test/http';
 
@@ -142,6 +142,36 @@ test('it serves and closes over HTTP/2', async () => {
   await eventually(() => expect(isParked).toBe(true));
   await app.close();
   expect([await answer, lines]).toEqual(['nothing new', []]);
+});
+
+describe('overloadProtection', () => {
+  test("covers its own plugin alone, after onRequest hooks, and a refusal passes the reply's hooks", async () => {
+    const { app, lines } = create();
+    const executor = new PooledTaskExecutor({ corePoolSize: 1, queueCapacity: 0 });
+    const seen = [];
+    app.get('/outer', async () => 'served');
+    app.register(async (child) => {
+      await child.register(overloadProtection, { executor, tenant: (request) => void seen.push(request.user) });
+      child.addHook('onRequest', async (request) => void Object.assign(request, { user: 'ada' }));
+      for (const hook of ['onSend', 'onResponse', 'onError']) child.addHook(hook, async () => void seen.push(hook));
+      child.get('/inner', async () => 'served');
+    });
+    await app.ready();
+    executor.execute(() => new Promise((resolve) => cleanUps.push(resolve)));
+    expect([(await app.inject('/outer')).statusCode, (await app.inject('/inner')).statusCode]).toEqual([200, 503]);
+    await eventually(() => expect([seen, lines]).toEqual([['ada', 'onSend', 'onResponse'], []]));
+  });
+
+  test('a hook that turns a request away after its timeout still keeps the handler from running', async () => {
+    const { app, lines } = create();
+    const executor = new PooledTaskExecutor();
+    const handler = jest.fn();
+    await app.register(overloadProtection, { executor, timeout: 100 });
+    app.get('/', { preHandler: (_request, reply) => sleep(200).then(() => void reply.code(401).send()) }, handler);
+    expect((await fetch(await app.listen({ port: 0, host: '127.0.0.1' }))).status).toBe(503);
+    await eventually(() => expect(executor.stats().activeCount).toBe(0));
+    expect([handler.mock.calls, lines]).toEqual([[], []]);
+  });
 });
 
 test('a bad option fails the start, by name', async () => {

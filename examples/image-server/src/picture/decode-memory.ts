@@ -66,7 +66,7 @@ export interface Drawing {
 
 /** What a drawing takes at any size. */
 export function memoryToDraw({ fileSize, markup, elements, jpegPixels, otherPixels }: Drawing): number {
-  return THREAD + fileSize * 6 + markup * 10 + elements * 3500 + jpegPixels * 20 + otherPixels * 56;
+  return THREAD + 16 * MB + fileSize * 6 + markup * 10 + elements * 6000 + jpegPixels * 20 + otherPixels * 56;
 }
 
 /** What a drawing takes besides, when it is drawn at this size. */

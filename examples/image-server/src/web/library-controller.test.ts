@@ -31,6 +31,20 @@ async function postForm(entries) {
   return server.send('POST', '/image', Buffer.from(await encoded.arrayBuffer()), Object.fromEntries(encoded.headers));
 }
 
+test.each([
+  ['UTF-8', Buffer.from('filename="Été – 5€.png"')],
+  ['Windows-1252', Buffer.from('filename="\xc9t\xe9 \x96 5\x80.png"', 'latin1')],
+  ['the form of RFC 8187', Buffer.from(`filename*=UTF-8''${encodeURIComponent('Été – 5€.png')}`)],
+])('a file name in %s is kept', async (_encoding, name) => {
+  const parts = ['--b\r\nContent-Disposition: form-data; name="file"; ', name, '\r\n\r\n', red, '\r\n--b--\r\n'];
+  const body = Buffer.concat(parts.map((part) => Buffer.from(part)));
+  const created = (
+    await server.send('POST', '/image', body, { 'Content-Type': 'multipart/form-data; boundary=b' })
+  ).json();
+  expect(created).toMatchObject({ name: 'Été – 5€.png', id: expect.stringMatching(/^Ete-5-/) });
+  await server.send('DELETE', `/image/${created.id}`);
+});
+
 test('PUT creates, and each replacement shows at once with new validators', async () => {
   expect((await server.put('swap', red)).status).toBe(201);
   let previous = await server.get('/image/10/10/swap');

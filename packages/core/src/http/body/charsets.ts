@@ -29,3 +29,13 @@ export function decoderFor(charset: string | undefined, subject: Subject = BODY)
 }
 
 export const withoutByteOrderMark = (text: string): string => (text.startsWith('\uFEFF') ? text.slice(1) : text);
+
+/**
+ * The name of a part or a file, which arrives with one character for each byte. A form cannot say what encoding its
+ * names are in: it is UTF-8, or from older clients Windows-1252. A name that was sent as `filename*` is text already.
+ */
+export function decodeName(name = ''): string {
+  const bytes = Buffer.from(name, 'latin1');
+  if (bytes.toString('latin1') !== name) return name;
+  return isUtf8(bytes) ? bytes.toString() : iconv().decode(bytes, 'windows-1252');
+}

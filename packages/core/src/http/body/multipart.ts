@@ -3,7 +3,7 @@ import type { Busboy, FieldInfo, FileInfo } from 'busboy';
 import { IllegalStateError } from '../../failure/errors';
 import { toError } from '../../failure/to-error';
 import { ParameterError } from '../problem/http-error';
-import { decoderFor } from './charsets';
+import { decodeName, decoderFor } from './charsets';
 import { essenceOf, isJsonType, parseJson } from './formats';
 import { busboy } from './libraries';
 import { type AllMultipartLimits, DEFAULT_BODY_LIMIT, type MultipartLimits, totalSizeOf, withDefaults } from './limits';
@@ -110,9 +110,9 @@ class MultipartReader {
     const limits = { fileSize: maxFileSize + 1, files: maxFiles, fieldSize: maxFieldSize + 1, fields: maxFields };
     const create = busboy();
     try {
-      return create({ headers: this.source.req.headers, defParamCharset: 'utf8', limits })
-        .on('file', (name, content, info) => this.#onFile(name, content, info))
-        .on('field', (name, text, info) => this.#onField(name, text, info))
+      return create({ headers: this.source.req.headers, defParamCharset: 'latin1', limits })
+        .on('file', (name, content, info) => this.#onFile(decodeName(name), content, info))
+        .on('field', (name, text, info) => this.#onField(decodeName(name), text, info))
         .on('filesLimit', () => this.#fail(tooMany('files', maxFiles)))
         .on('fieldsLimit', () => this.#fail(tooMany('fields', maxFields)))
         .on('error', (error) => this.#fail(malformed(error)));
@@ -141,7 +141,7 @@ class MultipartReader {
       content.resume();
       return;
     }
-    const file = new SpooledFile(name, filename ?? '', mimeType);
+    const file = new SpooledFile(name, decodeName(filename), mimeType);
     this.#files.push(file);
     this.#written.push(file.fillFrom(content).catch((error) => this.#fail(error)));
   }

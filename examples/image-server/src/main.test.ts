@@ -1,7 +1,7 @@
 import { existsSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describeImage } from '../test/pictures';
-import { runCommand, startServer, tempFolder } from '../test/server';
+import { runCommand, startServer, tempFolder, waitUntil } from '../test/server';
 
 test('a first start makes ./data with samples, and prints a URL that works', async () => {
   const cwd = tempFolder();
@@ -36,6 +36,14 @@ test('the start-up log names the slots and the memory budget, and warns of doubt
   ]) {
     expect(stderr).toMatch(line);
   }
+});
+
+test('during SHUTDOWN_DELAY the server still answers, and says that it is not ready', async () => {
+  const server = await startServer({ SHUTDOWN_DELAY: '1m' });
+  expect((await server.get('/ready')).status).toBe(204);
+  server.stop();
+  await waitUntil(async () => (await server.get('/ready').catch(() => ({}))).status === 503);
+  expect((await server.get('/images')).status).toBe(200);
 });
 
 test('--help lists the commands, flags, variables and defaults', async () => {

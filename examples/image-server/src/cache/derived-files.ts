@@ -1,4 +1,5 @@
 import { hash } from 'node:crypto';
+import { setTimeout as sleep } from 'node:timers/promises';
 import type { Logger } from 'pino';
 import { inject, injectable } from 'tsyringe';
 import { LOGGER } from '../runtime/logger';
@@ -9,6 +10,9 @@ import { type OriginalStore, STORE } from '../store/original-store';
 import { DiskCache } from './disk-cache';
 
 const SURVEY_INTERVAL = 60_000;
+
+/** Writes within this many milliseconds share one look at the store. */
+const CONFIRM_AFTER = 100;
 
 const groupOf = (id: string): string => hash('sha256', id).slice(0, 16);
 const keyOf = ({ id }: Original, name: string): string => `${groupOf(id)}-${hash('sha256', name).slice(0, 32)}`;
@@ -22,6 +26,8 @@ const keyOf = ({ id }: Original, name: string): string => `${groupOf(id)}-${hash
 export class DerivedFiles {
   readonly #disk: DiskCache;
   readonly #unconfirmed = new Set<Promise<void>>();
+  /** For each id, a look at the store that has not begun yet. */
+  readonly #nextLooks = new Map<string, Promise<Original | undefined>>();
   /** Counts the files of other processes that share the folder, so that together they keep to the bound. */
   readonly #surveys = setInterval(() => this.#disk.survey(), SURVEY_INTERVAL).unref();
 
@@ -70,7 +76,17 @@ export class DerivedFiles {
   }
 
   async #confirm(original: Original, key: string): Promise<void> {
-    const current = await this.store.find(original.id).catch(() => original);
+    const current = await this.#lookSoon(original.id).catch(() => original);
     if (current?.digest !== original.digest) this.#disk.delete(key);
+  }
+
+  #lookSoon(id: string): Promise<Original | undefined> {
+    const look = (): Promise<Original | undefined> => {
+      this.#nextLooks.delete(id);
+      return this.store.find(id);
+    };
+    const outcome = this.#nextLooks.get(id) ?? sleep(CONFIRM_AFTER).then(look);
+    this.#nextLooks.set(id, outcome);
+    return outcome;
   }
 }

@@ -36,6 +36,18 @@ test('with the queue full, a resize gets 503 while hits and 304s are answered', 
   expect((await server.activity()).refused).toBe(1);
 });
 
+test('a run of refusals is cut short ahead of the executor, and ends when there is room', async () => {
+  const server = await serverWithPictures({ QUEUE_CAPACITY: '0' });
+  const held = await holdResize(server, 'held', '/image/20/20/held');
+  await waitUntil(async () => {
+    for (const _ of [1, 2, 3]) expect((await server.get('/image/30/30/other')).status).toBe(503);
+    return (await server.metric('images_responses_total{source="refused"}')) > 0;
+  });
+  await held.release();
+  await held.response;
+  expect((await server.get('/image/30/30/other')).status).toBe(200);
+});
+
 test('a disk hit finds a thread while every slot has one blocked', async () => {
   const server = await serverWithPictures({ RESIZE_SLOTS: '6', MEMORY_CACHE_SIZE: '0' });
   await server.get('/image/10/10/other');

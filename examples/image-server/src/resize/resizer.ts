@@ -12,6 +12,7 @@ import { planVariant } from '../variant/plan-variant';
 import { render, renderFiller } from '../variant/render';
 import { memoryToRender } from '../variant/render-memory';
 import type { Rendition, Variant } from '../variant/variant';
+import { RecentRefusals } from './recent-refusals';
 import { ResizeCosts } from './resize-costs';
 import { SharedWork } from './shared-work';
 
@@ -30,7 +31,7 @@ export class Resizer {
   /** Requests that got their own resize, shared one, found their original broken, or found no room. */
   readonly outcomes = { miss: 0, shared: 0, filler: 0, refused: 0 };
   readonly #shared = new SharedWork<Rendition>();
-  #rehearsals = 0;
+  readonly #refusals = new RecentRefusals();
 
   constructor(
     @inject(SETTINGS) private readonly settings: Settings,
@@ -46,17 +47,9 @@ export class Resizer {
     return this.#shared.waiters;
   }
 
-  /**
-   * False when the executor is certain to reject the resize. Under overload most requests end here, at a fraction of
-   * what it costs to be queued and rejected, which keeps the event loop free for hits.
-   */
+  /** False when the resize would be refused. */
   admits(variant: Variant): boolean {
-    const { activeCount, maxPoolSize, queueSize, queueCapacity } = this.workshop
-      .queueFor(this.costs.expected(variant))
-      .stats();
-    // Rehearsals give up their places to real work.
-    const hasRoom = activeCount < maxPoolSize || queueSize < queueCapacity || this.#rehearsals > 0;
-    if (hasRoom || this.#shared.has(sharingKey(variant))) return true;
+    if (!this.#refusals.wouldRefuse(kindOf(variant)) || this.#shared.has(sharingKey(variant))) return true;
     this.outcomes.refused++;
     return false;
   }
@@ -78,6 +71,7 @@ export class Resizer {
       return { ...rendition, isShared };
     } catch (error) {
       if (error instanceof BrokenOriginalError) this.outcomes.filler++;
+      this.#refusals.note(kindOf(variant), this.workshop.queueFor(this.costs.expected(variant)), error);
       // That was the deadline of an earlier request. This one has time left.
       if (isShared && !signal.aborted && error instanceof AsyncRequestTimeoutError)
         return this.resize(variant, signal, deadline);
@@ -87,8 +81,7 @@ export class Resizer {
 
   /** Makes the variant and throws it away. */
   async rehearse(variant: Variant, options: SubmitOptions): Promise<void> {
-    this.#rehearsals++;
-    await this.#submit(variant, (job) => this.#make(variant, job), options).finally(() => this.#rehearsals--);
+    await this.#submit(variant, (job) => this.#make(variant, job), options);
   }
 
   /** The stand-in for a variant whose original is broken. It is never cached. */

@@ -52,6 +52,7 @@ export const DEFINITIONS = {
   queueCapacity: { type: integer(0, 100_000), default: '500', help: 'Resizes that may wait' },
   requestTimeout: { type: duration, default: '30s', help: 'Time until a request for an image gets 503' },
   uploadTimeout: { type: duration, default: '2m', help: 'Time until an upload gets 503' },
+  shutdownDelay: { type: duration, help: 'Time to go on serving after SIGTERM, while /ready answers 503' },
   shutdownTimeout: { type: duration, default: '25s', help: 'Time until a shutdown gives up the work that is left' },
   samples: { type: onOrOff, default: 'on', help: 'Put sample images into an empty library' },
   logLevel: {

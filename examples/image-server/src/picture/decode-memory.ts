@@ -29,7 +29,7 @@ export function memoryToRead(layout: Layout): number {
   const streamed = width * (Math.min(height * frames + 64, STREAMED_ROWS) * (pixelSize + 1) + SCALER_ROWS);
   const transcoded = isTranscoded ? THREAD + width * height * 12 : 0;
   // A file may be copied twice, to be tidied or to cross to a thread.
-  return 4 * MB + 2 * fileSize + streamed + heldByCodec(layout) + transcoded;
+  return 7 * MB + 2 * fileSize + streamed + heldByCodec(layout) + transcoded;
 }
 
 function heldByCodec({ type, width, height, frames, pixelSize, block, heldSamples }: Layout): number {

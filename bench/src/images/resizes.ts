@@ -28,8 +28,9 @@ export async function resizeRates(photos: Photos, format: 'jpeg' | 'webp'): Prom
   const sample = async (name: Case, duration: number): Promise<number> => {
     const { port } = servers[name];
     if (name === 'first resize after upload') return afterUpload(port, photos.bytes, (id) => pathOf(name, id));
-    // There are so many originals that each is forgotten before its turn comes again.
-    const id = (): string => `${name === 'first resize from storage' ? turn++ % photos.count : 0}.jpg`;
+    // There are so many originals that each is forgotten before its turn comes again. The first is left to
+    // "new size", which puts a copy of it into the disk cache that the servers share.
+    const id = (): string => `${name === 'first resize from storage' ? 1 + (turn++ % (photos.count - 1)) : 0}.jpg`;
     return closedLoop(port, () => pathOf(name, id()), { connections: CONNECTIONS, duration });
   };
 

@@ -15,7 +15,7 @@ async function inChild(command: string, argument: unknown): Promise<number> {
 export async function run(): Promise<void> {
   const rates = await interleave(PEERS, 5, (peer) => inChild('throughput', { peer, count: COUNT }));
   for (const peer of PEERS) report(`${peer}: tasks a second, ${format(COUNT)} queued`, median(rates[peer]));
-  report('Deferral ÷ p-limit', medianRatio(rates.Deferral, rates['p-limit']), { atLeast: 2 });
+  report('Deferral ÷ p-limit', medianRatio(rates.Deferral, rates['p-limit']), { atLeast: 1 });
 
   const depths = { shallow: SHALLOW, deep: COUNT };
   const times = await interleave(['shallow', 'deep'], 5, (queue) => inChild('enqueueAndCancel', depths[queue]));

@@ -15,6 +15,7 @@ export class Connection {
   private head = '';
   private status = BROKEN;
   private unread = 0;
+  private isLast = false;
 
   constructor(port: number) {
     const onread = { buffer: readBuffer, callback: (length: number): boolean => this.read(length) };
@@ -24,7 +25,7 @@ export class Connection {
   }
 
   get isOpen(): boolean {
-    return this.socket.writable;
+    return this.socket.writable && !this.isLast;
   }
 
   /** `target` is a path, and may be followed by header lines: `/a\r\nAccept: image/webp`. One request at a time. */
@@ -37,7 +38,7 @@ export class Connection {
 
   /** A reset leaves no port in TIME_WAIT, which would run out in a long run. */
   close(): void {
-    if (this.socket.connecting || !this.isOpen) this.socket.destroy();
+    if (this.socket.connecting || !this.socket.writable) this.socket.destroy();
     else this.socket.resetAndDestroy();
   }
 
@@ -48,6 +49,7 @@ export class Connection {
       const headEnd = this.head.indexOf('\r\n\r\n');
       if (headEnd < 0) return true;
       const bodyLength = Number(/\r\ncontent-length: (\d+)/i.exec(this.head.slice(0, headEnd))?.[1] ?? 0);
+      this.isLast = this.head.lastIndexOf('\r\nConnection: close', headEnd) >= 0;
       this.status = Number(this.head.slice(9, 12));
       this.unread = headEnd + 4 - before + bodyLength;
       this.head = '';

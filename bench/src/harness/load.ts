@@ -32,6 +32,10 @@ export interface Arrival {
   /** Milliseconds from the start. */
   readonly at: number;
   readonly target: string;
+  /** Milliseconds after which its client closes the connection. Default: it waits. */
+  readonly patience?: number | undefined;
+  /** Whether it has a connection of its own, as a health check has. */
+  readonly isAlone?: boolean;
 }
 
 export interface Answer extends Arrival {
@@ -55,20 +59,21 @@ export function poisson(
 
 /** Sends each request when it is due, whether or not earlier ones have been answered. */
 export async function openLoop(port: number, arrivals: readonly Arrival[]): Promise<Answer[]> {
-  const all: Connection[] = [];
+  const all = new Set<Connection>();
   const idle: Connection[] = [];
   const answers: Answer[] = [];
   const start = performance.now();
   for (const arrival of arrivals) {
     while (performance.now() - start < arrival.at) await sleep(1);
-    let connection = idle.pop();
-    while (connection && !connection.isOpen) connection = idle.pop();
-    if (!connection && all.length === MAX_CONNECTIONS) throw new Error('The load needs too many connections');
-    const used = connection ?? new Connection(port);
-    if (!connection) all.push(used);
-    used.get(arrival.target, (status) => {
+    while (idle.at(-1)?.isOpen === false) idle.pop();
+    const connection = (!arrival.isAlone && idle.pop()) || new Connection(port);
+    if (all.add(connection).size > MAX_CONNECTIONS) throw new Error('The load needs too many connections');
+    const leaving = arrival.patience && setTimeout(() => connection.close(), arrival.patience);
+    connection.get(arrival.target, (status) => {
+      clearTimeout(leaving);
       answers.push({ ...arrival, status, latency: performance.now() - start - arrival.at });
-      idle.push(used);
+      if (status !== BROKEN && !arrival.isAlone) idle.push(connection);
+      else if (all.delete(connection)) connection.close();
     });
   }
   for (const end = performance.now() + MAX_TAIL; answers.length < arrivals.length && performance.now() < end; ) {

@@ -44,6 +44,13 @@ describe('a lasting overload', () => {
     expect(run.medianLatency(from)).toBeLessThan(200);
   });
 
+  test('once clients are leaving, those who would wait as long are refused before they do', async () => {
+    const flows = [flow(8, 3, 50, 'even', { options: { timeout: 30_000 }, patience: 1000 })];
+    const run = await simulate({ executor: pool(8), flows, seconds: 6 });
+    expect(run.failures.filter(({ error }) => error === 'left').length).toBeLessThan(60);
+    expect(run.slots(2, 4) / 8).toBeGreaterThan(0.95);
+  });
+
   test('with deadlineAware: false the same load gets nothing through', async () => {
     const task = (_, { signal }) => work(50, signal);
     const flows = [{ rate: 320, task, options: { timeout: 1000 } }];

@@ -30,14 +30,15 @@ export class Shedder {
     for (let cause = this.judge(task, time); cause; cause = this.judge(task, time)) {
       if (!this.grow(task)) this.shed(task, cause, time);
     }
-    if (task.line && task.expiresAt !== Infinity) this.scheduleReview();
+    if (task.line && task.isSheddable) this.scheduleReview();
   }
 
   /** The first queued task that can still finish. Those before it are shed. */
   nextViable(time: number): Task | undefined {
     for (let task = this.queue.first; task; task = this.queue.first) {
-      if (!this.enabled || this.admission.canFinish(task, time)) return task;
-      this.shed(task, 'deadline', time);
+      const cause = this.enabled && this.admission.review(task, time);
+      if (!cause) return task;
+      this.shed(task, cause, time);
     }
     return undefined;
   }
@@ -48,7 +49,7 @@ export class Shedder {
     const time = now();
     if (reason instanceof TaskRejectedError) {
       if (reason.reason !== 'shutdown') admission.overload.lost(admission.forecast.interval, time);
-    } else if (!(reason instanceof AsyncRequestTimeoutError)) admission.cancelled(time - task.submittedAt, time);
+    } else if (!(reason instanceof AsyncRequestTimeoutError)) admission.cancelled(task, time, time);
     else if (reason.shedCause === 'overload') admission.overload.refused(admission.forecast.interval);
     else if (reason.limit !== 'shutdown') admission.late(task, time);
   }
@@ -82,24 +83,23 @@ export class Shedder {
     this.reviewedAt = time;
     let findings = this.findHopeless(time);
     // Each round adds a slot for every late task, which keeps the number of rounds small.
-    while (findings.hopeless.filter((task) => this.grow(task)).length > 0) findings = this.findHopeless(time);
-    for (const task of findings.hopeless) if (task.line) this.shed(task, 'deadline', time);
-    if (findings.hasDeadlines && this.queue.size > 0) this.scheduleReview();
+    while (findings.hopeless.filter(([task]) => this.grow(task)).length > 0) findings = this.findHopeless(time);
+    for (const [task, cause] of findings.hopeless) if (task.line) this.shed(task, cause, time);
+    if (findings.hasSheddable && this.queue.size > 0) this.scheduleReview();
   }
 
   /** Also brings the queue's costs up to date. */
-  private findHopeless(time: number): { hopeless: Task[]; hasDeadlines: boolean } {
+  private findHopeless(time: number): { hopeless: [Task, ShedCause][]; hasSheddable: boolean } {
     const { admission } = this;
-    const hopeless: Task[] = [];
-    let hasDeadlines = false;
+    const hopeless: [Task, ShedCause][] = [];
+    let hasSheddable = false;
     this.queue.reprice((task, workAhead) => {
-      if (task.expiresAt === Infinity) return admission.costOf(task);
-      hasDeadlines = true;
-      if (admission.canFinish(task, time + admission.forecast.behind(workAhead, time))) return admission.costOf(task);
-      hopeless.push(task);
-      return 0;
+      hasSheddable ||= task.isSheddable;
+      const cause = task.isSheddable && admission.review(task, time + admission.forecast.behind(workAhead, time));
+      if (cause) hopeless.push([task, cause]);
+      return cause ? 0 : admission.costOf(task);
     });
-    return { hopeless, hasDeadlines };
+    return { hopeless, hasSheddable };
   }
 
   private shed(task: Task, shedCause: ShedCause, time: number): void {

@@ -1,6 +1,7 @@
 import type { ShedCause } from '../../failure/errors';
 import { KindShares } from './kind-shares';
 import { OverloadState } from './overload-state';
+import { Patience } from './patience';
 import { RunTimes } from './run-times';
 import { type Load, WaitForecast } from './wait-forecast';
 
@@ -23,8 +24,6 @@ const SPARE_TASKS = 2;
 const MIN_SHORT_WAIT = 20;
 /** A kind that has had less than its share may wait up to this many short waits longer. */
 const MAX_LAG = 4;
-/** The usual patience is a mean over about this many tasks. */
-const PATIENCE_SAMPLES = 32;
 
 export interface Applicant {
   readonly kind: string | undefined;
@@ -33,7 +32,7 @@ export interface Applicant {
   /** 0 for no limit. */
   readonly maxQueueWait: number;
   readonly isSheddable: boolean;
-  readonly cancelled: boolean;
+  readonly cancelledAt: number | undefined;
   /** Whether it was cancelled and could tell. */
   readonly wasCutShort: boolean;
 }
@@ -44,8 +43,7 @@ export class Admission {
   readonly overload = new OverloadState();
   readonly forecast: WaitForecast;
   private readonly kindsByTenant = new WeakMap<object, KindShares>();
-  /** The geometric mean of the time that served tasks were given. */
-  private logPatience: number | undefined = undefined;
+  private readonly patience = new Patience();
 
   constructor(private readonly load: Load) {
     this.forecast = new WaitForecast(load, this.runTimes);
@@ -53,7 +51,7 @@ export class Admission {
 
   /** A task that outlasts everyone's patience holds only one slot, so it delays others by no more than that. */
   costOf(task: Applicant): number {
-    return Math.min(this.runTimes.meanOf(task.kind), this.patience ?? Infinity);
+    return Math.min(this.runTimes.meanOf(task.kind), this.patience.usual ?? Infinity);
   }
 
   /** For a task that has just joined the queue. `tenant` is any object that stands for its tenant. */
@@ -65,9 +63,12 @@ export class Admission {
     return this.overload.isOverloaded && !this.grantShare(task, tenant, wait) ? 'overload' : undefined;
   }
 
-  /** For a task that is waiting already: whether it can finish, with no margin, if it starts at `time`. */
-  canFinish(task: Applicant, time: number): boolean {
-    return task.expiresAt === Infinity || time + this.runTimes.meanOf(task.kind) < task.expiresAt;
+  /** For a task that is waiting already, and would start at `time`. This asks for no margin. */
+  review(task: Applicant, time: number): ShedCause | undefined {
+    if (!task.isSheddable) return undefined;
+    const end = time + this.runTimes.meanOf(task.kind);
+    if (end >= task.expiresAt) return 'deadline';
+    return this.overload.isOverloaded && end - task.submittedAt > this.patience.observed ? 'overload' : undefined;
   }
 
   /** How long the present backlog will take. */
@@ -78,31 +79,25 @@ export class Admission {
 
   ended(task: Applicant, startedAt: number, now: number): void {
     this.runTimes.record(task.kind, startedAt, now, task.wasCutShort);
-    if (task.cancelled) {
-      this.cancelled(startedAt - task.submittedAt, now);
-      return;
-    }
-    this.overload.served();
-    if (task.expiresAt === Infinity) return;
-    const sample = Math.log(Math.max(task.expiresAt - task.submittedAt, 1));
-    const before = this.logPatience ?? sample;
-    this.logPatience = before + (sample - before) / PATIENCE_SAMPLES;
+    if (task.cancelledAt === undefined) {
+      this.overload.served();
+      this.patience.served(task.expiresAt - task.submittedAt);
+    } else this.cancelled(task, startedAt, task.cancelledAt);
   }
 
   /** A task was shed, or ran out of time in the queue. One with far less time than others proves nothing. */
   late(task: Applicant, now: number): void {
     const mean = this.runTimes.meanOf(task.kind);
     const allowed = Math.min(task.expiresAt - task.submittedAt, (task.maxQueueWait || Infinity) + mean);
-    const usual = task.maxQueueWait > 0 ? 0 : (this.patience ?? 0);
+    const usual = task.maxQueueWait > 0 ? 0 : (this.patience.usual ?? 0);
     if (allowed > mean && allowed >= usual / 2) this.overload.lost(this.forecast.interval, now);
   }
 
-  cancelled(waited: number, now: number): void {
-    if (waited > this.shortWait) this.overload.abandoned(now);
-  }
-
-  private get patience(): number | undefined {
-    return this.logPatience && Math.exp(this.logPatience);
+  /** A task that was in the queue until `waitedUntil` was cancelled. After a short wait that is not for our slowness. */
+  cancelled({ submittedAt }: Applicant, waitedUntil: number, now: number): void {
+    if (waitedUntil - submittedAt <= this.shortWait) return;
+    this.overload.abandoned(now);
+    this.patience.left(now - submittedAt);
   }
 
   private get shortWait(): number {

@@ -63,6 +63,6 @@ export class OverloadState {
     this.evidence = Math.min(this.evidence + weight, PROOF);
     if (this.evidence < PROOF) return;
     this.isOverloaded = true;
-    this.provenAt = now;
+    this.provenAt = Math.max(this.provenAt, now);
   }
 }

@@ -1,6 +1,7 @@
 import { once } from 'node:events';
 import { connect, createServer } from 'node:net';
 import { PooledTaskExecutor } from '@deferral/core';
+import { sleep } from '#test/tasks';
 
 function compute(ms) {
   for (const end = performance.now() + ms; performance.now() < end; );
@@ -21,6 +22,22 @@ test.each([
   // One connection for each task would take 40 of them.
   expect(startedBefore).toHaveLength(40);
   expect(startedBefore.at(-1)).toBeLessThan(20);
+});
+
+test('tasks that compute after their I/O are started no faster than the loop gets through them', async () => {
+  const executor = new PooledTaskExecutor({ corePoolSize: 50 });
+  let inFlight = 0;
+  const peaks = [];
+  const task = async () => {
+    peaks.push(++inFlight);
+    await sleep(8);
+    compute(4);
+    inFlight--;
+  };
+  await Promise.all(Array.from({ length: 20 }, () => executor.submit(task)));
+  await Promise.all(Array.from({ length: 60 }, () => executor.submit(task)));
+  expect(Math.max(...peaks.slice(0, 20))).toBeGreaterThan(10);
+  expect(Math.max(...peaks.slice(20))).toBeLessThan(25);
 });
 
 test('tasks that wait only for the event loop are queued by priority, and do not count against the capacity', async () => {

@@ -1,17 +1,16 @@
 import { performance } from 'node:perf_hooks';
 import { now } from '../../context/clock';
 import { acceptedConnections } from './connection-count';
+import { LoopCredit } from './loop-credit';
+import { realNextTick, realSetImmediate, realSetTimeout } from './real-timers';
 
 /** Milliseconds for which tasks may hold the event loop before it gets a turn. */
 const SLICE = 5;
-/** The longest that starts are held back for connections that keep coming. */
-const MAX_INTAKE = 50;
+/** The longest that a start is held back, however busy the loop is with other things. */
+const MAX_HOLD = 50;
 /** A loop that has been idle for less than this between two looks is busy. */
 const BUSY_IDLE_TIME = 1;
 
-// Taken now, so that fake timers in a user's test cannot leave a task waiting for a turn that never comes.
-const { setImmediate } = globalThis;
-const { nextTick } = process;
 const RESOLVED = Promise.resolve();
 
 /**
@@ -20,12 +19,13 @@ const RESOLVED = Promise.resolve();
  * connections. Clients then wait in the executor's queue, where they can be judged, and not in the kernel's.
  */
 export class LoopPacer<T> {
-  /** Milliseconds for which starting a task has lately held the loop. */
-  loopTime = 0;
   /** Tasks that were given to `schedule` and have not started. */
   unstartedCount = 0;
-  private held: T[] = [];
+  private readonly credit = new LoopCredit();
+  private readonly held: T[] = [];
   private heldAt = 0;
+  /** Milliseconds for which starting a task has lately held the loop. */
+  private startTime = 0;
   /** This slice's time and starts so far. A stint lasts from a start until no promise job is left. */
   private spent = 0;
   private starts = 0;
@@ -41,6 +41,11 @@ export class LoopPacer<T> {
     return this.held.length > 0;
   }
 
+  /** Milliseconds of the loop's time that a task takes. */
+  get loopTime(): number {
+    return Math.max(this.startTime, this.credit.cost);
+  }
+
   /** Starts the task after the caller's own code, as soon as the loop can take it. */
   schedule(task: T): void {
     this.unstartedCount++;
@@ -53,16 +58,24 @@ export class LoopPacer<T> {
     this.attempt(task, time);
   }
 
+  /** Call when a task's promise settles. */
+  ended(time: number): void {
+    this.credit.ended(time);
+  }
+
   private attempt(task: T, time: number): void {
     if (this.isHolding) this.held.push(task);
-    else if (this.isSliceOver(time) || this.hasIntakeBacklog(time)) this.hold(task, time);
-    else {
-      if (this.stintStart === undefined) nextTick(this.endStint);
-      this.stintStart ??= time;
-      this.starts++;
-      this.unstartedCount--;
-      this.start(task, time);
-    }
+    else if (this.isSliceOver(time) || this.hasIntakeBacklog(time) || !this.credit.allowsStart(time)) this.hold(task);
+    else this.begin(task, time);
+  }
+
+  private begin(task: T, time: number): void {
+    if (this.stintStart === undefined) realNextTick(this.endStint);
+    this.stintStart ??= time;
+    this.starts++;
+    this.unstartedCount--;
+    this.credit.started();
+    this.start(task, time);
   }
 
   private readonly endStint = (): void => {
@@ -74,7 +87,7 @@ export class LoopPacer<T> {
     return this.spent + time - (this.stintStart ?? time) >= SLICE;
   }
 
-  /** Tasks that compute after their I/O do so outside every slice. The loop's own idle time gives them away. */
+  /** The loop may be busy with more than our starts. Its own idle time tells. */
   private hasIntakeBacklog(time: number): boolean {
     if (time - this.lookedAt < SLICE) return false;
     const { idleTime } = performance.nodeTiming;
@@ -90,27 +103,29 @@ export class LoopPacer<T> {
     return this.connections !== before;
   }
 
-  private hold(task: T, time: number): void {
+  private hold(task: T): void {
     this.held.push(task);
-    this.heldAt = time;
-    setImmediate(this.onTurn);
+    this.heldAt = performance.now();
+    realSetImmediate(this.onTurn);
   }
 
   private readonly onTurn = (): void => {
     const time = now();
-    if (this.hasNewConnections() && time - this.heldAt < MAX_INTAKE) {
-      setImmediate(this.onTurn);
-      return;
-    }
-    this.endSlice();
-    this.lookedAt = time;
-    for (const task of this.held.splice(0)) RESOLVED.then(() => this.attempt(task, now()));
+    const mayWait = performance.now() - this.heldAt < MAX_HOLD;
+    if (this.hasNewConnections() && mayWait) realSetImmediate(this.onTurn);
+    // Only a timer lets the loop go idle, and so earn the credit.
+    else if (!this.credit.allowsStart(time) && mayWait) realSetTimeout(this.onTurn, 1);
+    else this.resume(time);
   };
 
-  private endSlice(): void {
+  private resume(time: number): void {
     // One pause of the process must not pass for the cost of every task.
-    const sample = Math.min(this.spent / this.starts, 2 * this.loopTime + SLICE);
-    if (this.starts > 0) this.loopTime += (sample - this.loopTime) / 4;
+    const sample = Math.min(this.spent / this.starts, 2 * this.startTime + SLICE);
+    if (this.starts > 0) this.startTime += (sample - this.startTime) / 4;
     this.spent = this.starts = 0;
+    this.lookedAt = time;
+    const [first, ...rest] = this.held.splice(0);
+    RESOLVED.then(() => this.begin(first as T, now()));
+    for (const task of rest) RESOLVED.then(() => this.attempt(task, now()));
   }
 }

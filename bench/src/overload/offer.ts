@@ -1,0 +1,24 @@
+import { startChild } from '../harness/child';
+import { openLoop } from '../harness/load';
+import { seededRandom } from '../harness/statistics';
+import type { Figure, Situation } from './situations';
+
+/** Puts each of the apps that `file` serves in the situation, on a new process and under the same arrivals. */
+export async function offer(file: string, apps: readonly string[], situation: Situation): Promise<Figure[][]> {
+  const arrivals = situation.arrivals(seededRandom(1)).sort((a, b) => a.at - b.at);
+  const together = async (names: readonly string[]): Promise<Figure[][]> => {
+    const servers = names.map(() => startChild(file));
+    try {
+      const listen = (app: string, index: number): unknown =>
+        servers[index]?.ask('listen', { app, setup: situation.setup });
+      const ports = (await Promise.all(names.map(listen))) as number[];
+      return (await Promise.all(ports.map((port) => openLoop(port, arrivals)))).map(situation.figures);
+    } finally {
+      await Promise.all(servers.map((server) => server.stop()));
+    }
+  };
+  if (!situation.isBusy) return together(apps);
+  const figures: Figure[][] = [];
+  for (const app of apps) figures.push(...(await together([app])));
+  return figures;
+}

@@ -1,0 +1,68 @@
+import { performance } from 'node:perf_hooks';
+import { realSetImmediate } from './real-timers';
+
+/** Tasks that cost less than this, in milliseconds, cannot make a turn long before the pool's limit stops them. */
+const MIN_COST = 0.5;
+/** The cost is a mean over about this many tasks, and is forgotten when it has not been seen for this long. */
+const SAMPLES = 8;
+const FORGET_AFTER = 2000;
+/** One pause of the process must not pass for the cost of every task. */
+const MAX_RISE = 10;
+/** This much work may be started at once: in tasks, or in milliseconds if that is more. */
+const BURST_TASKS = 2;
+const BURST_TIME = 10;
+
+/**
+ * Paces tasks that compute after their I/O. That happens outside their start, and a hundred of them in flight make
+ * one turn of half a second. So each start is paid for with time that the loop has had to spare: the time of a task
+ * that has ended, or time that it was idle.
+ */
+export class LoopCredit {
+  private meanCost = 0;
+  private sampledAt = 0;
+  private credit = 0;
+  private idleTime = 0;
+  /** When the last task ended, by the executor's clock and by the real one. Unset once the loop has turned. */
+  private endedAt: number | undefined = undefined;
+  private reallyEndedAt = 0;
+
+  /** Milliseconds for which a task holds the loop as it ends; 0 if that is too little to matter. */
+  get cost(): number {
+    return this.meanCost < MIN_COST ? 0 : this.meanCost;
+  }
+
+  /** Call when a task's promise settles. The time between two such calls in one turn is what the second one cost. */
+  ended(time: number): void {
+    const gap = time - (this.endedAt ?? Number.NaN);
+    // Under fake timers much time passes in one turn, and none of it is work.
+    const realTime = gap >= MIN_COST || this.endedAt === undefined ? performance.now() : this.reallyEndedAt + gap;
+    if (this.endedAt === undefined) realSetImmediate(this.onTurn);
+    else {
+      const sample = Math.min(gap, realTime - this.reallyEndedAt, this.meanCost + MAX_RISE);
+      this.meanCost += (sample - this.meanCost) / SAMPLES;
+      this.sampledAt = time;
+    }
+    this.endedAt = time;
+    this.reallyEndedAt = realTime;
+    this.credit += this.cost;
+  }
+
+  /** Whether the loop can take another task. */
+  allowsStart(time: number): boolean {
+    if (time - this.sampledAt > FORGET_AFTER) this.meanCost = 0;
+    const { cost } = this;
+    if (cost === 0) return true;
+    const { idleTime } = performance.nodeTiming;
+    this.credit = Math.min(this.credit + idleTime - this.idleTime, Math.max(BURST_TASKS * cost, BURST_TIME));
+    this.idleTime = idleTime;
+    return this.credit > 0;
+  }
+
+  started(): void {
+    this.credit = Math.max(this.credit, 0) - this.cost;
+  }
+
+  private readonly onTurn = (): void => {
+    this.endedAt = undefined;
+  };
+}

@@ -18,6 +18,8 @@ export interface TaskOwner {
   readonly isUnattached?: boolean;
   /** Whether its task may be refused in overload even with no deadline, because a client is waiting for it. */
   readonly isSheddable?: boolean;
+  /** True when the deadline is one that the request's caller chose, and not the server's own. */
+  readonly isHurried?: boolean;
   adopt(task: OwnedTask): void;
   /** Sends the request down its timeout path now. */
   expireEarly(error: AsyncRequestTimeoutError): void;

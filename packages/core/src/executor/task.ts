@@ -87,6 +87,10 @@ export class Task extends AsyncResource implements QueuedTask, OwnedTask, Queued
     return this.expiresAt !== Infinity || this.owner?.isSheddable === true;
   }
 
+  get isHurried(): boolean {
+    return this.owner?.isHurried === true;
+  }
+
   get cancelled(): boolean {
     return this.cancelledAt !== undefined;
   }

@@ -98,6 +98,10 @@ export class RequestLifecycle implements WaitHost {
     return this.clock.expiresAt;
   }
 
+  get isHurried(): boolean {
+    return this.clock.limit !== Infinity && this.clock.expiresAt === this.clock.limit;
+  }
+
   get isClosed(): boolean {
     return this.connection !== 'open';
   }

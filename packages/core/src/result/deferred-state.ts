@@ -11,6 +11,7 @@ import { noteMade } from './made-results';
 /** The request that waits for a DeferredResult. */
 export interface DeferredListener {
   readonly expiresAt: number;
+  readonly isHurried: boolean;
   readonly kind: string | undefined;
   readonly tenant: string | undefined;
   onResult(): void;
@@ -29,6 +30,7 @@ export class DeferredState implements TaskOwner {
   /** True once a request has taken it, or has dropped it. */
   isClaimed = false;
   expiresAt = Infinity;
+  isHurried = false;
   /** Set when its task was shed, which may be before any request waits. */
   earlyExpiry: AsyncRequestTimeoutError | undefined = undefined;
   timeoutCallbacks: (() => unknown)[] | undefined = undefined;
@@ -97,6 +99,7 @@ export class DeferredState implements TaskOwner {
   listen(listener: DeferredListener): void {
     this.listener = listener;
     this.expiresAt = listener.expiresAt;
+    this.isHurried = listener.isHurried;
     if (this.isSet) listener.onResult();
     else if (this.earlyExpiry) listener.expireEarly(this.earlyExpiry);
     else for (const task of this.tasks ?? []) inform(task, listener);

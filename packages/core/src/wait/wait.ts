@@ -23,6 +23,8 @@ export interface WaitHost {
   readonly options: HandlerOptions;
   readonly response: ResponseDraft;
   readonly expiresAt: number;
+  /** True when the deadline is the caller's. */
+  readonly isHurried: boolean;
   /** False once the wait has an outcome, or has been interrupted. */
   isWaitingFor(wait: Wait): boolean;
   /** Concurrent handling has begun. From now on the wait's stream may open the response. */
@@ -62,6 +64,10 @@ export abstract class Wait {
     /** Set when the response is written while the wait goes on. */
     readonly stream?: ResponseStream,
   ) {}
+
+  get isHurried(): boolean {
+    return this.host.isHurried;
+  }
 
   get shutdownClaim(): ShutdownClaim {
     return 'finish';

@@ -32,6 +32,8 @@ export interface Applicant {
   /** 0 for no limit. */
   readonly maxQueueWait: number;
   readonly isSheddable: boolean;
+  /** Whether its caller chose its deadline. */
+  readonly isHurried: boolean;
   readonly cancelledAt: number | undefined;
   /** Whether it was cancelled and could tell. */
   readonly wasCutShort: boolean;
@@ -56,6 +58,7 @@ export class Admission {
 
   /** For a task that has just joined the queue. `tenant` is any object that stands for its tenant. */
   judge(task: Applicant, tenant: object, workAhead: number, now: number): ShedCause | undefined {
+    this.patience.note(task.expiresAt - task.submittedAt, now);
     const wait = this.forecast.behind(workAhead, now);
     if (task.maxQueueWait > 0 && now + wait > task.submittedAt + task.maxQueueWait) return 'queue-wait';
     if (!task.isSheddable) return undefined;
@@ -78,7 +81,10 @@ export class Admission {
   }
 
   ended(task: Applicant, startedAt: number, now: number): void {
-    this.runTimes.record(task.kind, startedAt, now, task.wasCutShort);
+    this.patience.note(task.expiresAt - task.submittedAt, now);
+    const isTiny = this.hasTinyBudget(task);
+    if (!isTiny || !task.wasCutShort) this.runTimes.record(task.kind, startedAt, now, task.wasCutShort);
+    if (isTiny) return;
     if (task.cancelledAt === undefined) {
       this.overload.served();
       this.patience.served(task.expiresAt - task.submittedAt);
@@ -87,6 +93,7 @@ export class Admission {
 
   /** A task was shed, or ran out of time in the queue. One with far less time than others proves nothing. */
   late(task: Applicant, now: number): void {
+    if (this.hasTinyBudget(task)) return;
     const mean = this.runTimes.meanOf(task.kind);
     const allowed = Math.min(task.expiresAt - task.submittedAt, (task.maxQueueWait || Infinity) + mean);
     const usual = task.maxQueueWait > 0 ? 0 : (this.patience.usual ?? 0);
@@ -94,10 +101,16 @@ export class Admission {
   }
 
   /** A task that was in the queue until `waitedUntil` was cancelled. After a short wait that is not for our slowness. */
-  cancelled({ submittedAt }: Applicant, waitedUntil: number, now: number): void {
-    if (waitedUntil - submittedAt <= this.shortWait) return;
+  cancelled(task: Applicant, waitedUntil: number, now: number): void {
+    const { submittedAt } = task;
+    if (waitedUntil - submittedAt <= this.shortWait || this.hasTinyBudget(task)) return;
     this.overload.abandoned(now);
     this.patience.left(now - submittedAt);
+  }
+
+  /** Any client can ask for little time, so what becomes of such a task says nothing of the others. */
+  private hasTinyBudget({ isHurried, expiresAt, submittedAt }: Applicant): boolean {
+    return isHurried && expiresAt - submittedAt < this.patience.longest / 2;
   }
 
   private get shortWait(): number {

@@ -4,12 +4,17 @@ const SAMPLES = 32;
 const LEAVING_SHARE = 0.3;
 /** An answer should be out somewhat before its client gives up. */
 const MARGIN = 0.8;
+/** The longest time that a task was given is remembered for one to two of these. */
+const PERIOD = 10_000;
 
 /** How long callers wait: by the deadlines that they give, and by when they leave. */
 export class Patience {
   private logAllowed: number | undefined = undefined;
   private leavingShare = 0;
   private leftAfter = 0;
+  private longestNow = 0;
+  private longestBefore = 0;
+  private periodStart = 0;
 
   /** The geometric mean of the time that served tasks were given. */
   get usual(): number | undefined {
@@ -19,6 +24,17 @@ export class Patience {
   /** How long a task may take before its client will have left. Infinite unless many are leaving. */
   get observed(): number {
     return this.leavingShare >= LEAVING_SHARE ? MARGIN * this.leftAfter : Infinity;
+  }
+
+  /** The most time that any task has lately been given. Unlike a mean, many impatient callers cannot move it. */
+  get longest(): number {
+    return Math.max(this.longestNow, this.longestBefore);
+  }
+
+  note(allowed: number, now: number): void {
+    if (now - this.periodStart > PERIOD)
+      [this.longestBefore, this.longestNow, this.periodStart] = [this.longestNow, 0, now];
+    this.longestNow = Math.max(this.longestNow, allowed);
   }
 
   served(allowed: number): void {

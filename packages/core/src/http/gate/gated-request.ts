@@ -26,6 +26,8 @@ export interface GateTerms {
   readonly tenant: string | undefined;
   /** Milliseconds; 0 for none. */
   readonly timeout: number;
+  /** True when the timeout is the caller's. */
+  readonly isHurried: boolean;
   /** Holds the request while its handler runs, to ask it `parkIfPolling`. Undefined where no request is a poll. */
   readonly pollWatch: { add(request: GatedRequest): void; delete(request: GatedRequest): void } | undefined;
 }
@@ -66,6 +68,10 @@ export class GatedRequest implements SubmitOptions, TaskOwner {
 
   get owner(): TaskOwner {
     return this;
+  }
+
+  get isHurried(): boolean {
+    return this.terms.isHurried;
   }
 
   get kind(): string {

@@ -1,3 +1,4 @@
+import { now } from '../../context/clock';
 import { ignore } from '../../context/waiting';
 import { PooledTaskExecutor } from '../../executor/pooled-task-executor';
 import type { TaskContext, TaskExecutor } from '../../executor/task-executor';
@@ -5,7 +6,8 @@ import { AsyncRequestTimeoutError } from '../../failure/errors';
 import { toError } from '../../failure/to-error';
 import type { Logger } from '../../logging/logger';
 import { checkOptions, checkValue, optionRules as rules } from '../../options/check-options';
-import { callerBudget } from '../deadline/caller-budget';
+import { timeArrivals } from '../../request/arrival';
+import { callerExpiry } from '../deadline/caller-budget';
 import type { NodeRequest } from '../response/node-types';
 import { GATE_RULES, type OverloadProtectionOptions, pathMatcher } from './gate-options';
 import { GatedRequest, type GateTerms, taskOn } from './gated-request';
@@ -31,6 +33,7 @@ export class OverloadGate<Request> {
     const matches = pathMatcher(typeof except === 'function' ? [] : except);
     this.#isExcepted = typeof except === 'function' ? ({ request }) => except(request) : ({ path }) => matches(path);
     this.#options = options;
+    if (options.acceptCallerDeadlines) timeArrivals();
     this.#pollWatch = timeout ? undefined : new PollWatch();
     this.executor = options.executor ?? new PooledTaskExecutor({ adaptive: true, maxPoolSize: MAX_SLOTS });
     this.executor.useDefaults?.({ name: 'requests', logger });
@@ -57,14 +60,16 @@ export class OverloadGate<Request> {
 
   #termsOf({ request, req }: Passage<Request>): GateTerms {
     const { timeout = 0, acceptCallerDeadlines } = this.#options;
-    const budget = acceptCallerDeadlines ? callerBudget(req.headers) : undefined;
-    if (budget === 0) throw new AsyncRequestTimeoutError({ retryAfterSeconds: 1 });
+    const budget = acceptCallerDeadlines ? Math.floor(callerExpiry(req) - now()) : Infinity;
+    const isHurried = budget < (timeout || Infinity);
+    if (budget <= 0) throw new AsyncRequestTimeoutError({ retryAfterSeconds: 1 });
     const priority = this.#options.priority?.(request);
     if (priority !== undefined) checkValue('overloadProtection', 'the result of priority', priority, rules.number);
     return {
       priority,
       tenant: tenantName(this.#options.tenant?.(request)),
-      timeout: budget === undefined ? timeout : Math.min(budget, timeout || Infinity),
+      timeout: isHurried ? budget : timeout,
+      isHurried,
       pollWatch: this.#pollWatch,
     };
   }

@@ -46,7 +46,7 @@ describe.each(HOSTS)('overloadProtection on %s', (name, host) => {
     await eventually(() => expect(logger.problems()).toMatchObject([{ level: 'error' }]));
   });
 
-  describe.each(name.startsWith('Koa') ? ['before'] : ['before', 'after'])('with CORS registered %s it', (cors) => {
+  describe.each(['before', 'after'])('with CORS registered %s it', (cors) => {
     const headers = { 'content-type': 'application/problem+json', 'access-control-allow-origin': '*' };
 
     test("a refusal is a 503 problem with Retry-After and CORS headers, unseen by the app's error handling", async () => {
@@ -126,8 +126,7 @@ describe.each(HOSTS)('overloadProtection on %s', (name, host) => {
       expect(logger.problems()).toEqual([]);
     });
 
-    // Koa reports the handler's AbortError to the app's `error` event.
-    (name.startsWith('Koa') && app.plain ? test.failing : test)('when its client leaves', async () => {
+    test('when its client leaves', async () => {
       const { open, stat, logger } = await protect({ ...app, protection: { timeout: 20_000 } });
       const socket = open('/it');
       await stat('activeCount', 1);

@@ -17,6 +17,10 @@ export class PoolLoad implements Load {
     return this.expectedSlots() ?? this.slots.capacity;
   }
 
+  get busyCount(): number {
+    return this.slots.busyCount;
+  }
+
   get queueSize(): number {
     return this.queue.size;
   }

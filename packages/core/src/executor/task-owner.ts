@@ -3,6 +3,8 @@ import type { AsyncRequestTimeoutError } from '../failure/errors';
 /** A task, as whoever it works for sees it. */
 export interface OwnedTask {
   readonly state: 'waiting' | 'claimed' | 'running' | 'ended';
+  /** Whether it was cancelled and could tell. */
+  readonly wasCutShort: boolean;
   /** On a task that has ended this still aborts the signal, which a stream that it returned may be using. */
   cancel(reason: unknown): void;
   /** Leaves the task's run time out of every estimate, since it will not show what the work takes. */

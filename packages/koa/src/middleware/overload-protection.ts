@@ -1,5 +1,6 @@
 import { ClientDisconnectedError, type TaskExecutor } from '@deferral/core';
 import {
+  expectedErrorOf,
   type Failure,
   type OverloadProtectionOptions as GateOptions,
   isFault,
@@ -27,18 +28,13 @@ export function overloadProtection(options?: OverloadProtectionOptions): Overloa
         req: ctx.req,
         res: ctx.res,
         path: ctx.request.path,
-        proceed: (ended) => {
-          const onResult = (): void => {
-            ended();
-            resolve();
-          };
-          const onFailure = (error: unknown): void => {
-            ended();
-            reject(error);
-          };
-          next().then(onResult, onFailure);
-        },
-        refuse: (error) => (isFault(error) ? reject(error) : resolve(answer(ctx, error))),
+        proceed: () =>
+          next().then(resolve, (error) => {
+            // A handler that heeds its signal fails when its client leaves, which is no fault.
+            const expected = expectedErrorOf(error);
+            return expected instanceof ClientDisconnectedError ? resolve(answer(ctx, expected)) : reject(error);
+          }),
+        refuse: (error) => (isFault(error) ? reject(error) : resolve(refuse(ctx, middleware, error))),
         timedOut: () => {
           ctx.respond = false;
           resolve();
@@ -46,6 +42,18 @@ export function overloadProtection(options?: OverloadProtectionOptions): Overloa
       }),
     );
   return Object.assign(middleware, { executor: gate.executor });
+}
+
+/**
+ * A browser hides a refusal that has no CORS headers, and nobody should have to know that when ordering middleware. So
+ * an `@koa/cors` that comes after `gate` still runs. It is known only by its function's name.
+ */
+async function refuse(ctx: Context, gate: Middleware, error: Failure): Promise<void> {
+  const stack: readonly Middleware[] = ctx.app.middleware;
+  const cors = stack.findLast(({ name }, index) => name === 'cors' && stack.lastIndexOf(gate, index) >= 0);
+  // Its options may depend on middleware that a refused request has not passed.
+  if (cors) await Promise.resolve(cors(ctx, async () => {})).catch(() => {});
+  answer(ctx, error);
 }
 
 /** A body and not a throw, since Koa's error handler would drop the headers that were set upstream. */

@@ -13,6 +13,7 @@ export interface Running {
 export interface Load {
   /** How many tasks the pool is expected to run at once. */
   readonly slotCount: number;
+  readonly busyCount: number;
   /** One task for each busy slot. */
   running(): Running[];
   readonly queueSize: number;
@@ -44,9 +45,10 @@ export class WaitForecast {
   }
 
   behind(work: number, now: number): number {
-    const { queueSize, queuedWork, loopTime, unstartedCount } = this.load;
+    const { slotCount, busyCount, queueSize, queuedWork, loopTime, unstartedCount } = this.load;
     const tasksAhead = unstartedCount + (work > 0 ? queueSize * Math.min(work / queuedWork, 1) : 0);
-    return Math.max(this.slotsAt(now).startAfter(work) - now, tasksAhead * loopTime);
+    const slotWait = busyCount + queueSize <= slotCount ? 0 : this.slotsAt(now).startAfter(work) - now;
+    return Math.max(slotWait, tasksAhead * loopTime);
   }
 
   private slotsAt(now: number): SlotForecast {

@@ -1,5 +1,4 @@
 import { performance } from 'node:perf_hooks';
-import { realSetImmediate } from './real-timers';
 
 /** Tasks that cost less than this, in milliseconds, cannot make a turn long before the pool's limit stops them. */
 const MIN_COST = 0.5;
@@ -36,8 +35,7 @@ export class LoopCredit {
     const gap = time - (this.endedAt ?? Number.NaN);
     // Under fake timers much time passes in one turn, and none of it is work.
     const realTime = gap >= MIN_COST || this.endedAt === undefined ? performance.now() : this.reallyEndedAt + gap;
-    if (this.endedAt === undefined) realSetImmediate(this.onTurn);
-    else {
+    if (this.endedAt !== undefined) {
       const sample = Math.min(gap, realTime - this.reallyEndedAt, this.meanCost + MAX_RISE);
       this.meanCost += (sample - this.meanCost) / SAMPLES;
       this.sampledAt = time;
@@ -62,7 +60,7 @@ export class LoopCredit {
     this.credit = Math.max(this.credit, 0) - this.cost;
   }
 
-  private readonly onTurn = (): void => {
+  turned(): void {
     this.endedAt = undefined;
-  };
+  }
 }

@@ -29,6 +29,7 @@ export class LoopPacer<T> {
   /** This slice's time and starts so far. A stint lasts from a start until no promise job is left. */
   private spent = 0;
   private starts = 0;
+  private isAwaitingTurn = false;
   private stintStart: number | undefined = undefined;
   private lookedAt = 0;
   private idleTime = 0;
@@ -60,6 +61,7 @@ export class LoopPacer<T> {
 
   /** Call when a task's promise settles. */
   ended(time: number): void {
+    this.awaitTurn();
     this.credit.ended(time);
   }
 
@@ -72,11 +74,27 @@ export class LoopPacer<T> {
   private begin(task: T, time: number): void {
     if (this.stintStart === undefined) realNextTick(this.endStint);
     this.stintStart ??= time;
+    this.awaitTurn();
     this.starts++;
     this.unstartedCount--;
     this.credit.started();
     this.start(task, time);
   }
+
+  private awaitTurn(): void {
+    if (!this.isAwaitingTurn) realSetImmediate(this.onTurned);
+    this.isAwaitingTurn = true;
+  }
+
+  /** A slice is for one turn, so cheap turns never use one up. */
+  private readonly onTurned = (): void => {
+    this.isAwaitingTurn = false;
+    this.credit.turned();
+    // One pause of the process must not pass for the cost of every task.
+    const sample = Math.min(this.spent / this.starts, 2 * this.startTime + SLICE);
+    if (this.starts > 0) this.startTime += (sample - this.startTime) / 4;
+    this.spent = this.starts = 0;
+  };
 
   private readonly endStint = (): void => {
     this.spent += now() - (this.stintStart as number);
@@ -106,23 +124,19 @@ export class LoopPacer<T> {
   private hold(task: T): void {
     this.held.push(task);
     this.heldAt = performance.now();
-    realSetImmediate(this.onTurn);
+    realSetImmediate(this.reconsider);
   }
 
-  private readonly onTurn = (): void => {
+  private readonly reconsider = (): void => {
     const time = now();
     const mayWait = performance.now() - this.heldAt < MAX_HOLD;
-    if (this.hasNewConnections() && mayWait) realSetImmediate(this.onTurn);
+    if (this.hasNewConnections() && mayWait) realSetImmediate(this.reconsider);
     // Only a timer lets the loop go idle, and so earn the credit.
-    else if (!this.credit.allowsStart(time) && mayWait) realSetTimeout(this.onTurn, 1);
+    else if (!this.credit.allowsStart(time) && mayWait) realSetTimeout(this.reconsider, 1);
     else this.resume(time);
   };
 
   private resume(time: number): void {
-    // One pause of the process must not pass for the cost of every task.
-    const sample = Math.min(this.spent / this.starts, 2 * this.startTime + SLICE);
-    if (this.starts > 0) this.startTime += (sample - this.startTime) / 4;
-    this.spent = this.starts = 0;
     this.lookedAt = time;
     const [first, ...rest] = this.held.splice(0);
     RESOLVED.then(() => this.begin(first as T, now()));

@@ -1,6 +1,6 @@
 import { Cancellation } from '../../context/cancellation';
 import { now, toDeadline } from '../../context/clock';
-import { isThenable } from '../../context/waiting';
+import { ignore, isThenable } from '../../context/waiting';
 import type { SubmitOptions, TaskContext, TaskExecutor } from '../../executor/task-executor';
 import type { OwnedTask, TaskOwner } from '../../executor/task-owner';
 import { AsyncRequestTimeoutError, ClientDisconnectedError } from '../../failure/errors';
@@ -14,8 +14,9 @@ import { mute, onAnswer, onAnswerToNobody } from './response-hooks';
 
 /** A body that has not arrived this long after its handler started is an upload, which goes at its client's pace. */
 const UPLOAD_AFTER = 20;
-/** How long a cancelled handler that gives no sign of its end keeps its slot. */
+/** How long a cancelled handler that gives no sign of its end keeps its slot; and one that has its signal to go by. */
 const MAX_OVERRUN = 30_000;
+const MAX_HEEDING_OVERRUN = 1000;
 
 const TASK = Symbol('deferral.task');
 type TaskCarrier = { [TASK]?: TaskContext };
@@ -52,6 +53,8 @@ export class GatedRequest implements SubmitOptions, TaskOwner {
   /** Set while the handler holds a slot beyond its first stretch of code. */
   private freeSlot: (() => void) | undefined = undefined;
   private startedAt = 0;
+  /** Whether the host has a promise for the handler's end. If not, the end is read from what it does to the response. */
+  private isEndKnown = false;
   private isCounted = false;
   private deadlineTimer: NodeJS.Timeout | undefined = undefined;
   private parkTimer: NodeJS.Timeout | undefined = undefined;
@@ -122,7 +125,10 @@ export class GatedRequest implements SubmitOptions, TaskOwner {
     (req as TaskCarrier)[TASK] = context;
     const end = (): void => this.end();
     const result = this.passage.proceed(end);
-    if (isThenable(result)) result.then(end, end);
+    if (isThenable(result)) {
+      this.isEndKnown = true;
+      result.then(end, end);
+    }
     if (res.headersSent) this.end();
     if (this.state !== 'running') return undefined;
 
@@ -169,14 +175,13 @@ export class GatedRequest implements SubmitOptions, TaskOwner {
     else if (state === 'running') this.overrun(isGone ? undefined : error);
     this.task?.cancel(error);
     this.cancellation?.cancel(error);
+    if (this.state === 'overdue') this.limitOverrun();
   }
 
   /** The handler cannot be stopped, so it keeps its slot, and whatever it answers must do no harm. */
   private overrun(answer: Error | undefined): void {
     const { req, res } = this.passage;
-    const end = (): void => this.end();
-    clearTimeout(this.parkTimer);
-    this.parkTimer = setTimeout(end, MAX_OVERRUN).unref();
+    const end = this.isEndKnown ? ignore : (): void => this.end();
     if (!answer) {
       onAnswerToNobody(res, end);
       return;
@@ -186,6 +191,12 @@ export class GatedRequest implements SubmitOptions, TaskOwner {
     if (req.httpVersionMajor === 1) res.setHeader('Connection', 'close');
     sendProblem(res, answer);
     mute(res, end);
+  }
+
+  private limitOverrun(): void {
+    const isHeeding = !this.isEndKnown && this.task?.wasCutShort;
+    clearTimeout(this.parkTimer);
+    this.parkTimer = setTimeout(() => this.end(), isHeeding ? MAX_HEEDING_OVERRUN : MAX_OVERRUN).unref();
   }
 
   /** The response has begun or is over. After a timeout that is the gate's own answer, and says nothing of the handler. */

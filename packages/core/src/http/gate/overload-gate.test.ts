@@ -52,6 +52,12 @@ describe('a handler that ignores its timeout', () => {
     await eventually(() => expect(stats().activeCount).toBe(0));
   });
 
+  test('one that has read its signal, and then gives no sign, loses it soon', async () => {
+    const { request, stats } = await serveProtected({ timeout: 50, executor: oneSlot() }, (req) => taskOf(req).signal);
+    expect((await request('/')).status).toBe(503);
+    await eventually(() => expect(stats().activeCount).toBe(0));
+  });
+
   test('one whose client left keeps it too', async () => {
     const { held, handler } = holding();
     const { open, stats } = await serveProtected({ timeout: 60_000, executor: oneSlot() }, handler);

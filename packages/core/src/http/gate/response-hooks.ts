@@ -24,6 +24,7 @@ export function onAnswer(res: NodeResponse, listener: () => void): void {
 /** For a response whose client has gone, where Node writes no head. Middleware that wraps these methods still runs. */
 export function onAnswerToNobody(res: NodeResponse, listener: () => void): void {
   const methods = res as unknown as Methods;
+  res.once('pipe', listener);
   for (const name of ['write', 'end']) {
     const method = methods[name] as Method;
     methods[name] = function (this: unknown, ...args: unknown[]): unknown {

@@ -360,6 +360,9 @@ importers:
       '@deferral/core':
         specifier: ^0.1.0
         version: link:../../packages/core
+      '@deferral/express':
+        specifier: ^0.1.0
+        version: link:../../packages/express
       '@deferral/koa':
         specifier: ^0.1.0
         version: link:../../packages/koa
@@ -369,6 +372,9 @@ importers:
       '@deferral/threads':
         specifier: ^0.1.0
         version: link:../../packages/threads
+      express:
+        specifier: ^5.3.0
+        version: 5.3.0
       koa:
         specifier: ^3.3.0
         version: 3.3.0

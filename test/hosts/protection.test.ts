@@ -13,7 +13,7 @@ const FROM_BROWSER = { headers: { origin: 'http://shop.test' } };
 const post = (path, type, length) =>
   `POST ${path} HTTP/1.1\r\nHost: test\r\nContent-Type: ${type}\r\nContent-Length: ${length}\r\n\r\n`;
 
-describe.each(HOSTS)('overloadProtection on %s', (name, host) => {
+describe.each(HOSTS)('overloadProtection on %s', (_name, host) => {
   /** An app with one slot. `/hold` takes it, and ignores cancellation, until `release()`. */
   async function protect({ plain = {}, queueCapacity = 0, protection = {}, ...others } = {}) {
     const executor = new PooledTaskExecutor({ corePoolSize: 1, queueCapacity });

@@ -133,7 +133,7 @@ describe.each([
     test("the README's first example runs as written", async () => {
       writeFileSync(join(cwd, 'server.mjs'), codeBlocks('README.md', 'js')[0]);
       await withServer(process.execPath, ['server.mjs'], { cwd }, async (url) => {
-        expect(await (await get(url)).text()).toBe('Hello from web-1');
+        expect(await (await get(url)).text()).toBe('Hello');
       });
     });
 

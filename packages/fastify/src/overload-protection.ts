@@ -41,7 +41,9 @@ class ReplyPassage implements Passage<FastifyRequest> {
   }
 
   get path(): string {
-    return this.request.url.split('?', 1)[0] as string;
+    const { url } = this.request;
+    const query = url.indexOf('?');
+    return query < 0 ? url : url.slice(0, query);
   }
 
   get route(): string | undefined {

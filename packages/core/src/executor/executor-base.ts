@@ -79,11 +79,12 @@ export abstract class ExecutorBase implements TaskExecutor {
     const task = this.#createTask(runnable, options, owner, ignore);
     let returned = false;
     let early: { error: unknown } | undefined;
-    task.onFailure = (error) => {
+    const onFailure = (error: unknown): void => {
       if (owner?.taskFailed?.(error) || options.signal?.aborted) return;
       if (returned || isDiscarded(error)) this.#report(error);
       else early = { error };
     };
+    task.onFailure = onFailure;
     this.#accept(task, options);
     returned = true;
     // The task failed before this call returned, so its submitter can still be told.

@@ -33,8 +33,8 @@ export class PoolLoad implements Load {
     return this.pacer.loopTime;
   }
 
-  get unstartedCount(): number {
-    return this.pacer.unstartedCount;
+  get heldCount(): number {
+    return this.pacer.isHolding ? this.pacer.unstartedCount : 0;
   }
 
   get idleShare(): number {

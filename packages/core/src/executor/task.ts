@@ -163,8 +163,9 @@ export class Task extends AsyncResource implements QueuedTask, OwnedTask, Queued
 
   private followDeadline(caller: SubmitOptions): void {
     const ownExpiry = this.expiresAt;
-    this.currentExpiry = () => Math.min(ownExpiry, toExpiry(caller.deadline, now()));
-    this.expiresAt = this.currentExpiry();
+    const currentExpiry = (): number => Math.min(ownExpiry, toExpiry(caller.deadline, now()));
+    this.currentExpiry = currentExpiry;
+    this.expiresAt = currentExpiry();
   }
 
   private followSignal(signal: AbortSignal): void {

@@ -170,9 +170,10 @@ export class AsyncMethodSupport {
 }
 
 function link(future: Future<unknown>, task: Task): void {
-  future.onCancel = (reason) => task.cancel(reason);
-  future.onWait = () => {
+  const onWait = (): void => {
     const waiter = ambient<TaskRun>().run?.task;
     if (waiter) join(waiter, task);
   };
+  future.onCancel = task.cancel.bind(task);
+  future.onWait = onWait;
 }

@@ -16,7 +16,7 @@ export class CancellationWatch implements PortableCancellation {
 
   /** Call at submission. */
   attach(task: Task): void {
-    task.onCancel = (reason) => this.cancel(reason);
+    task.onCancel = this.cancel.bind(this);
     this.task = task;
   }
 

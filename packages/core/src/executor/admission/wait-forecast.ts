@@ -21,8 +21,8 @@ export interface Load {
   readonly queuedWork: number;
   /** Milliseconds for which starting a task holds the event loop. */
   readonly loopTime: number;
-  /** Tasks that have a slot, and wait for the event loop. */
-  readonly unstartedCount: number;
+  /** Tasks that have a slot, and wait for the event loop. With none, the loop is keeping up. */
+  readonly heldCount: number;
 }
 
 /** How long a queued task will wait: for a slot or for the event loop, whichever is the scarcer. */
@@ -45,10 +45,10 @@ export class WaitForecast {
   }
 
   behind(work: number, now: number): number {
-    const { slotCount, busyCount, queueSize, queuedWork, loopTime, unstartedCount } = this.load;
-    const tasksAhead = unstartedCount + (work > 0 ? queueSize * Math.min(work / queuedWork, 1) : 0);
+    const { slotCount, busyCount, queueSize, queuedWork, loopTime, heldCount } = this.load;
+    const tasksAhead = heldCount + (work > 0 ? queueSize * Math.min(work / queuedWork, 1) : 0);
     const slotWait = busyCount + queueSize <= slotCount ? 0 : this.slotsAt(now).startAfter(work) - now;
-    return Math.max(slotWait, tasksAhead * loopTime);
+    return heldCount > 0 ? Math.max(slotWait, tasksAhead * loopTime) : Math.max(slotWait, 0);
   }
 
   private slotsAt(now: number): SlotForecast {

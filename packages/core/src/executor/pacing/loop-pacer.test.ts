@@ -8,8 +8,8 @@ function compute(ms) {
 }
 
 test.each([
-  ['at once', () => compute(6), {}],
-  ['after an await', () => Promise.resolve().then(() => compute(6)), { corePoolSize: 2 }],
+  ['at once', () => compute(9), {}],
+  ['after an await', () => Promise.resolve().then(() => compute(9)), { corePoolSize: 2 }],
 ])('waiting connections are taken in before more tasks that compute %s', async (_, task, options) => {
   const executor = new PooledTaskExecutor(options);
   const startedBefore = [];
@@ -43,7 +43,7 @@ test('tasks that compute after their I/O are started no faster than the loop get
 test('tasks that wait only for the event loop are queued by priority, and do not count against the capacity', async () => {
   const executor = new PooledTaskExecutor({ corePoolSize: 10, queueCapacity: 0 });
   const ran = [];
-  const submit = (priority) => executor.submit(() => ran.push(priority) && compute(6), { priority });
+  const submit = (priority) => executor.submit(() => ran.push(priority) && compute(9), { priority });
   const first = [submit(0), submit(0)];
   await first[0];
   const rest = [1, 2, 3].map(submit);

@@ -2,10 +2,10 @@ import { performance } from 'node:perf_hooks';
 import { now } from '../../context/clock';
 import { acceptedConnections } from './connection-count';
 import { LoopCredit } from './loop-credit';
-import { realNextTick, realSetImmediate, realSetTimeout } from './real-timers';
+import { realClearTimeout, realNextTick, realSetImmediate, realSetTimeout } from './real-timers';
 
 /** Milliseconds for which tasks may hold the event loop before it gets a turn. */
-const SLICE = 5;
+const SLICE = 8;
 /** The longest that a start is held back, however busy the loop is with other things. */
 const MAX_HOLD = 50;
 /** A loop that has been idle for less than this between two looks is busy. */
@@ -24,6 +24,8 @@ export class LoopPacer<T> {
   private readonly credit = new LoopCredit();
   private readonly held: T[] = [];
   private heldAt = 0;
+  /** Set while tasks are held only for credit. Unlike an immediate, a timer lets the loop go idle and earn it. */
+  private idleTimer: NodeJS.Timeout | undefined = undefined;
   /** Milliseconds for which starting a task has lately held the loop. */
   private startTime = 0;
   /** This slice's time and starts so far. A stint lasts from a start until no promise job is left. */
@@ -63,11 +65,16 @@ export class LoopPacer<T> {
   ended(time: number): void {
     this.awaitTurn();
     this.credit.ended(time);
+    // A start that follows each end keeps the next ends apart, and so the turns short.
+    if (!this.idleTimer || !this.credit.allowsStart(time)) return;
+    realClearTimeout(this.idleTimer);
+    this.resume(time);
   }
 
   private attempt(task: T, time: number): void {
     if (this.isHolding) this.held.push(task);
-    else if (this.isSliceOver(time) || this.hasIntakeBacklog(time) || !this.credit.allowsStart(time)) this.hold(task);
+    else if (this.isSliceOver(time) || this.hasIntakeBacklog(time)) this.hold(task, true);
+    else if (!this.credit.allowsStart(time)) this.hold(task, false);
     else this.begin(task, time);
   }
 
@@ -92,7 +99,8 @@ export class LoopPacer<T> {
     this.credit.turned();
     // One pause of the process must not pass for the cost of every task.
     const sample = Math.min(this.spent / this.starts, 2 * this.startTime + SLICE);
-    if (this.starts > 0) this.startTime += (sample - this.startTime) / 4;
+    const weight = sample < this.startTime ? Math.min(this.starts / 4, 1) : 1 / 4;
+    if (this.starts > 0) this.startTime += (sample - this.startTime) * weight;
     this.spent = this.starts = 0;
   };
 
@@ -121,22 +129,24 @@ export class LoopPacer<T> {
     return this.connections !== before;
   }
 
-  private hold(task: T): void {
+  private hold(task: T, needsTurn: boolean): void {
     this.held.push(task);
     this.heldAt = performance.now();
-    realSetImmediate(this.reconsider);
+    if (needsTurn) realSetImmediate(this.reconsider);
+    else this.idleTimer = realSetTimeout(this.reconsider, 1);
   }
 
   private readonly reconsider = (): void => {
     const time = now();
+    this.idleTimer = undefined;
     const mayWait = performance.now() - this.heldAt < MAX_HOLD;
     if (this.hasNewConnections() && mayWait) realSetImmediate(this.reconsider);
-    // Only a timer lets the loop go idle, and so earn the credit.
-    else if (!this.credit.allowsStart(time) && mayWait) realSetTimeout(this.reconsider, 1);
+    else if (!this.credit.allowsStart(time) && mayWait) this.idleTimer = realSetTimeout(this.reconsider, 1);
     else this.resume(time);
   };
 
   private resume(time: number): void {
+    this.idleTimer = undefined;
     this.lookedAt = time;
     const [first, ...rest] = this.held.splice(0);
     RESOLVED.then(() => this.begin(first as T, now()));

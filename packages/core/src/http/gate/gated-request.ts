@@ -9,6 +9,7 @@ import { watchClose } from '../response/close-watch';
 import type { NodeRequest } from '../response/node-types';
 import { sendProblem } from '../response/send-problem';
 import type { Passage } from './passage';
+import type { PollWatch, Watched } from './poll-watch';
 import type { RequestKind } from './request-kinds';
 import { mute, onAnswer, onAnswerToNobody } from './response-hooks';
 
@@ -30,7 +31,7 @@ export interface GateTerms {
   /** True when the timeout is the caller's. */
   readonly isHurried: boolean;
   /** Holds the request while its handler runs, to ask it `parkIfPolling`. Undefined where no request is a poll. */
-  readonly pollWatch: { add(request: GatedRequest): void; delete(request: GatedRequest): void } | undefined;
+  readonly pollWatch: PollWatch | undefined;
 }
 
 /**
@@ -42,11 +43,12 @@ export interface GateTerms {
 type State = 'queued' | 'running' | 'overdue' | 'ended';
 
 /** A request that runs its app's handlers as a task. It is also the options of that task, and its owner. */
-export class GatedRequest implements SubmitOptions, TaskOwner {
+export class GatedRequest implements SubmitOptions, TaskOwner, Watched {
   readonly priority: number | undefined;
   readonly tenant: string | undefined;
   readonly expiresAt: number;
   readonly isSheddable = true;
+  position = -1;
   private state: State = 'queued';
   private task: OwnedTask | undefined = undefined;
   private cancellation: Cancellation | undefined = undefined;
@@ -161,7 +163,7 @@ export class GatedRequest implements SubmitOptions, TaskOwner {
   private count(isPoll: boolean | undefined): void {
     if (!this.isCounted && isPoll !== undefined) this.requestKind.count(isPoll);
     this.isCounted = true;
-    this.terms.pollWatch?.delete(this);
+    this.terms.pollWatch?.remove(this);
   }
 
   /** A refusal, a timeout, a disconnect or a shutdown. Only a disconnect matters once the response has begun. */

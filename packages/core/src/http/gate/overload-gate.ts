@@ -30,8 +30,7 @@ export class OverloadGate<Request> {
   constructor(options: OverloadProtectionOptions<Request> = {}, logger?: Logger) {
     checkOptions('overloadProtection', options, GATE_RULES);
     const { except = [], timeout } = options;
-    const matches = pathMatcher(typeof except === 'function' ? [] : except);
-    this.#isExcepted = typeof except === 'function' ? ({ request }) => except(request) : ({ path }) => matches(path);
+    this.#isExcepted = typeof except === 'function' ? ({ request }) => except(request) : exceptingPaths(except);
     this.#options = options;
     if (options.acceptCallerDeadlines) timeArrivals();
     this.#pollWatch = timeout ? undefined : new PollWatch();
@@ -52,9 +51,9 @@ export class OverloadGate<Request> {
       passage.proceed(ignore);
       return;
     }
-    const { req, route, path } = passage;
+    const { req, route } = passage;
     const method = req.method ?? 'GET';
-    const kind = route === undefined ? this.#kinds.ofPath(method, path) : this.#kinds.ofRoute(method, route);
+    const kind = route === undefined ? this.#kinds.ofPath(method, passage.path) : this.#kinds.ofRoute(method, route);
     new GatedRequest(passage, kind, terms).submitTo(this.executor);
   }
 
@@ -73,6 +72,11 @@ export class OverloadGate<Request> {
       pollWatch: this.#pollWatch,
     };
   }
+}
+
+function exceptingPaths(patterns: readonly string[]): (passage: Passage) => boolean {
+  const matches = pathMatcher(patterns);
+  return patterns.length === 0 ? () => false : ({ path }) => matches(path);
 }
 
 /** Node sets this only on a server that takes upgrades, so a header alone cannot skip the queue. */

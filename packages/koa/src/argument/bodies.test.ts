@@ -220,6 +220,15 @@ describe.each([1, 2])('over HTTP/%d', (version) => {
     expect([await application.close(), seen, logger.problems()]).toEqual([true, [], []]);
   });
 
+  test.each([
+    ['deflate', deflateSync],
+    ['br', brotliCompressSync],
+  ])('a body with more bytes after its %s data is refused, and not cut short', async (coding, compress) => {
+    const body = Buffer.concat([compress('1'), compress('2')]);
+    const answer = await (await serveOver(version)).send('/value', JSON_TYPE, body, { 'content-encoding': coding });
+    expect(answer).toMatchObject({ status: 400, detail: expect.stringContaining('more bytes follow') });
+  });
+
   describe('behind a body parser', () => {
     const behindParser = () => serveOver(version, { middleware: [bodyParser()] });
 

@@ -69,7 +69,13 @@ export async function transfer(source: BodySource, limit: number, sink: Sink): P
       taken.then(() => content.resume(), reject);
     });
     // HTTP/2 ends the stream of a request that was reset. That, like any disconnect, is for the signal to report.
-    listen(content, 'end', () => (req.httpVersionMajor > 1 && req.aborted) || resolve());
+    listen(content, 'end', () => {
+      if (req.httpVersionMajor > 1 && req.aborted) return;
+      // A decompressor stops at the end of the first compressed stream, and ignores what follows.
+      if (decompressor && decompressor.bytesWritten < received) {
+        reject(unreadable(BODY, 'more bytes follow the end of its compressed data'));
+      } else resolve();
+    });
     if (decompressor) {
       decompressor.on('error', ({ message }) => {
         if (received === 0) resolve();

@@ -3,6 +3,7 @@ import { entityOfResponse, isFetchResponse } from '../result/fetch-response';
 import { quoteEntityTag } from '../result/header-values';
 import { ResponseEntity, ResponseEntityBuilder, type ResponseHeaders } from '../result/response-entity';
 import { evaluatePreconditions, isSafeMethod } from './preconditions';
+import { isFreshness, vouchesForResult } from './result-headers';
 
 /** Where a server keeps the status and headers that it will send. */
 export interface ResponseHead {
@@ -10,17 +11,14 @@ export interface ResponseHead {
   responseStatus: number;
   getHeader(name: string): string | undefined;
   getResponseHeader(name: string): string | undefined;
+  getResponseHeaderNames?(): string[];
   setResponseHeader(name: string, value: string | readonly string[]): void;
   removeResponseHeader(name: string): void;
 }
 
-/** Headers that are true of one body alone. */
-const OF_THE_RESULT = ['etag', 'last-modified', 'expires', 'content-length', 'content-encoding', 'content-range'];
+/** What to look for in a head that cannot list its headers. */
+const USUAL_NAMES = ['etag', 'last-modified', 'expires', 'cache-control', 'content-length', 'content-encoding'];
 const OF_THE_BODY = /^content-(type|length|encoding|range|disposition)$/;
-const GRANTS_FRESHNESS = /max-?age|immutable|public/i;
-
-const isFreshness = (name: string, value: unknown): boolean =>
-  name === 'expires' || (name === 'cache-control' && GRANTS_FRESHNESS.test(String(value)));
 
 /**
  * The one owner of what a request will answer. It gathers the ResponseEntities around a value, judges conditional
@@ -29,6 +27,8 @@ const isFreshness = (name: string, value: unknown): boolean =>
 export class ResponseDraft {
   private entity: ResponseEntity | undefined = undefined;
   private isNotModified = false;
+  /** True once `checkNotModified` has put a result's validators on the head. */
+  private expectsResult = false;
 
   constructor(private readonly head: ResponseHead) {}
 
@@ -46,6 +46,7 @@ export class ResponseDraft {
     const time = Number(isTag ? lastModified : (eTagOrLastModified ?? lastModified));
     const status = this.judge(eTag, time);
     if (status !== 412 && isSafeMethod(head.method)) {
+      this.expectsResult = true;
       if (eTag) this.setDefault('ETag', eTag);
       if (time > 0) this.setDefault('Last-Modified', new Date(time).toUTCString());
     }
@@ -61,7 +62,10 @@ export class ResponseDraft {
     if (isFetchResponse(value)) return this.unwrap(entityOfResponse(value));
     if (!(value instanceof ResponseEntity)) return value;
     const outer = this.entity;
-    this.entity = outer ? new ResponseEntity(value.status, { ...outer.headers, ...value.headers }, null) : value;
+    if (outer) {
+      const kept = value.status >= 400 && outer.status < 400 ? without(outer.headers, vouchesForResult) : outer.headers;
+      this.entity = new ResponseEntity(value.status, { ...kept, ...value.headers }, null);
+    } else this.entity = value;
     return this.unwrap(value.body);
   }
 
@@ -88,12 +92,10 @@ export class ResponseDraft {
   /** The result will not come. Whatever is sent in its place must not be cached, or revalidated, as if it had. */
   withdrawResult(): void {
     const { head, entity } = this;
-    const isWithdrawn = (name: string, value: unknown): boolean =>
-      OF_THE_RESULT.includes(name) || isFreshness(name, value);
-    for (const name of [...OF_THE_RESULT, 'cache-control']) {
-      if (isWithdrawn(name, head.getResponseHeader(name))) head.removeResponseHeader(name);
+    for (const name of head.getResponseHeaderNames?.() ?? USUAL_NAMES) {
+      if (vouchesForResult(name, head.getResponseHeader(name))) head.removeResponseHeader(name);
     }
-    if (entity) this.entity = new ResponseEntity(entity.status, without(entity.headers, isWithdrawn), null);
+    if (entity) this.entity = new ResponseEntity(entity.status, without(entity.headers, vouchesForResult), null);
   }
 
   /** Forgets the entities so far, which described another value than the next. */
@@ -103,7 +105,11 @@ export class ResponseDraft {
 
   /** What to write: the body, inside one ResponseEntity if there were any. */
   around(body: unknown): unknown {
-    const { entity } = this;
+    const { head, entity } = this;
+    if (this.expectsResult && (entity?.status ?? head.responseStatus) >= 400) {
+      head.removeResponseHeader('etag');
+      head.removeResponseHeader('last-modified');
+    }
     if (!entity) return body;
     return entity.body === body ? entity : new ResponseEntity(entity.status, entity.headers, body);
   }

@@ -28,9 +28,13 @@ export function entityOfResponse(response: Response): ResponseEntity {
   );
   // A strong tag promises the very bytes that were sent.
   if (isDecoded && String(headers.etag).startsWith('"')) headers.etag = `W/${headers.etag}`;
-  if (headers['set-cookie']) headers['set-cookie'] = response.headers.getSetCookie?.() ?? headers['set-cookie'];
+  if (headers['set-cookie']) headers['set-cookie'] = cookiesOf(response.headers) ?? headers['set-cookie'];
   return new ResponseEntity(response.status, headers, response.body);
 }
+
+/** Cookies cannot share a line. node-fetch has its own way to give them apart. */
+const cookiesOf = (headers: Headers & { raw?(): Record<string, string[]> }): string[] | undefined =>
+  headers.getSetCookie?.() ?? headers.raw?.()['set-cookie'];
 
 const listOf = (response: Response, name: string): string[] =>
   response.headers

@@ -2,6 +2,7 @@ import { ClosedError } from '../failure/errors';
 import { tellCallbacks } from '../result/callbacks';
 import { DeferredResult, type DeferredResultOptions } from '../result/deferred-result';
 import { asBuffer } from './bytes';
+import { jsonText } from './json';
 import { CONTENT_TYPES, ResponseStream, type ResponseStreamOptions } from './response-stream';
 import { SseEvent } from './sse-event';
 
@@ -43,7 +44,7 @@ export class Emission {
     if (item instanceof SseEvent) return this.sendEvent(item);
     const bytes = asBuffer(item);
     if (bytes) return this.stream.send(bytes, CONTENT_TYPES.bytes);
-    return this.stream.send(`${JSON.stringify(item) ?? 'null'}\n`, CONTENT_TYPES.jsonLines);
+    return this.stream.send(`${jsonText(item)}\n`, CONTENT_TYPES.jsonLines);
   }
 
   /** Sends an event, or any other value as the data of one. */

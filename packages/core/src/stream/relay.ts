@@ -24,7 +24,7 @@ export class Relay extends Readable {
       this.hasEnded = true;
     });
     source.on('close', onClose);
-    if (source.destroyed) onClose();
+    if (source.destroyed || source.readableEnded) onClose();
     else source.pipe(this.createSink());
   }
 

@@ -2,6 +2,7 @@ import { isUtf8 } from 'node:buffer';
 import { ConfigurationError } from '../failure/errors';
 import { checkOptions, type OptionRule, optionRules as rules } from '../options/check-options';
 import { asBuffer } from './bytes';
+import { jsonText } from './json';
 
 export interface SseEventFields<T = unknown> {
   /** What the client sends back as `Last-Event-ID` when it reconnects. */
@@ -57,7 +58,7 @@ function encode(name: string, value: unknown): string[] {
 function textOf(value: unknown): string {
   if (typeof value === 'string') return value;
   const bytes = asBuffer(value);
-  if (!bytes) return JSON.stringify(value) ?? 'null';
+  if (!bytes) return jsonText(value);
   if (isUtf8(bytes)) return bytes.toString();
   throw new ConfigurationError(
     'SseEvent: an event is text, but the bytes of its data are not UTF-8; encode them first',

@@ -4,6 +4,9 @@ import { toError } from '../failure/to-error';
 import { Relay } from '../stream/relay';
 import { Wait, type WaitHost } from './wait';
 
+/** Such as a pipe to a cache, or a listener that counts bytes. It would take chunks before the server has piped them. */
+const hasReader = (source: Readable): boolean => source.readableFlowing === true || source.listenerCount('data') > 0;
+
 /** Holds the response until a plain stream has its first chunk, so that an early failure still gets its own status. */
 export class ReadableWait extends Wait {
   private readonly source: Readable;
@@ -16,7 +19,8 @@ export class ReadableWait extends Wait {
   ) {
     super(host, undefined);
     const { idleTimeout } = host.options;
-    this.source = source instanceof Readable && !idleTimeout ? source : new Relay(source, idleTimeout);
+    const canBeHeld = source instanceof Readable && !hasReader(source);
+    this.source = canBeHeld && !idleTimeout ? source : new Relay(source, idleTimeout);
   }
 
   override get hasUnsentBody(): boolean {
@@ -39,7 +43,7 @@ export class ReadableWait extends Wait {
     };
     // The error listener stays: nothing else listens until the server pipes the stream.
     source.on('error', onBroken);
-    if (source.destroyed) onBroken();
+    if (source.destroyed || source.readableEnded) onBroken();
     else source.on('readable', onReady).on('end', onReady).on('close', onBroken);
   }
 

@@ -143,3 +143,11 @@ test.each(['/bytes', '/person'])('a client that leaves in mid-body of %s is no e
   socket.destroy();
   expect([await application.close(), logger.problems()]).toEqual([true, []]);
 });
+
+test('a query of more than 1,000 parameters arrives whole', async () => {
+  const { request } = await serveInputs();
+  const many = 'ids=1&'.repeat(1200);
+  const { body } = await request(`/search?${many}q=last`);
+  expect([body.q, body.ids.length]).toEqual(['last', 1200]);
+  expect((await request(`/query?${many}page=2`)).body).toEqual({ page: 2 });
+});

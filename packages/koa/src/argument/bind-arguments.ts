@@ -5,6 +5,7 @@ import type { BodyLimits } from '../controller/mappings';
 import type { DecoratedMethod } from '../controller/metadata';
 import type { ParameterBinding, ParameterOptions, RequestPartOptions } from '../controller/parameter-decorators';
 import { type KoaAsyncRequest, ownValue } from '../dispatch/koa-web-request';
+import { queryOf } from '../dispatch/query';
 import { bodyParameter } from './request-body';
 import { filePart, multipartReader, type PartPicker, valuePart } from './request-part';
 import { textParameter } from './text-parameter';
@@ -44,7 +45,7 @@ export function bindArguments(
       case 'signal':
         return (request) => request.signal;
       case 'whole-query':
-        return ({ ctx }) => validate(binding.schema, { ...ctx.query }, 'query', 'The query');
+        return ({ ctx }) => validate(binding.schema, { ...queryOf(ctx) }, 'query', 'The query');
       case 'body': {
         const type = binding.options.type ?? parameter.declaredType;
         return bodyParameter(binding.options, type, limits.bodyLimit);
@@ -61,7 +62,7 @@ export function bindArguments(
         const convert = textParameter(name, `${SUBJECTS[source]} "${name}"`, typeOf(options, parameter), options);
         const headerName = name.toLowerCase();
         if (source === 'header') return (request) => convert(request.getHeader(headerName));
-        if (source === 'query') return ({ ctx }) => convert(ownValue(ctx.request.query, name));
+        if (source === 'query') return ({ ctx }) => convert(ownValue(queryOf(ctx), name));
         return (request) => convert(pathVariable(request, name));
       }
     }

@@ -1,8 +1,9 @@
-import type { Readable } from 'node:stream';
+import type { Readable, Writable } from 'node:stream';
 import type { AsyncSupport, ResponseHeaders, WebRequest } from '@deferral/core';
 import { bodyOf, dispatchFailure, type Endpoint, HttpRequest, type ResponseBody, sendBody } from '@deferral/core/http';
 import type { Context } from 'koa';
 import { answerWithProblem, type Recovery, useProblemAnswers } from '../response/problem';
+import { queryOf } from './query';
 
 /** The WebRequest that handlers and interceptors get on Koa. */
 export interface KoaWebRequest extends WebRequest {
@@ -38,7 +39,7 @@ export class KoaAsyncRequest extends HttpRequest implements KoaWebRequest, Recov
   }
 
   override getParameter(name: string): string | undefined {
-    const value = ownValue(this.ctx.request.query, name);
+    const value = ownValue(queryOf(this.ctx), name);
     return Array.isArray(value) ? value[0] : value;
   }
 
@@ -86,8 +87,10 @@ export class KoaAsyncRequest extends HttpRequest implements KoaWebRequest, Recov
     if (this.ctx.body !== undefined) this.ctx.body = undefined;
   }
 
+  /** Middleware such as compression puts its own stream in the body's place, and would wait for ever for the rest. */
   override isBody(stream: Readable): boolean {
-    return this.ctx.body === stream;
+    const { body } = this.ctx.response;
+    return body === stream || (stream.readableDidRead && (body as Partial<Writable> | undefined)?.writable === true);
   }
 
   override onStreamError(error: Error): void {

@@ -71,6 +71,51 @@ describe.each(PROTOCOLS)('over %s', (protocol) => {
     expect((await ask('/', { headers: { 'accept-encoding': 'gzip' } })).text).toMatch(/!$/);
   });
 
+  test.each([
+    ['fails', () => writerThen(fails)],
+    ['times out', () => new StreamingResponseBody((output) => output.write('part') && never(), { timeout: 100 })],
+    [
+      'is destroyed',
+      () => {
+        const stream = new Readable({ read: () => {} });
+        stream.push('part');
+        sleep(100).then(() => stream.destroy());
+        return stream;
+      },
+    ],
+  ])('a stream that %s while a compressor holds all of it is cut', async (_, create) => {
+    const handler = () => ResponseEntity.ok().contentType('text/plain').body(create());
+    const { ask } = await serving(handler, { middleware: [compress({ threshold: 0 })] });
+    expect((await ask('/', { headers: { 'accept-encoding': 'br' } })).text).toBe('!');
+  });
+
+  test.each([
+    ['a fallback', () => new DeferredResult({ timeout: 20, timeoutResult: 'busy' }), 200],
+    ['a failure', () => new Error('failed'), 500],
+  ])('a CDN is not told to keep %s', async (_, create, status) => {
+    const rules = {
+      'cdn-cache-control': 'max-age=60',
+      'example-cdn-cache-control': 's-maxage=60',
+      'surrogate-control': 'max-age=60',
+      'x-accel-expires': '60',
+    };
+    const response = await (await serving((ctx) => ctx.set(rules) ?? create())).ask();
+    expect([response.status, Object.keys(rules).filter((name) => name in response.headers)]).toEqual([status, []]);
+  });
+
+  test.each([
+    [200, '"v1"', 'max-age=60'],
+    [404, undefined, undefined],
+    [503, undefined, undefined],
+  ])('an inner status of %d has the ETag %s', async (status, etag, cacheControl) => {
+    const inner = () => new Response('inner', { status });
+    const outer = ResponseEntity.ok().eTag('v1').header('Cache-Control', 'max-age=60').header('X-Request-Id', 7);
+    const { headers } = await (await serving(() => outer.body(inner))).ask();
+    expect([headers.etag, headers['cache-control'], headers['x-request-id']]).toEqual([etag, cacheControl, '7']);
+    const checked = await (await serving((_, request) => request.checkNotModified('v1') || inner)).ask();
+    expect([checked.status, checked.headers.etag]).toEqual([status, etag]);
+  });
+
   describe.each([
     ['an entity', ResponseEntity.status(503).body('busy'), 503],
     ['null', null, 204],

@@ -1,8 +1,9 @@
-import { EventEmitter } from 'node:events';
-import { Readable, Stream } from 'node:stream';
+import { EventEmitter, once } from 'node:events';
+import { PassThrough, Readable, Stream } from 'node:stream';
 import { gzipSync } from 'node:zlib';
 import { ResponseBodyEmitter, ResponseEntity, SseEmitter, StreamingResponseBody } from '@deferral/core';
 import { createApplication, ExceptionHandler, GetMapping, RestController } from '@deferral/koa';
+import compress from 'koa-compress';
 import { eventually } from '#test/http';
 import { serveHandler } from '#test/koa-handler';
 import { PROTOCOLS, serveOver } from '#test/protocols';
@@ -58,6 +59,20 @@ describe.each(PROTOCOLS)('over %s', (protocol) => {
       ['that is a network error', () => Response.error(), 500, expect.stringContaining('Internal')],
     ])('%s', async (_, handler, status, text) => {
       expect(await (await serving(handler)).ask()).toMatchObject({ status, text });
+    });
+
+    test('of node-fetch, which has no getSetCookie, keeps its cookies apart', async () => {
+      const response = new Response('', { headers: { 'set-cookie': 'a=1, b=2' } });
+      Object.assign(response.headers, { getSetCookie: undefined, raw: () => ({ 'set-cookie': ['a=1', 'b=2'] }) });
+      expect((await (await serving(() => response)).ask()).headers['set-cookie']).toEqual(['a=1', 'b=2']);
+    });
+
+    test('of events is not held back by compression', async () => {
+      const events = { 'content-type': 'text/event-stream', 'cache-control': 'no-cache' };
+      const { url } = await serveOver('HTTP/1.1', (_, res) => res.writeHead(200, events).write('data:1\n\n'));
+      const { send } = await serving((_, { signal }) => fetch(url, { signal }), { middleware: [compress()] });
+      const { headers, body } = await send('/', { headers: { 'accept-encoding': 'br' } }).head;
+      expect([headers['x-accel-buffering'], String(await once(body, 'data'))]).toEqual(['no', 'data:1\n\n']);
     });
 
     test('that has been read is a logged failure', async () => {
@@ -128,6 +143,28 @@ describe.each(PROTOCOLS)('over %s', (protocol) => {
       for (const letter of 'abc') await write(buffer.fill(letter));
     };
     expect((await (await serving(() => create(letters))).ask()).text).toBe('aabbcc');
+  });
+
+  test.each([
+    ['a listener', (stream, take) => stream.on('data', take)],
+    ['a pipe', (stream, take) => stream.pipe(new PassThrough()).on('data', take)],
+  ])('a stream that has %s as well gives all of its bytes to both', async (_, attach) => {
+    const seen = [];
+    const handler = () => {
+      const stream = Readable.from(['one ', 'two ', 'three'], { objectMode: false });
+      attach(stream, (chunk) => seen.push(chunk));
+      return stream;
+    };
+    const slow = (_, next) => next().then(() => sleep(20));
+    const { text } = await (await serving(handler, { middleware: [slow] })).ask();
+    expect([text, seen.join('')]).toEqual(['one two three', 'one two three']);
+  });
+
+  test.each([0, 1000])('a stream that has been read is a logged failure, with idleTimeout %d', async (idleTimeout) => {
+    const stream = new PassThrough({ autoDestroy: false }).end('gone').resume();
+    await once(stream, 'end');
+    const { ask, logger } = await serving(() => stream, { idleTimeout });
+    expect([(await ask()).status, logger.problems().length]).toEqual([500, 1]);
   });
 
   describe('a result that JSON cannot hold', () => {

@@ -42,6 +42,16 @@ describe.each(PROTOCOLS)("on Node's own %s server", (protocol) => {
     return emitter;
   };
 
+  test.each([
+    ['text', () => 'ignored'],
+    ['an endless stream', () => new Readable({ read: () => {} })],
+  ])('a 204 with %s as its body has neither a body nor a length', async (_, create) => {
+    const body = create();
+    if (body instanceof Readable) body.push('ignored');
+    const { status, headers, text } = await (await serving(() => ResponseEntity.noContent().body(body))).ask();
+    expect([status, headers['content-length'], text]).toEqual([204, undefined, '']);
+  });
+
   describe.each(['GET', 'HEAD'])('%s', (method) => {
     test.each([
       ['text', () => '<p>', 200, TEXT, '<p>'],

@@ -124,7 +124,7 @@ export class HttpRequest extends AsyncWebRequest {
   /** For a host that sends later than `writeBody`: drops the body, since an exception handler will give another. */
   clearBody(): void {}
 
-  /** For a host that sends later than `writeBody`: false if something has replaced this stream as the body. */
+  /** For a host that sends later than `writeBody`: false if the body no longer depends on this stream. */
   isBody(_stream: Readable): boolean {
     return true;
   }

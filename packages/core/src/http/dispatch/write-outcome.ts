@@ -1,6 +1,6 @@
 import { IllegalStateError } from '../../failure/errors';
 import { ResponseEntity, type ResponseHeaders } from '../../result/response-entity';
-import { CONTENT_TYPES } from '../../stream/response-stream';
+import { CONTENT_TYPES, LIVE_HEADERS } from '../../stream/response-stream';
 import { bodyOf } from '../response/response-body';
 import { guardStream } from '../response/stream-guard';
 import type { HttpRequest } from './http-request';
@@ -32,6 +32,7 @@ export function writeOutcome(request: HttpRequest, result: unknown, defaultStatu
   } else if (body.kind === 'empty' && !entity?.headers['content-type']) request.removeResponseHeader('content-type');
 
   if (body.kind === 'stream') {
+    if (request.getResponseHeader('content-type')?.startsWith(CONTENT_TYPES.events)) markAsLive(request);
     // Middleware that pipes the body, as compression does, would let a failure pass unseen.
     body.value.on('error', (error) => request.onStreamError(error));
     guardStream(request.res, body.value, () => request.isBody(body.value));
@@ -41,6 +42,13 @@ export function writeOutcome(request: HttpRequest, result: unknown, defaultStatu
 
 export function askToCloseConnection(request: HttpRequest): void {
   if (request.req.httpVersionMajor === 1) request.setResponseHeader('Connection', 'close');
+}
+
+/** Events that are relayed from elsewhere must not wait in a compressor or a proxy, any more than an emitter's. */
+function markAsLive(request: HttpRequest): void {
+  for (const [name, value] of Object.entries(LIVE_HEADERS)) {
+    if (request.getResponseHeader(name) === undefined) request.setResponseHeader(name, value);
+  }
 }
 
 function writeHead(request: HttpRequest, { status, headers }: ResponseEntity): void {

@@ -1,13 +1,13 @@
 import { type ServerResponse, STATUS_CODES } from 'node:http';
+import { isCaching } from '../../request/result-headers';
 import { type Failure, PROBLEM_TYPE, problemOf, serializeProblem } from '../problem/problem';
 import { cutResponse } from './cut';
 import { isHttp2, type NodeResponse } from './node-types';
 
-const DESCRIBES_BODY =
-  /^(content-(?!security)|etag$|last-modified$|cache-control$|expires$|transfer-encoding$|x-accel-buffering$)/;
+const DESCRIBES_BODY = /^(content-(?!security)|(etag|last-modified|repr-digest|transfer-encoding|x-accel-buffering)$)/;
 
 /** Whether a header must go with the body that will not be sent. CORS, security and tracing headers stay. */
-export const describesBody = (name: string): boolean => DESCRIBES_BODY.test(name);
+export const describesBody = (name: string): boolean => DESCRIBES_BODY.test(name) || isCaching(name);
 
 /** Sets the headers that an error asks for, and gives the errors of those that cannot be sent. */
 export function setErrorHeaders(error: Failure, set: (name: string, value: string) => void): Error[] {

@@ -1,6 +1,16 @@
 import { PooledTaskExecutor } from '@deferral/core';
 import { createApplication } from '@deferral/koa';
-import { container, delay, inject, injectAll, injectable, Lifecycle, scoped, singleton } from 'tsyringe';
+import {
+  container,
+  delay,
+  inject,
+  injectAll,
+  injectable,
+  instanceCachingFactory,
+  Lifecycle,
+  scoped,
+  singleton,
+} from 'tsyringe';
 import { sleep } from '#test/http';
 
 let events;
@@ -43,6 +53,17 @@ test.each([
   expect(pool.disposals).toBe(1);
   await application.container.dispose();
   expect(pool.disposals).toBe(1);
+});
+
+test("so is what a caching factory has resolved in a request's container, unlike a plain factory's", async () => {
+  const parent = container.createChildContainer();
+  parent.register('shared', { useFactory: instanceCachingFactory((own) => own.resolve(Resource)) });
+  parent.register('fresh', { useFactory: (own) => own.resolve(Resource) });
+  const application = await createApplication({ container: parent });
+  const made = [await inScope(application.container, 'shared'), await inScope(application.container, 'fresh')];
+  expect(made.map(({ disposals }) => disposals)).toEqual([0, 1]);
+  await application.close();
+  expect(made.map(({ disposals }) => disposals)).toEqual([1, 1]);
 });
 
 test('so is one made before the application, one injected lazily or in a list, and one made by a hook', async () => {

@@ -1,13 +1,13 @@
 // tsyringe's hooks need each token in advance, and it has a singleton disposed by whichever container happened to ask
 // for it first. So the methods through which all of its work passes are wrapped, on an application's own containers
 // only. This is the one file that knows its private members.
-import { type DependencyContainer, Lifecycle } from 'tsyringe';
+import { type DependencyContainer, instanceCachingFactory, Lifecycle } from 'tsyringe';
 import { checkConstructor } from '../controller/constructors';
 import type { Class } from '../controller/metadata';
 import { lifetimeOf } from './lifetime';
 
 interface Registration {
-  readonly provider: { readonly useClass?: unknown };
+  readonly provider: { readonly useClass?: unknown; readonly useFactory?: unknown };
   readonly options: { readonly lifecycle: Lifecycle };
   instance?: unknown;
 }
@@ -44,6 +44,13 @@ let dependencies: object[] | undefined;
 
 const internalsOf = (container: DependencyContainer): Internals => container as unknown as Internals;
 const isObject = (value: unknown): value is object => typeof value === 'object' && value !== null && !lazy.has(value);
+
+/** tsyringe's way to make a singleton of a factory leaves no mark on it, except that all such have one source. */
+const CACHING_FACTORY = String(instanceCachingFactory(() => undefined));
+
+const isSingleton = ({ options, provider }: Registration): boolean =>
+  options.lifecycle === Lifecycle.Singleton ||
+  (provider.useFactory !== undefined && String(provider.useFactory) === CACHING_FACTORY);
 
 export function createWatchedContainer(parent: DependencyContainer, watcher: ContainerWatcher): DependencyContainer {
   const container = parent.createChildContainer();
@@ -106,8 +113,7 @@ function watchSingletons(container: Internals, watcher: ContainerWatcher, isRoot
   container.resolveRegistration = (registration, ...rest) => {
     const { lifecycle } = registration.options;
     const isKept =
-      (lifecycle === Lifecycle.Singleton || (isRoot && lifecycle === Lifecycle.ContainerScoped)) &&
-      !scoped.has(registration);
+      (isSingleton(registration) || (isRoot && lifecycle === Lifecycle.ContainerScoped)) && !scoped.has(registration);
     const { instance } = registration;
     if (isKept && isObject(instance) && watcher.mayRenew(instance) && lifetimeOf(instance).isSpent) {
       registration.instance = undefined;

@@ -53,5 +53,5 @@ export async function serveOver(protocol, listener) {
     }
     return { status, headers, text };
   };
-  return { url, port, send, ask };
+  return { server, url, port, send, ask };
 }

@@ -28,6 +28,7 @@ export class AsyncSupport {
   readonly #managed = new Set<TaskExecutor>();
   #default: TaskExecutor | undefined;
   #draining: Promise<boolean> | undefined;
+  #hasAccepted: DrainOptions['hasAccepted'];
 
   constructor(configurer: AsyncSupportConfigurer = new AsyncSupportConfigurer()) {
     this.defaultTimeout = configurer.defaultTimeout;
@@ -51,9 +52,14 @@ export class AsyncSupport {
     return this.#named;
   }
 
-  /** True from the call of `drain`. Adapters then turn new requests away. */
+  /** True from the call of `drain`. */
   get isDraining(): boolean {
     return this.#draining !== undefined;
+  }
+
+  /** Whether an adapter must refuse a request on this socket, because closing would not wait for it. */
+  turnsAway(socket: object): boolean {
+    return this.isDraining && !this.#hasAccepted?.(socket);
   }
 
   /** Looks up a name, passes an executor through, or gives the default one. */
@@ -85,6 +91,7 @@ export class AsyncSupport {
    */
   drain(options: DrainOptions): Promise<boolean> {
     checkValue('close', 'timeout', options.timeout, rules.milliseconds);
+    if (!this.#draining) this.#hasAccepted = options.hasAccepted;
     this.#draining ??= drain(this.requests, this.#managed, options);
     return this.#draining;
   }

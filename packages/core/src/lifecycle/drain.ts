@@ -28,6 +28,8 @@ export interface DrainOptions {
   readonly isWorking?: (() => boolean) | undefined;
   /** Whether the server holds requests that have not reached a handler. */
   readonly hasConnections?: (() => boolean) | undefined;
+  /** Whether `hasConnections` waits for this socket, so that a request on it can still be served. */
+  readonly hasAccepted?: ((socket: object) => boolean) | undefined;
 }
 
 /** Polls, so that it costs nothing before shutdown and works with any executor. */

@@ -94,13 +94,13 @@ export class KoaApplication implements Application {
     return this.shutdown.close(options);
   }
 
-  private async finish({ timeout, hasConnections, cutConnections }: ShutdownSteps): Promise<boolean> {
+  private async finish({ timeout, hasConnections, hasAccepted, cutConnections }: ShutdownSteps): Promise<boolean> {
     const { support, scheduler, hooks, asyncMethods } = this.parts;
     const endsAt = timeout === 0 ? Infinity : performance.now() + timeout;
     scheduler.stop();
     hooks.startClosing();
     const isWorking = (): boolean => hooks.closingCount + scheduler.activeCount > 0;
-    const isClean = await support.drain({ timeout, isWorking, hasConnections });
+    const isClean = await support.drain({ timeout, isWorking, hasConnections, hasAccepted });
     if (!isClean) support.logger.warn({ timeout }, 'Closing reached its limit, and aborted the work that was left');
     cutConnections();
     await hooks.dispose(endsAt);

@@ -7,7 +7,6 @@ import {
   scheduledMethodNames,
   TaskScheduler,
 } from '@deferral/core';
-import type { Context } from 'koa';
 import { ExceptionHandlers } from '../controller/exception-handlers';
 import { hasMark } from '../controller/metadata';
 import { type Route, routesOf } from '../routing/controller-routes';
@@ -30,7 +29,7 @@ export async function createApplication(options: ApplicationOptions): Promise<Ap
   let started: KoaApplication | undefined;
   const readiness = new Readiness(() => started?.shutdown.isReady ?? false);
   components.container.register(Readiness, { useValue: readiness });
-  const parts = await assemble(options, components, (ctx) => started?.shutdown.has(ctx.req.socket) ?? false);
+  const parts = await assemble(options, components);
   const application = new KoaApplication(parts);
   const madeAtStartUp = [...components.all];
   const start = async (): Promise<void> => {
@@ -47,11 +46,7 @@ export async function createApplication(options: ApplicationOptions): Promise<Ap
   return application;
 }
 
-async function assemble(
-  options: ApplicationOptions,
-  components: Components,
-  isAccepted: (ctx: Context) => boolean,
-): Promise<ApplicationParts> {
+async function assemble(options: ApplicationOptions, components: Components): Promise<ApplicationParts> {
   const { configurations = [], services = [], controllers = [] } = options;
   const isEnabled = (mark: 'enableAsync' | 'enableScheduling'): boolean =>
     [...configurations, ...services, ...controllers].some((type) => hasMark(type, mark));
@@ -66,7 +61,7 @@ async function assemble(
     if (isEnabled('enableAsync')) asyncMethods = enableAsyncMethods(support, configured);
     for (const type of services) components.resolve(type);
     const routes = collectRoutes(options, components, support);
-    const router = createRouter(routes, support, asyncMethods, isAccepted);
+    const router = createRouter(routes, support, asyncMethods);
 
     const bindAsyncMethods = (component: object): void => {
       if (asyncMethods) asyncMethods.manage(component);

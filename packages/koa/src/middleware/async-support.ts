@@ -39,7 +39,7 @@ export function refuseWhileClosing(ctx: Context, support: AsyncSupport = support
 export function asyncSupport(configure?: (configurer: AsyncSupportConfigurer) => unknown): AsyncSupportMiddleware {
   const support = createAsyncSupport(configure);
   const middleware = (ctx: Context, next: Next): Promise<unknown> => {
-    if (support.isDraining) return refuseWhileClosing(ctx, support);
+    if (support.turnsAway(ctx.req.socket)) return refuseWhileClosing(ctx, support);
     setSupport(ctx, support);
     return next();
   };

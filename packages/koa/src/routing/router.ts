@@ -12,14 +12,13 @@ import { bySpecificity, shapeOf } from './route-path';
 import { serveRoutes } from './serve-routes';
 
 /**
- * Middleware that serves the routes, and passes any other request on. While closing it serves only what
- * `isAccepted`: nothing else would stop a server that is not ours from sending more.
+ * Middleware that serves the routes, and passes any other request on. While closing it serves only the
+ * connections that closing waits for: nothing else would stop any other server from sending more.
  */
 export function createRouter(
   routes: readonly Route[],
   support: AsyncSupport,
   asyncMethods: AsyncMethodSupport | undefined,
-  isAccepted: (ctx: Context) => boolean,
 ): Middleware {
   refuseDuplicates(routes);
   // As in Spring. A guard upstream that checks for `/admin` must not be passed by `/ADMIN`.
@@ -31,7 +30,7 @@ export function createRouter(
     const handle = (ctx: Context): Promise<void> => dispatch(ctx, support, endpoint);
     const chain: (ctx: Context) => Promise<void> = middleware.length > 0 ? compose([...middleware, handle]) : handle;
     const serve = (ctx: Context): Promise<void> => {
-      if (support.isDraining && !isAccepted(ctx)) return refuseWhileClosing(ctx, support);
+      if (support.turnsAway(ctx.req.socket)) return refuseWhileClosing(ctx, support);
       return asyncMethods ? asyncMethods.run(() => chain(ctx)) : chain(ctx);
     };
     naming(`${label}: path "${path}"`, () => router.register(path, [...methods], serve));

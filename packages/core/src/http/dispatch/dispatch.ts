@@ -65,7 +65,7 @@ export async function dispatchFailure<Request extends HttpRequest>(
   throw error;
 }
 
-/** Turns away a request that comes while `support.isDraining`. It ends as `dispatch` does. */
+/** Answers a request that `support.turnsAway`. It ends as `dispatch` does. */
 export function refuseWhileClosing(request: HttpRequest): Promise<void> {
   const error = new TaskRejectedError('shutdown');
   if (request.req.httpVersionMajor === 1) error.headers.Connection = 'close';

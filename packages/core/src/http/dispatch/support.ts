@@ -3,6 +3,7 @@ import { AsyncSupport } from '../../lifecycle/async-support';
 import { AsyncSupportConfigurer } from '../../lifecycle/async-support-configurer';
 import { DEFAULT_SHUTDOWN_TIMEOUT } from '../../lifecycle/drain';
 import { checkOptions, checkValue, optionRules as rules } from '../../options/check-options';
+import { closingServerOf } from './closing-server';
 
 export interface CloseOptions {
   /** Milliseconds to wait for requests and tasks before the rest is aborted; 0 means no limit. Default: 25,000. */
@@ -24,7 +25,8 @@ export function createAsyncSupport(configure?: (configurer: AsyncSupportConfigur
 /** Drains, and shuts the executors down. Resolves to false if anything had to be aborted. */
 export async function closeAsyncSupport(support: AsyncSupport, options: CloseOptions = {}): Promise<boolean> {
   checkOptions('close', options, CLOSE_RULES);
-  const isClean = await support.drain({ timeout: options.timeout ?? DEFAULT_SHUTDOWN_TIMEOUT });
+  const timeout = options.timeout ?? DEFAULT_SHUTDOWN_TIMEOUT;
+  const isClean = await support.drain({ ...closingServerOf(options), timeout });
   await support.shutdownExecutors();
   return isClean;
 }

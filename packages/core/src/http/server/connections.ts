@@ -36,8 +36,9 @@ export class Connections {
     this.protectUnsentResponses();
   }
 
-  has(socket: Socket): boolean {
-    return this.sockets.has(socket);
+  /** An HTTP/2 request has only a proxy of its socket, so the socket is asked for its server. */
+  has(socket: object): boolean {
+    return Reflect.get(socket, 'server') === this.server;
   }
 
   /** From now on each client is told to take its next request to a new connection. */

@@ -1,5 +1,6 @@
 import { expiryAfter, now } from '../../context/clock';
 import { checkOptions, checkValue, type OptionRule, optionRules as rules } from '../../options/check-options';
+import { optionsForClosing } from '../dispatch/closing-server';
 import { type NodeServer, POLL_INTERVAL } from './connections';
 import {
   type ServerCloseOptions,
@@ -40,7 +41,7 @@ export function gracefulShutdown(server: NodeServer, options: GracefulShutdownOp
 async function finish(steps: ShutdownSteps, { closing = [] }: GracefulShutdownOptions): Promise<boolean> {
   const { timeout } = steps;
   const limit = expiryAfter(timeout, now());
-  const closed = Promise.allSettled(closing.map(async (each) => each.close({ timeout })));
+  const closed = Promise.allSettled(closing.map(async (each) => each.close(optionsForClosing(steps, timeout))));
   let isSent = !steps.hasConnections();
   while (!isSent && now() < limit) {
     await new Promise((resolve) => setTimeout(resolve, POLL_INTERVAL));

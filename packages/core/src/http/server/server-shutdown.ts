@@ -1,6 +1,6 @@
-import type { Socket } from 'node:net';
 import { expiryAfter, now } from '../../context/clock';
 import { checkOptions, optionRules as rules } from '../../options/check-options';
+import { type ClosingServer, closingServerOf } from '../dispatch/closing-server';
 import { Connections, type NodeServer } from './connections';
 import { closeOnSignals } from './signals';
 
@@ -29,6 +29,8 @@ export interface ShutdownSteps {
   readonly timeout: number;
   /** Closes idle connections, and tells whether others must still be waited for. Call it until it gives false. */
   hasConnections(): boolean;
+  /** Whether one of the servers accepted this socket. */
+  hasAccepted(socket: object): boolean;
   /** Cuts the connections that are left. */
   cutConnections(): void;
 }
@@ -67,22 +69,18 @@ export class ServerShutdown {
     this.#servers.push(new Connections(server));
   }
 
-  /** Whether one of the servers accepted this connection. */
-  has(socket: Socket): boolean {
-    return this.#servers.some((server) => server.has(socket));
-  }
-
   /** Later calls get the same promise. */
   close(options: ServerCloseOptions = {}): Promise<boolean> {
     checkOptions('close', options, CLOSE_RULES);
     const { shutdownDelay = 0, shutdownTimeout = DEFAULT_TIMEOUT } = this.#options;
     const { delay = shutdownDelay, timeout = shutdownTimeout } = options;
     this.#isReady = false;
-    this.#closing ??= this.#shutDown(delay, timeout).finally(this.#ignoreSignals);
+    this.#closing ??= this.#shutDown(delay, timeout, closingServerOf(options)).finally(this.#ignoreSignals);
     return this.#closing;
   }
 
-  async #shutDown(delay: number, timeout: number): Promise<boolean> {
+  /** `host` is the server of another, in which the owner's routes are mounted. */
+  async #shutDown(delay: number, timeout: number, host: ClosingServer | undefined): Promise<boolean> {
     const servers = this.#servers;
     for (const server of servers) server.retire();
     if (delay > 0) await new Promise((resolve) => setTimeout(resolve, delay));
@@ -90,7 +88,9 @@ export class ServerShutdown {
     const halfway = expiryAfter(timeout / 2, now());
     return this.#finish({
       timeout,
-      hasConnections: () => servers.map((server) => server.closeIdle(now() > halfway)).includes(true),
+      hasConnections: () =>
+        [host?.hasConnections(), ...servers.map((server) => server.closeIdle(now() > halfway))].includes(true),
+      hasAccepted: (socket) => host?.hasAccepted(socket) || servers.some((server) => server.has(socket)),
       cutConnections: () => {
         for (const server of servers) server.closeAll();
       },

@@ -6,7 +6,7 @@ type Exports = Record<string, unknown>;
 
 const NEEDS_IMPORT = new Set<unknown>(['ERR_REQUIRE_ESM', 'ERR_REQUIRE_ASYNC_MODULE']);
 const TYPESCRIPT_FILE = /\.([cm]?ts|tsx)(:\d+|" for .*)?$/;
-const UNREADABLE = /^(SyntaxError|ERR_UNKNOWN_FILE_EXTENSION|ERR_MODULE_NOT_FOUND|ERR_UNSUPPORTED_\w*TYPE\w*)$/;
+const REFUSED_BY_NODE = /^(ERR_UNKNOWN_FILE_EXTENSION|ERR_UNSUPPORTED_\w*TYPE\w*)$/;
 const loaded = new Map<string, Exports>();
 
 /** Loads the function that a call names into this thread. */
@@ -46,16 +46,22 @@ async function load(module: string): Promise<Exports> {
   return exports;
 }
 
-/** With no loader, Node reads TypeScript as JavaScript, and blames the first type that it meets. */
 function explain(error: unknown, module: string): unknown {
-  const { name, code = name, message, stack }: Partial<NodeJS.ErrnoException> = Object(error);
+  const { message, stack }: Partial<NodeJS.ErrnoException> = Object(error);
   // The first line of the stack names the file, which may be one that the module imports.
   const isTypeScript = [module, String(stack).split('\n', 1)[0] ?? ''].some((text) => TYPESCRIPT_FILE.test(text));
-  const hasLoader = !module.startsWith('file:') && '.ts' in require.extensions;
-  if (!isTypeScript || hasLoader || !UNREADABLE.test(String(code))) return error;
+  if (!isTypeScript || !showsNoLoader(error as Error)) return error;
   return new ConfigurationError(
     `${module} could not be loaded: ${message}. TypeScript needs a loader here. Install tsx, and give a ThreadExecutor ` +
       "execArgv: ['--import', 'tsx'] or start Node with --import tsx; or pass portable() the compiled JavaScript file.",
     { cause: error },
   );
+}
+
+function showsNoLoader({ name, code, message }: NodeJS.ErrnoException): boolean {
+  if (REFUSED_BY_NODE.test(String(code))) return true;
+  if ('.ts' in require.extensions) return false;
+  // Node reads TypeScript as JavaScript. If it strips types instead, it still finds no ./file.ts for ./file.js.
+  const stripsTypes = Boolean(Reflect.get(process.features, 'typescript'));
+  return name === 'SyntaxError' || (stripsTypes && code === 'ERR_MODULE_NOT_FOUND' && !/find package/.test(message));
 }

@@ -2,12 +2,12 @@ import { types } from 'node:util';
 import { checkValue, NotPortableError, type OptionRule } from '@deferral/core';
 import { isRecord, substitute, trimViews } from './trim-views';
 
-/** A value that is ready for `postMessage`. */
+/** A value that is ready for `postMessage`. One with no bytes has no lists, as even empty ones take time to clone. */
 export interface Parcel<T> {
   readonly content: T;
   /** The Buffers in the content. Cloning turns them into plain Uint8Arrays, but keeps their identity. */
-  readonly buffers: readonly Uint8Array[];
-  readonly transferList: ArrayBuffer[];
+  readonly buffers?: readonly Uint8Array[];
+  readonly transferList?: ArrayBuffer[];
 }
 
 const isBytes = (value: unknown): value is ArrayBufferView | ArrayBuffer =>
@@ -51,7 +51,7 @@ export function wrap<T>(content: T, label: string): Parcel<T> {
     if (canMove && marked.has(value)) transferList.add(memory as ArrayBuffer);
   };
   visit(content, 0);
-  if (bytes.length === 0) return { content, buffers: [], transferList: [] };
+  if (bytes.length === 0) return { content };
   const trimmed = trimViews(bytes);
   for (const copy of trimmed.values()) transferList.add(copy.buffer as ArrayBuffer);
   return {
@@ -61,7 +61,7 @@ export function wrap<T>(content: T, label: string): Parcel<T> {
   };
 }
 
-export function unwrap<T>({ content, buffers }: Parcel<T>): T {
+export function unwrap<T>({ content, buffers = [] }: Parcel<T>): T {
   for (const buffer of buffers) Object.setPrototypeOf(buffer, Buffer.prototype);
   return content;
 }

@@ -74,7 +74,7 @@ export function substitute<T>(content: T, replacements: ReadonlyMap<object, obje
     } else if (types.isSet(value)) {
       const set = begin(new Set());
       for (const item of value) set.add(copyOf(item));
-    } else if (Array.isArray(value) ? value.some(isObject) : isRecord(value)) {
+    } else if (holdsObjects(value)) {
       const record = begin(Array.isArray(value) ? new Array(value.length) : Object.create(null));
       for (const [key, item] of Object.entries(value)) record[key] = copyOf(item);
     } else begin(value);
@@ -83,7 +83,16 @@ export function substitute<T>(content: T, replacements: ReadonlyMap<object, obje
   return copyOf(content) as T;
 }
 
+/** Others are not copied here, since some of Node's own, such as an X509Certificate, look like empty records. */
+const holdsObjects = (value: object): boolean =>
+  Array.isArray(value) ? value.some(isObject) : isRecord(value) && Object.values(value).some(isObject);
+
 const isObject = (value: unknown): value is object => typeof value === 'object' && value !== null;
 
 /** Cloning takes its own enumerable properties, and nothing else. */
-export const isRecord = (value: object): boolean => Object.prototype.toString.call(value) === '[object Object]';
+export function isRecord(value: object): boolean {
+  if (!(Symbol.toStringTag in value)) return Object.prototype.toString.call(value) === '[object Object]';
+  // A class may have a tag of its own, as Node's do. Those keep their state out of sight.
+  const isBuiltIn = types.isNativeError(value) || types.isPromise(value) || types.isModuleNamespaceObject(value);
+  return !isBuiltIn && Object.keys(value).length > 0;
+}

@@ -1,7 +1,9 @@
 import { execFile } from 'node:child_process';
-import { pbkdf2Sync } from 'node:crypto';
+import { pbkdf2Sync, X509Certificate } from 'node:crypto';
+import { SocketAddress } from 'node:net';
 import { availableParallelism } from 'node:os';
 import { join } from 'node:path';
+import { rootCertificates } from 'node:tls';
 import { pathToFileURL } from 'node:url';
 import { promisify } from 'node:util';
 import { CallerRunsPolicy, portable, TaskCancelledError, WebAsyncTask, WorkerLostError } from '@deferral/core';
@@ -193,6 +195,25 @@ describe('a view of part of its memory', () => {
     expect(await threads.submit(tasks.memoryOf(slice))).toBe(10);
   });
 
+  test("leaves Node's own objects beside it whole", async () => {
+    create();
+    const [certificate, address] = [new X509Certificate(rootCertificates[0]), new SocketAddress({ port: 80 })];
+    const echoed = await threads.submit(tasks.echo({ certificate, address, slice: Buffer.from(memory, 3, 10) }));
+    expect([echoed.certificate.fingerprint, echoed.address.port]).toEqual([certificate.fingerprint, 80]);
+  });
+
+  test('crosses alone from inside an instance that has a tag', async () => {
+    create();
+    class Column {
+      values = new Uint8Array(memory, 8, 2);
+      get [Symbol.toStringTag]() {
+        return 'Column';
+      }
+    }
+    const { values } = await threads.submit(tasks.echo(new Column()));
+    expect([[...values], values.buffer.byteLength]).toEqual([[8, 9], 2]);
+  });
+
   test('comes back alone as a result', async () => {
     create();
     expect((await threads.submit(tasks.sliceOf(100_000, 7))).buffer.byteLength).toBe(7);
@@ -288,6 +309,12 @@ describe('loading', () => {
     await threads.shutdown();
     create({ execArgv: ['--import', 'tsx'] });
     expect(await threads.submit(task)).toBe(42);
+  });
+
+  test('TypeScript that has a loader keeps its own error', async () => {
+    create({ execArgv: ['--import', 'tsx'] });
+    const task = portable(pathToFileURL(fixture('module/incomplete.mts'))).double(21);
+    await expect(threads.submit(task)).rejects.toMatchObject({ code: 'ERR_MODULE_NOT_FOUND' });
   });
 
   test.each([

@@ -36,6 +36,6 @@ export const run: ThreadCommands['run'] = async (parcel) => {
 
 function reply(outcome: PortableOutcome, name: string): Reply {
   const parcel = wrap(outcome, `The result of "${name}"`);
-  if (parcel.transferList.length === 0) return parcel;
+  if (!parcel.transferList?.length) return parcel;
   return move({ [transferableSymbol]: parcel.transferList, [valueSymbol]: parcel } as never) as unknown as Reply;
 }

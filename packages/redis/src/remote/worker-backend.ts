@@ -12,6 +12,9 @@ export const RETRY_DELAY = 500;
 
 type Backend = RedisQueueBackend;
 
+/** BullMQ's scripts that take a job, renew its lock, and queue it again once its worker is lost. */
+const STEPS_OF_A_JOB = /^(moveToActive|extendLocks|moveStalledJobsToWait):/;
+
 /**
  * Runs a BullMQ worker on the link's connections, so that it reaches only a server that has passed their checks. On
  * its own connections it would repeat a refused command with no pause.
@@ -25,7 +28,7 @@ export class WorkerBackend extends RedisQueueBackend {
     options: WorkerOptions,
   ) {
     const { client } = link.commands;
-    takeJobsEvenIfFull(client);
+    workEvenIfFull(client);
     const skips = { skipWaitingForReady: true, skipVersionCheck: true };
     const connection = new RedisConnection(client, { shared: true, blocking: false, ...skips });
     const keys = new QueueKeys(options.prefix);
@@ -59,14 +62,11 @@ export class WorkerBackend extends RedisQueueBackend {
 }
 
 /**
- * A Redis that is full of waiting jobs would refuse to hand one out, and so stay full. Taking a job costs a few bytes,
- * and finishing it frees its arguments. This relies on the name of BullMQ's script, which a test watches.
+ * A Redis that is full of jobs would refuse the steps that lead to their end, and so stay full. Each step costs a few
+ * bytes, and the end frees the job's arguments. This relies on the names of BullMQ's scripts, which tests watch.
  */
-function takeJobsEvenIfFull(client: Redis): void {
+function workEvenIfFull(client: Redis): void {
   const define = client.defineCommand.bind(client);
   client.defineCommand = (name, definition) =>
-    define(
-      name,
-      name.startsWith('moveToActive:') ? { ...definition, lua: `${EVEN_IF_FULL}\n${definition.lua}` } : definition,
-    );
+    define(name, STEPS_OF_A_JOB.test(name) ? { ...definition, lua: `${EVEN_IF_FULL}\n${definition.lua}` } : definition);
 }

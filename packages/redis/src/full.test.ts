@@ -1,6 +1,6 @@
-import { RemoteExecutor } from '@deferral/redis';
+import { RemoteExecutor, RemoteWorker } from '@deferral/redis';
 import { eventually, recordingLogger, sleep } from '#test/http';
-import { describeWithRedis, startRedis } from '#test/redis';
+import { describeWithRedis, startRedis, startRelay } from '#test/redis';
 import { serveTopics } from '../../../test/contract/event-streams';
 import { createParts, during, tasks } from '../test/parts';
 
@@ -61,6 +61,57 @@ describeWithRedis('a full Redis', () => {
     const parts = createParts(redis.url, { functions: { size: (_task, bytes) => bytes.length } });
     expect(await Promise.all(results)).toEqual(Array(10).fill(500_000));
     await parts.expectWorking();
+  });
+
+  describe('with a job that is running', () => {
+    const LOCK = 1000;
+
+    async function startJob() {
+      const redis = await during(startRedis());
+      const [way, logger] = [await startRelay(redis), recordingLogger()];
+      const executor = new RemoteExecutor({ connection: redis.url, queue: 'work', logger });
+      await during({ destroy: () => executor.shutdown() });
+      const startWorker = async ({ url: connection }, run) => {
+        const worker = new RemoteWorker({ connection, queue: 'work', lockDuration: LOCK, logger, functions: { run } });
+        await during({ destroy: () => worker.close({ timeout: 1 }) });
+        return worker;
+      };
+      const first = await startWorker(way, () => sleep(3 * LOCK).then(() => 'first'));
+      const result = executor.submit(tasks.run(), { timeout: 20_000 });
+      await eventually(() => expect(first.activeCount).toBe(1));
+      await limitTo(redis, 1);
+      const isFreed = () => eventually(async () => expect(await redis.keys('*:jobs:work:*-*-*')).toEqual([]));
+      return { redis, way, startWorker, result, isFreed };
+    }
+
+    test('keeps it with its worker beyond lockDuration, and then frees it', async () => {
+      const { redis, startWorker, result, isFreed } = await startJob();
+      const second = jest.fn();
+      await startWorker(redis, second);
+      expect(await result).toBe('first');
+      await isFreed();
+      expect(second).not.toHaveBeenCalled();
+    });
+
+    test('gives it to another worker if the first is lost', async () => {
+      const { redis, way, startWorker, result, isFreed } = await startJob();
+      way.cut();
+      await startWorker(redis, () => 'second');
+      expect(await result).toBe('second');
+      await isFreed();
+    });
+  });
+});
+
+describeWithRedis('a crowd that waits for one large result', () => {
+  test('does not make Redis send it once for each', async () => {
+    const redis = await during(startRedis());
+    const { registry } = createParts(redis.url);
+    await registry.complete('report', 'x'.repeat(500_000));
+    const waiters = Array.from({ length: 100 }, () => registry.park('report'));
+    await registry.forget('report');
+    expect(waiters.map((waiter) => waiter.getResult()?.length)).toEqual(Array(100).fill(500_000));
+    expect(await redis.stat('total_net_output_bytes')).toBeLessThan(4 * 500_000);
   });
 });
 

@@ -1,6 +1,9 @@
+import { randomUUID } from 'node:crypto';
+import { rm } from 'node:fs/promises';
+import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { portable, TaskCancelledError } from '@deferral/core';
-import { RemoteExecutor } from '@deferral/redis';
+import { RedisDeferredResultRegistry, RemoteExecutor } from '@deferral/redis';
 import { BUILD_TIMEOUT, buildFirstRelease, describeWithFirstRelease } from '#test/first-release';
 import { eventually, recordingLogger } from '#test/http';
 import { root } from '#test/process';
@@ -29,6 +32,28 @@ describeWithFirstRelease('a rolling deploy', () => {
     }, BUILD_TIMEOUT);
     beforeEach(async () => {
       connection = `${(await during(startRedis())).url}/3`;
+    });
+
+    // As they come from unset or untidy environment variables. JSON has no NaN, for which '' stands.
+    test.each([
+      ['an empty database', ({ host, port }) => ({ host, port, db: '' })],
+      ['numbers with more text', ({ host, port }) => ({ host, port: `${port}/tcp`, db: '2 # jobs' })],
+      ['a name for a database', ({ url }) => `${url}/app`],
+      ['options that are switched off', ({ host, port }) => ({ host, port, sentinels: false, path: false })],
+      ['options with no effect', ({ host, port }) => ({ host, port, role: 'slave', family: 5 })],
+      ['a socket and no port', ({ path }) => ({ path, port: 0 })],
+    ])('both releases read %s alike', async (_what, connectionTo) => {
+      const path = join(tmpdir(), `deferral-${randomUUID()}.sock`);
+      await during({ destroy: () => rm(path, { force: true }) });
+      const { url, port } = await during(startRedis([`unixsocket "${path}"`]));
+      connection = connectionTo({ host: '127.0.0.1', port, url, path });
+      const first = await launch('first', NODE);
+      const registry = new RedisDeferredResultRegistry({ connection, logger: recordingLogger() });
+      await during({ destroy: () => registry.close() });
+      const waiter = registry.park('live');
+      await registry.forget('other');
+      await first.get('/complete?key=live');
+      await eventually(() => expect(waiter.getResult()).toEqual({ ready: 'live' }));
     });
 
     describe.each([

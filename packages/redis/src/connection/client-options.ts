@@ -10,6 +10,8 @@ export interface ClientOptions {
   readonly warnings: readonly string[];
 }
 
+export const NO_KEY_PREFIX = 'connection.keyPrefix is not supported; use the option prefix';
+
 const oneOf = (...values: unknown[]): OptionRule => ({
   expected: values.join(' or '),
   accepts: (value) => values.includes(value),
@@ -27,9 +29,8 @@ const PASSED: Readonly<Record<string, OptionRule>> = {
   host: rules.text,
   port: PORT,
   path: rules.text,
-  family: oneOf(0, 4, 6, 'IPv4', 'IPv6'),
-  db: rules.integer(0),
-  protocol: oneOf(2, 3),
+  db: { ...rules.integer(0), accepts: (value) => !value || rules.integer(0).accepts(value) },
+  keyPrefix: rules.text,
   keepAlive: rules.anything,
   noDelay: rules.anything,
   username: rules.anything,
@@ -40,17 +41,25 @@ const PASSED: Readonly<Record<string, OptionRule>> = {
   disableClientInfo: rules.anything,
   Connector: rules.function,
   sentinels: SENTINELS,
-  name: rules.text,
-  role: { ...oneOf('master'), expected: '"master", since a replica takes no writes' },
+  name: rules.anything,
   sentinelUsername: rules.anything,
   sentinelPassword: rules.anything,
   sentinelTLS: rules.anything,
   enableTLSForSentinelMode: rules.anything,
-  sentinelMaxConnections: rules.anything,
   updateSentinels: rules.anything,
-  failoverDetector: rules.anything,
   natMap: rules.anything,
 };
+
+/** All works with the defaults of these, so a wrong value is only warned of. */
+const DISPENSABLE: Readonly<Record<string, OptionRule>> = {
+  family: oneOf(0, 4, 6, 'IPv4', 'IPv6'),
+  protocol: oneOf(2, 3),
+  role: { ...oneOf('master'), expected: '"master", since a replica takes no writes' },
+  sentinelMaxConnections: { expected: 'at least 1', accepts: (value) => Number(value) >= 1 },
+};
+
+const RULES: ReadonlyMap<string, OptionRule> = new Map(Object.entries({ ...PASSED, ...DISPENSABLE }));
+const ADDRESS = new Set(['host', 'port']);
 
 /** Retries, queues, timeouts and the shape of replies are what our guarantees rest on, so a Connection sets them. */
 const REPLACED: ReadonlySet<string> = new Set<keyof RedisOptions>([
@@ -66,8 +75,8 @@ const REPLACED: ReadonlySet<string> = new Set<keyof RedisOptions>([
   'enableAutoPipelining',
   'enableOfflineQueue',
   'enableReadyCheck',
+  'failoverDetector',
   'himportFieldsets',
-  'keyPrefix',
   'lazyConnect',
   'maintEndpointType',
   'maintNotifications',
@@ -92,8 +101,10 @@ const REPLACED: ReadonlySet<string> = new Set<keyof RedisOptions>([
 ]);
 
 /** A URL and the environment give these as text. */
-const NUMBERS = new Set(['port', 'db', 'family', 'protocol', 'keepAlive']);
+const NUMBERS = new Set(['family', 'protocol', 'keepAlive']);
 const FLAGS = new Set(['tls', 'noDelay', 'disableClientInfo', 'monitor']);
+/** ioredis takes any falsy value of these as unset, as in `sentinels: isProduction && [...]`. */
+const SWITCHES = new Set(['path', 'sentinels', 'Connector', 'name', 'keyPrefix']);
 
 /** Throws a ConfigurationError for what cannot work. No message shows a value, as any may be part of a password. */
 export function toClientOptions(owner: string, connection: unknown): ClientOptions {
@@ -101,25 +112,37 @@ export function toClientOptions(owner: string, connection: unknown): ClientOptio
     throw new ConfigurationError(`${owner}: ${problem}`);
   };
   const given = normalize(readConnection(connection, refuse));
-  if (given.keyPrefix) refuse('connection.keyPrefix is not supported; use the option prefix');
+  // The first release heeded one in a URL, so there may be data under it.
+  if (given.keyPrefix && typeof connection !== 'string') refuse(NO_KEY_PREFIX);
   if (given.monitor) refuse('connection.monitor is not supported, as such a connection takes no commands');
   if (given.sentinels && !given.name) refuse("connection.sentinels needs connection.name, the primary's name");
 
   const client: Options = {};
-  const warnings: string[] = [];
+  const warnings = findMistakes(given);
+  const isAddressUnused = Boolean(given.path || given.sentinels || given.Connector);
   for (const [name, value] of Object.entries(given)) {
     if (REPLACED.has(name)) continue;
-    const rule = Object.hasOwn(PASSED, name) ? PASSED[name] : undefined;
-    if (rule && !rule.accepts(value)) refuse(`connection.${name} must be ${rule.expected}`);
+    const rule = RULES.get(name);
     // A custom connector may have options of its own.
-    if (rule || given.Connector) client[name] = value;
-    else warnings.push(`connection.${name} is not an option of ioredis, and is ignored`);
+    if (rule ? rule.accepts(value) : given.Connector) client[name] = value;
+    else if (!rule) warnings.push(`connection.${name} is not an option of ioredis, and is ignored`);
+    else if (name in DISPENSABLE) warnings.push(`connection.${name} is ignored: it must be ${rule.expected}`);
+    else if (!(isAddressUnused && ADDRESS.has(name))) refuse(`connection.${name} must be ${rule.expected}`);
+  }
+  return { client, warnings };
+}
+
+function findMistakes(given: Options): string[] {
+  const warnings: string[] = [];
+  // It stays as it is, since it is part of the channels' names, on which nodes of the first release listen too.
+  if (given.db !== undefined && !rules.integer(0).accepts(given.db)) {
+    warnings.push('connection.db is no number: database 0 is used, but without hearing the nodes that have db 0');
   }
   if (given.sentinels && given.tls && !given.enableTLSForSentinelMode) {
     warnings.push('connection.tls is ignored with sentinels, unless enableTLSForSentinelMode is true');
   }
   if (given.name && !given.sentinels && !given.host) warnings.push('connection.name is ignored without sentinels');
-  return { client, warnings };
+  return warnings;
 }
 
 function readConnection(connection: unknown, refuse: (problem: string) => never): Options {
@@ -139,25 +162,34 @@ function readConnection(connection: unknown, refuse: (problem: string) => never)
 
 /** Not left to ioredis, which lets a URL's query override every other option. */
 function readUrl(url: URL): Options {
+  const query = normalize(Object.fromEntries(url.searchParams));
   const parts = normalize({
     host: url.hostname.replace(/^\[|\]$/g, ''),
     port: url.port,
     username: decodeURIComponent(url.username),
     password: decodeURIComponent(url.password),
-    db: url.pathname.replace(/^\/|\/$/g, ''),
-    tls: url.protocol === 'rediss:' || undefined,
+    db: url.pathname.slice(1) || undefined,
+    // The query may name one of ioredis's TLS profiles.
+    tls: url.protocol === 'rediss:' ? query.tls || true : undefined,
   });
-  return { ...Object.fromEntries(url.searchParams), ...parts };
+  return { ...query, ...parts };
 }
 
 /** Leaves out what is not set. */
 function normalize(options: Options): Options {
-  const entries = Object.entries(options).filter(([, value]) => value !== undefined && value !== null && value !== '');
+  const entries = Object.entries(options).filter(([name, value]) => isSet(name, value));
   return Object.fromEntries(entries.map(([name, value]) => [name, fromText(name, value)]));
+}
+
+function isSet(name: string, value: unknown): boolean {
+  if (SWITCHES.has(name)) return Boolean(value);
+  return value !== undefined && value !== null && (value !== '' || name === 'db');
 }
 
 function fromText(name: string, value: unknown): unknown {
   if (typeof value !== 'string') return value;
+  // As ioredis reads them.
+  if (name === 'port' || name === 'db') return Number.parseInt(value, 10);
   if (NUMBERS.has(name) && /^\s*\d+\s*$/.test(value)) return Number(value);
   return FLAGS.has(name) && /^(true|false)$/.test(value) ? value === 'true' : value;
 }

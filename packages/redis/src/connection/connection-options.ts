@@ -1,6 +1,6 @@
-import { type Logger, type OptionRule, optionRules as rules } from '@deferral/core';
+import { ConfigurationError, type Logger, type OptionRule, optionRules as rules } from '@deferral/core';
 import type { RedisOptions } from 'ioredis';
-import { type ClientOptions, toClientOptions } from './client-options';
+import { type ClientOptions, NO_KEY_PREFIX, toClientOptions } from './client-options';
 
 export interface RedisConnectionOptions {
   /** A `redis://` or `rediss://` URL, or ioredis's options. Those for retries, queues and timeouts are replaced. */
@@ -47,6 +47,13 @@ export interface ConnectionSettings extends ClientOptions {
 export function resolveConnection(owner: string, options: RedisConnectionOptions): ConnectionSettings {
   const { connection, prefix = 'deferral', redisTimeout: timeout = 2000, reconnectGrace = 5000 } = options;
   return { ...toClientOptions(owner, connection), keyPrefix: `${prefix}:${FORMAT}`, timeout, reconnectGrace };
+}
+
+/** BullMQ's scripts make up keys of their own, which would lack ioredis's prefix. */
+export function resolveQueueConnection(owner: string, options: RedisConnectionOptions): ConnectionSettings {
+  const settings = resolveConnection(owner, options);
+  if (settings.client.keyPrefix) throw new ConfigurationError(`${owner}: ${NO_KEY_PREFIX}`);
+  return settings;
 }
 
 /** A user's text as part of a key or message: on one line, and distinct also where it is not valid Unicode. */

@@ -1,16 +1,23 @@
 import { TaskRejectedError } from '@deferral/core';
 import { Redis } from 'ioredis';
 import type { ConnectionSettings } from './connection-options';
-import { explainFailedAttempt, isFromReplica, isRefusal, unavailable, withoutArguments } from './failures';
-import { checkServer } from './server-check';
+import {
+  explainFailedAttempt,
+  isFromReplica,
+  isRefusal,
+  readDismissal,
+  unavailable,
+  withoutArguments,
+} from './failures';
+import { checkServer, primaryNeeded, type ServerReport } from './server-check';
 import { DISCONNECT_TIMEOUT, GuardedSentinelConnector, guardSocket } from './sockets';
 
 const MAX_PENDING = 100_000;
 const FIRST_DELAY = 50;
 const MAX_DELAY = 1000;
-const ignore = (): void => {};
 
 export interface ConnectionListener {
+  acceptsReplica(): boolean;
   onReady(warnings: readonly string[]): void;
   /** The connection broke, or else an attempt to make it failed. */
   onLost(error: Error, wasReady: boolean): void;
@@ -30,16 +37,20 @@ type Phase = 'connecting' | 'greeting' | 'ready' | 'lost' | 'closed';
  */
 export class Connection {
   readonly client: Redis;
+  /** What the server was when the connection last became ready. */
+  isOnReplica = false;
   private phase: Phase = 'connecting';
   private readySince = 0;
   private failures = 0;
+  private hasAttemptFailed = false;
   /** The first error of the present socket. */
   private cause: Error | undefined;
   /** What commands fail with until the connection is ready again. */
   private lastCause: Error | undefined;
   private retry: NodeJS.Timeout | undefined;
   private attempt = Promise.resolve();
-  private endAttempt: () => void = ignore;
+  /** Set while commands wait for an attempt. */
+  private endAttempt: (() => void) | undefined;
   private pendingCount = 0;
   private onDrained: (() => void) | undefined;
 
@@ -52,7 +63,7 @@ export class Connection {
     this.client = new Redis({
       Connector: settings.client.sentinels && GuardedSentinelConnector,
       ...settings.client,
-      failoverDetector: watchesSentinels && settings.client.failoverDetector !== false,
+      failoverDetector: watchesSentinels,
       lazyConnect: true,
       retryStrategy: null,
       sentinelRetryStrategy: () => null,
@@ -103,6 +114,14 @@ export class Connection {
     if (this.isReady) this.breakSocket(cause);
   }
 
+  /** Cuts short the pause after a failed attempt, and lets commands wait for the next. One that flaps keeps its pause. */
+  retryNow(): void {
+    if (this.phase !== 'lost' || !this.hasAttemptFailed || !this.retry) return;
+    clearTimeout(this.retry);
+    this.beginAttempt();
+    this.connect();
+  }
+
   /** Gives the commands in progress up to `grace` milliseconds to finish. */
   async close(grace = this.settings.timeout): Promise<void> {
     let timer: NodeJS.Timeout | undefined;
@@ -113,7 +132,7 @@ export class Connection {
     clearTimeout(timer);
     clearTimeout(this.retry);
     this.phase = 'closed';
-    this.endAttempt();
+    this.endAttempt?.();
     if (this.client.status === 'end') return;
     this.destroySocket();
     this.client.disconnect();
@@ -121,7 +140,7 @@ export class Connection {
 
   private async connect(): Promise<void> {
     this.phase = 'connecting';
-    this.cause = undefined;
+    this.cause = this.retry = undefined;
     try {
       await this.client.connect();
     } catch {
@@ -129,22 +148,31 @@ export class Connection {
       return;
     }
     await checkServer(this.client, this.settings).then(
-      (warnings) => this.onChecked(warnings),
+      (report) => this.onChecked(report),
       (error) => this.phase === 'greeting' && this.breakSocket(withoutArguments(error)),
     );
   }
 
   private onSocketOpen(): void {
     guardSocket(this.client);
+    // ioredis drops these words when the server hangs up after them.
+    this.client.stream.once('data', (chunk) => {
+      this.cause ??= readDismissal(String(chunk));
+    });
     if (this.phase === 'connecting') this.phase = 'greeting';
   }
 
-  private onChecked(warnings: readonly string[]): void {
+  private onChecked({ isReplica, warnings }: ServerReport): void {
     if (this.phase !== 'greeting') return;
+    if (isReplica && !this.listener.acceptsReplica()) {
+      this.breakSocket(primaryNeeded());
+      return;
+    }
+    this.isOnReplica = isReplica;
     this.phase = 'ready';
     this.readySince = performance.now();
     this.lastCause = undefined;
-    this.endAttempt();
+    this.endAttempt?.();
     this.listener.onReady(warnings);
   }
 
@@ -169,10 +197,11 @@ export class Connection {
     const { phase } = this;
     if (phase === 'lost' || phase === 'closed') return;
     this.phase = 'lost';
+    this.hasAttemptFailed = phase !== 'ready';
     const cause = this.cause ?? new Error('Redis closed the connection');
     this.lastCause =
       phase === 'ready' ? cause : explainFailedAttempt(cause, this.settings.client, phase === 'greeting');
-    this.endAttempt();
+    this.endAttempt?.();
     if (phase === 'ready') {
       if (performance.now() - this.readySince >= MAX_DELAY) this.failures = 0;
       this.beginAttempt();
@@ -189,10 +218,12 @@ export class Connection {
   }
 
   private beginAttempt(): void {
+    if (this.endAttempt) return;
     this.attempt = new Promise((resolve) => {
-      const timer = setTimeout(resolve, this.settings.timeout);
+      const timer = setTimeout(() => this.endAttempt?.(), this.settings.timeout);
       this.endAttempt = () => {
         clearTimeout(timer);
+        this.endAttempt = undefined;
         resolve();
       };
     });

@@ -1,4 +1,5 @@
-import { eventually, sleep } from '#test/http';
+import { RedisBroadcaster, RedisDeferredResultRegistry } from '@deferral/redis';
+import { eventually, recordingLogger, sleep } from '#test/http';
 import { describeWithRedis, startRedis, startRelay } from '#test/redis';
 import { serveTopics } from '../../../../test/contract/event-streams';
 import { createParts, during } from '../../test/parts';
@@ -36,6 +37,47 @@ describeWithRedis('a primary that becomes a replica', () => {
   });
 });
 
+describeWithRedis('after an outage that has made the pauses long', () => {
+  test('a new stream opens as soon as a write works', async () => {
+    const redis = await during(startRedis());
+    const address = await startRelay(redis);
+    address.cut();
+    const nodes = Array.from(
+      { length: 8 },
+      () => new RedisBroadcaster({ connection: address.url, logger: recordingLogger() }),
+    );
+    await during({ destroy: () => Promise.all(nodes.map((node) => node.close())) });
+    const listeners = await Promise.all(nodes.map((node) => serveTopics(node)));
+    await sleep(2000);
+    address.mend();
+    const statuses = nodes.map(async (node, index) => {
+      await eventually(() => node.publish('news', 'back'));
+      return (await listeners[index]('news')).response.statusCode;
+    });
+    expect(await Promise.all(statuses)).toEqual(Array(8).fill(200));
+  });
+});
+
+describeWithRedis('a registry that is given a replica', () => {
+  test('answers its waiters from there, and moves to the primary for its first write', async () => {
+    const primary = await during(startRedis(['repl-diskless-sync-delay 0']));
+    const replica = await during(startRedis([`replicaof ${host} ${primary.port}`]));
+    await eventually(async () => expect(await replica.command('INFO')).toContain('master_link_status:up'));
+    const [address, logger] = [await startRelay(replica), recordingLogger()];
+    const registry = new RedisDeferredResultRegistry({ connection: address.url, logger, redisTimeout: 1000 });
+    await during({ destroy: () => registry.close() });
+    const waiter = registry.park('order');
+    await sleep(1200);
+    await createParts(primary.url).registry.complete('order', 'shipped');
+    await eventually(() => expect(waiter.getResult()).toBe('shipped'));
+    expect(logger.entries.map(({ message }) => message)).toEqual([expect.stringContaining('until the first write')]);
+
+    address.leadTo(primary);
+    await registry.complete('next', 'paid');
+    expect(await primary.keys('*:next')).toHaveLength(1);
+  });
+});
+
 describeWithRedis('Sentinel', () => {
   const startSentinel = ({ port }) => {
     const timing = ['sentinel down-after-milliseconds main 1000', 'sentinel failover-timeout main 1000'];
@@ -64,7 +106,8 @@ describeWithRedis('Sentinel', () => {
     async (_what, fail) => {
       const group = await startGroup();
       const { primary, replica, sentinels } = group;
-      const parts = createParts(through(sentinels));
+      // The options of a client that ioredis made have this default.
+      const parts = createParts({ ...through(sentinels), failoverDetector: false });
       await parts.expectWorking();
       const client = await (await serveTopics(parts.broadcaster))('news');
       await eventually(async () => expect(await replica.keys('*:news')).toHaveLength(1));

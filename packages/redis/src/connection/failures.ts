@@ -20,6 +20,12 @@ export const isWriteStop = ({ message }: Error): boolean => /\b(OOM|MISCONF|NORE
 export const isOutOfReach = ({ message, code }: NodeJS.ErrnoException): boolean =>
   /ECONN|EPIPE|UNREACH|ETIMEDOUT|LOADING|timeout|timed out|closed/i.test(`${code} ${message}`);
 
+/** What a server says before it closes a new connection: it has too many, or is in protected mode. */
+export function readDismissal(firstBytes: string): Error | undefined {
+  const message = /^-((ERR max number of clients|DENIED)[^.\r]*)/.exec(firstBytes)?.[1];
+  return message === undefined ? undefined : new Error(message);
+}
+
 /** Equal for errors that have one cause, whichever command or script met it. */
 export function causeOf(error: NodeJS.ErrnoException): string {
   const { message, code } = error;

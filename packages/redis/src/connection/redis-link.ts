@@ -5,7 +5,7 @@ import { Connection, type ConnectionListener } from './connection';
 import type { ConnectionSettings } from './connection-options';
 import { isForbidden, isFromReplica, isRefusal, unavailable } from './failures';
 import { LinkLog } from './link-log';
-import { probeWrite } from './server-check';
+import { primaryNeeded, probeWrite } from './server-check';
 
 export interface LinkListener {
   logger(): Logger;
@@ -17,6 +17,8 @@ export interface LinkListener {
   onOutage?(error: TaskRejectedError): void;
   /** Whether to catch up at every heartbeat, rather than only after a reconnection. */
   readonly polls?: boolean;
+  /** Whether it may never write, and does so only through `write`. A replica then serves until it does. */
+  readonly mayOnlyRead?: boolean;
 }
 
 const ignore = (): void => {};
@@ -34,9 +36,12 @@ export class RedisLink {
   /** Counts lost connections, to tell whether one was lost while catching up. */
   private losses = 0;
   private isCatchingUp = false;
+  /** Ends for good at the first write, or the first primary: a replica is then what a failover has left behind. */
+  private acceptsReplica: boolean;
   private closing: Promise<unknown> | undefined;
 
   private readonly events: ConnectionListener = {
+    acceptsReplica: () => this.acceptsReplica,
     onReady: (warnings) => this.onReady(warnings),
     onLost: (error, wasReady) => {
       this.onLost(error);
@@ -49,6 +54,7 @@ export class RedisLink {
     readonly settings: ConnectionSettings,
     private readonly listener: LinkListener,
   ) {
+    this.acceptsReplica = listener.mayOnlyRead === true && !settings.client.sentinels;
     this.log = new LinkLog(() => listener.logger(), settings.timeout);
     const onLost = (error: Error, wasReady: boolean): void => {
       this.onLost(error);
@@ -86,6 +92,11 @@ export class RedisLink {
     return this.commands.run(command);
   }
 
+  write<T>(command: (client: Redis) => Promise<T>): Promise<T> {
+    this.requirePrimary();
+    return this.run(command);
+  }
+
   /** For a command that may run twice: it survives one broken connection. */
   read<T>(command: (client: Redis) => Promise<T>): Promise<T> {
     return this.run(command).catch((error: Error) =>
@@ -117,6 +128,16 @@ export class RedisLink {
     await this.closing;
   }
 
+  private get connections(): Connection[] {
+    return [this.commands, ...this.followers];
+  }
+
+  private requirePrimary(): void {
+    if (!this.acceptsReplica) return;
+    this.acceptsReplica = false;
+    for (const each of this.connections) if (each.isOnReplica) each.reconnect(primaryNeeded());
+  }
+
   /** A command that gets no answer breaks its connection, which is how a silent loss shows. */
   private beat(): void {
     for (const { isReady, client } of this.followers) if (isReady) client.ping().catch(ignore);
@@ -130,13 +151,14 @@ export class RedisLink {
 
   /** With a write, a node that only listens also learns that its server has become a replica. */
   private async probe(): Promise<void> {
-    const unlessForbidden = (error: Error): unknown => isForbidden(error) || Promise.reject(error);
-    await this.run((client) => probeWrite(client, this.settings).catch(unlessForbidden));
+    const unlessExpected = (error: Error): unknown =>
+      isForbidden(error) || (this.acceptsReplica && isFromReplica(error)) || Promise.reject(error);
+    await this.run((client) => probeWrite(client, this.settings).catch(unlessExpected));
     this.log.writable();
   }
 
   private async catchUp(): Promise<void> {
-    if (this.isCatchingUp || this.closing || ![this.commands, ...this.followers].every((each) => each.isReady)) return;
+    if (this.isCatchingUp || this.closing || !this.connections.every((each) => each.isReady)) return;
     const { losses, outage } = this;
     this.isCatchingUp = true;
     try {
@@ -167,6 +189,9 @@ export class RedisLink {
 
   private onReady(warnings: readonly string[]): void {
     this.log.warn([...this.settings.warnings, ...warnings]);
+    if (this.commands.isReady && !this.commands.isOnReplica) this.requirePrimary();
+    // Or a write would work again while a new stream is still refused.
+    for (const each of this.connections) each.retryNow();
     this.catchUp();
   }
 

@@ -1,5 +1,7 @@
+import { once } from 'node:events';
+import { connect } from 'node:net';
 import { inspect } from 'node:util';
-import { RedisDeferredResultRegistry } from '@deferral/redis';
+import { RedisDeferredResultRegistry, RemoteExecutor, RemoteWorker } from '@deferral/redis';
 import { eventually, sleep } from '#test/http';
 import { freePort } from '#test/process';
 import { describeWithRedis, describeWithTls, startRedis, startRedisWithTls } from '#test/redis';
@@ -11,8 +13,7 @@ test.each([
   [undefined, 'but was undefined'],
   ['http://user:secret@127.0.0.1', /redis:\/\/ URL or ioredis options, but was some other text$/],
   ['redis://:secret%@127.0.0.1', 'must be percent-encoded'],
-  ['redis://127.0.0.1/secret', 'connection.db must be an integer'],
-  ['redis://127.0.0.1?keyPrefix=app:', 'use the option prefix'],
+  ['redis://:secret@127.0.0.1/-1', 'connection.db must be an integer'],
   [{ keyPrefix: 'app:' }, 'use the option prefix'],
   [{ db: -1 }, 'connection.db must be'],
   [{ port: Number.NaN }, 'connection.port must be'],
@@ -20,11 +21,16 @@ test.each([
   [{ monitor: true }, 'connection.monitor is not supported'],
   [{ sentinels: [], name: 'main' }, 'connection.sentinels must be'],
   [{ sentinels: [{ host }] }, 'needs connection.name'],
-  [{ sentinels: [{ host }], name: 'main', role: 'slave' }, 'a replica takes no writes'],
 ])('the connection %j is refused, and no password is shown', (connection, message) => {
   const create = () => new RedisDeferredResultRegistry({ connection });
   expect(create).toThrow(message);
   expect(create).not.toThrow('secret');
+});
+
+test('a queue refuses a keyPrefix in a URL too', () => {
+  const options = { connection: 'redis://127.0.0.1:1?keyPrefix=app:', queue: 'work' };
+  expect(() => new RemoteExecutor(options)).toThrow('use the option prefix');
+  expect(() => new RemoteWorker({ ...options, functions: {} })).toThrow('use the option prefix');
 });
 
 /** Attempts go on in the meantime, and must add no line. */
@@ -61,6 +67,9 @@ describeWithRedis('settings', () => {
 
   test.each([
     ['an unknown option', [], { pasword: 'x' }, /connection.pasword is not an option/],
+    ['a database that is no number', [], { db: Number.NaN }, /database 0 is used/],
+    ['a role that cannot write', [], { role: 'slave' }, /connection.role is ignored/],
+    ['a wrong protocol', [], { protocol: 4 }, /connection.protocol is ignored: it must be 2 or 3/],
     ['a server that evicts keys', ['maxmemory 100mb', 'maxmemory-policy allkeys-lru'], {}, /set noeviction/],
   ])('%s is logged once', async (_what, settings, options, warning) => {
     const { port } = await during(startRedis(settings));
@@ -76,9 +85,31 @@ describeWithRedis('settings', () => {
     expect((await redis.command('INFO', 'keyspace')).match(/^db\d+/gm)).toEqual(['db15']);
   });
 
+  test('a keyPrefix in a URL still leads to the keys of the first release', async () => {
+    const redis = await during(startRedis());
+    await redis.command('SET', 'app:deferral:v1:results:default:old', '{"type":"value","value":"kept"}');
+    const registry = new RedisDeferredResultRegistry({ connection: `${redis.url}?keyPrefix=app:` });
+    await during({ destroy: () => registry.close() });
+    const waiter = registry.park('old');
+    await registry.complete('new', 'result');
+    expect([waiter.getResult(), await redis.keys('*:new')]).toEqual(['kept', ['app:deferral:v1:results:default:new']]);
+  });
+
   test('a cluster is named as the cause', async () => {
     const { url } = await during(startRedis(['cluster-enabled yes', `cluster-port ${await freePort()}`]));
     await expectRefusedFor(/Redis Cluster is not supported/, url);
+  });
+
+  test('too many clients are named as the cause', async () => {
+    const redis = await during(startRedis(['maxclients 1']));
+    const only = connect(redis.port, host);
+    await once(only, 'connect');
+    await during({ destroy: () => only.destroy() });
+    const parts = createParts(redis.url);
+    await parts.expectRefusing();
+    // The server may hang up before its words are read, which takes a second line to tell.
+    const names = (log) => log.filter(({ err }) => /max number of clients/.test(err.message)).length;
+    await eventually(() => expect(parts.logs().map(names)).toEqual([1, 1, 1, 1]));
   });
 
   test('a cause that shows only once the server is up is logged too', async () => {

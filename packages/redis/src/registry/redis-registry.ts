@@ -73,6 +73,8 @@ export class RedisDeferredResultRegistry<T = unknown> implements DeferredResultR
   readonly #waiters: InMemoryDeferredResultRegistry;
   readonly #link: RedisLink;
   readonly #base: string;
+  /** By key: the look-up that is on its way, and the one that later waiters share. */
+  readonly #lookUps = new Map<string, { readonly sent: Promise<void>; next?: Promise<void> }>();
   #isClosed = false;
 
   constructor(options: RedisRegistryOptions) {
@@ -81,6 +83,7 @@ export class RedisDeferredResultRegistry<T = unknown> implements DeferredResultR
     this.#waiters = new InMemoryDeferredResultRegistry({ retention: 0, maxWaiters: options.maxWaiters });
     this.#link = new RedisLink(resolveConnection(OWNER, options), {
       logger: () => options.logger ?? consoleLogger,
+      mayOnlyRead: true,
       onMessage: (_channel, message) => this.#onAnnounced(message),
       catchUp: () => inBatches(this.#waiters.waitingKeys(), (keys) => this.#catchUp(keys)),
       onOutage: (error) => {
@@ -99,7 +102,7 @@ export class RedisDeferredResultRegistry<T = unknown> implements DeferredResultR
   /** A retained outcome is set a round trip later. Without Redis the result is a TaskRejectedError. */
   park(key: string, options?: DeferredResultOptions): DeferredResult<T> {
     const result = this.#waiters.park(key, options);
-    this.#lookUp([key]).catch((error) => result.setErrorResult(error));
+    this.#lookUpShared(key).catch((error) => result.setErrorResult(error));
     // A `timeoutResult` says that nothing happened, which a node without Redis cannot know.
     return result.onTimeout(() => {
       const { failure } = this.#link;
@@ -118,7 +121,7 @@ export class RedisDeferredResultRegistry<T = unknown> implements DeferredResultR
 
   async forget(key: string): Promise<void> {
     this.#checkUsable(key);
-    await this.#link.run((client) => client.del(this.#keyOf(key)));
+    await this.#link.write((client) => client.del(this.#keyOf(key)));
   }
 
   async close(): Promise<void> {
@@ -136,7 +139,7 @@ export class RedisDeferredResultRegistry<T = unknown> implements DeferredResultR
     const { retention = 10_000, maxResultBytes = 1024 * 1024 } = this.#options;
     const outcome = encodeOutcome(result, maxResultBytes);
     const args = [this.#link.channelOf(this.#base), escapeText(key), outcome, Math.ceil(retention)];
-    await this.#link.run(settle([this.#keyOf(key)], args));
+    await this.#link.write(settle([this.#keyOf(key)], args));
   }
 
   /** Asks for the sizes first, since all the outcomes in one reply could be hundreds of megabytes. */
@@ -144,6 +147,18 @@ export class RedisDeferredResultRegistry<T = unknown> implements DeferredResultR
     const sizes = await this.#link.read(measure(keys.map((key) => this.#keyOf(key))));
     const settled = keys.filter((_, index) => sizes[index]);
     await inBatches(settled, (batch) => this.#lookUp(batch), batchSizeFor(Math.max(...sizes)));
+  }
+
+  /** One at a time for each key, or Redis would buffer a copy of a large outcome for every waiter in a crowd. */
+  #lookUpShared(key: string): Promise<void> {
+    const earlier = this.#lookUps.get(key);
+    if (earlier) {
+      earlier.next ??= earlier.sent.then(() => this.#lookUpShared(key));
+      return earlier.next;
+    }
+    const sent = this.#lookUp([key]).finally(() => this.#lookUps.delete(key));
+    this.#lookUps.set(key, { sent });
+    return sent;
   }
 
   async #lookUp(keys: string[]): Promise<void> {

@@ -11,7 +11,7 @@ import {
   CONNECTION_RULES,
   KEY_NAME,
   type RedisConnectionOptions,
-  resolveConnection,
+  resolveQueueConnection,
 } from '../connection/connection-options';
 import { JobClient } from './job-client';
 import { decode, encode, type JobInput } from './job-format';
@@ -41,7 +41,7 @@ export class RemoteExecutor extends PortableExecutor {
     const { queue, maxBacklog = 10_000, maxPayloadBytes = 1024 * 1024 } = options;
     checkValue(OWNER, 'queue', queue, KEY_NAME);
     this.#maxPayloadBytes = maxPayloadBytes;
-    this.#client = new JobClient(resolveConnection(OWNER, options), queue, maxBacklog, () => this.currentLogger);
+    this.#client = new JobClient(resolveQueueConnection(OWNER, options), queue, maxBacklog, () => this.currentLogger);
   }
 
   /** Tells the workers to abort, but does not wait for them. */

@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { checkOptions, checkValue, consoleLogger, optionRules as rules, TaskRejectedError } from '@deferral/core';
 import { type Job, Worker, type WorkerOptions } from 'bullmq';
-import { KEY_NAME, resolveConnection } from '../connection/connection-options';
+import { KEY_NAME, resolveQueueConnection } from '../connection/connection-options';
 import type { JobData } from './job-format';
 import { JobProcessor } from './job-processor';
 import { BLOCK_SECONDS, RETRY_DELAY, WorkerBackend } from './worker-backend';
@@ -23,7 +23,7 @@ export class RemoteWorker {
     const { queue, functions, concurrency = 10, lockDuration = 5000, logger = consoleLogger } = options;
     checkValue(OWNER, 'queue', queue, KEY_NAME);
     checkValue(OWNER, 'functions', functions, rules.object);
-    this.#processor = new JobProcessor(resolveConnection(OWNER, options), options);
+    this.#processor = new JobProcessor(resolveQueueConnection(OWNER, options), options);
     const { link, tickets } = this.#processor;
     const workerOptions: WorkerOptions = {
       connection: link.commands.client,

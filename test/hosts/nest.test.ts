@@ -35,7 +35,7 @@ import {
 import { APP_FILTER, APP_INTERCEPTOR, NestFactory } from '@nestjs/core';
 import { ExpressAdapter } from '@nestjs/platform-express';
 import { FastifyAdapter } from '@nestjs/platform-fastify';
-import { map, of, tap } from 'rxjs';
+import { map, NEVER, of, tap } from 'rxjs';
 import { cleanUps, clientFor, eventually, recordingLogger, sleep } from '#test/http';
 import { createNest } from './on-nest';
 
@@ -307,6 +307,30 @@ describe.each([
     await completed;
     expect(logger.problems()).toEqual([]);
   });
+
+  test.each(['/now', '/later', '/declared'])(
+    'the Observable of %s, which Nest drops when its client leaves, frees its slot',
+    async (path) => {
+      @Controller()
+      class Routes {
+        @Get('now') now() {
+          return NEVER;
+        }
+        @Get('later') later() {
+          return sleep(300).then(() => NEVER);
+        }
+        @Get('declared') @AsyncHandler() declared() {
+          return NEVER;
+        }
+      }
+      const executor = new PooledTaskExecutor();
+      const { open } = await start(Routes, { overloadProtection: { executor, timeout: 20_000 } });
+      const socket = open(path);
+      await eventually(() => expect(executor.stats().activeCount).toBe(1));
+      socket.destroy();
+      await eventually(() => expect(executor.stats().activeCount).toBe(0), 4000);
+    },
+  );
 
   test('forRootAsync makes its options from other providers', async () => {
     @Module({ providers: [{ provide: 'TIMEOUT', useValue: 20 }], exports: ['TIMEOUT'] })

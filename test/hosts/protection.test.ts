@@ -1,5 +1,5 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
-import { once } from 'node:events';
+import { EventEmitter, once } from 'node:events';
 import { PassThrough, Readable } from 'node:stream';
 import { text } from 'node:stream/consumers';
 import { setTimeout as abortableSleep } from 'node:timers/promises';
@@ -71,6 +71,39 @@ describe.each(HOSTS)('overloadProtection on %s', (_name, host) => {
       await stat('activeCount', 0);
       expect([(await request('/quick')).body, logger.problems()]).toEqual([OK, []]);
     });
+  });
+
+  test('a stream that comes after the timeout is released', async () => {
+    const stream = new PassThrough();
+    const plain = { '/late': ({ task }) => once(task.signal, 'abort').then(() => sleep(50).then(() => stream)) };
+    const { request, stat, logger } = await protect({ plain, protection: { timeout: 100 } });
+    expect((await request('/late')).status).toBe(503);
+    await eventually(() => expect(stream.destroyed).toBe(true), 4000);
+    await stat('activeCount', 0);
+    expect(logger.problems()).toEqual([]);
+  });
+
+  test('a fault after the timeout frees the slot, and is logged once', async () => {
+    const fail = ({ task }) => once(task.signal, 'abort').then(() => Promise.reject(new Error('broken')));
+    const { request, stat, logger } = await protect({ plain: { '/fail': fail }, protection: { timeout: 100 } });
+    expect((await request('/fail')).status).toBe(503);
+    await stat('activeCount', 0);
+    await eventually(() => expect(logger.problems()).toMatchObject([{ level: 'error' }]), 4000);
+  });
+
+  test('a handler with no result frees its slot when it ends after its client has left', async () => {
+    const ending = new EventEmitter();
+    const { open, stat, executor } = await protect({
+      plain: { '/void': () => once(ending, 'end').then(() => {}) },
+      protection: { timeout: 20_000 },
+    });
+    const socket = open('/void');
+    await stat('activeCount', 1);
+    socket.destroy();
+    await sleep(200);
+    expect(executor.stats().activeCount).toBe(1);
+    ending.emit('end');
+    await stat('activeCount', 0);
   });
 
   test('a refusal does not wait for the body, and nothing parses it', async () => {

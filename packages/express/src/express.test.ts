@@ -1,5 +1,9 @@
+import { once } from 'node:events';
+import { createReadStream } from 'node:fs';
+import { basename } from 'node:path';
+import { pipeline } from 'node:stream/promises';
 import { DeferredResult, ResponseEntity, SseEmitter, TaskRejectedError } from '@deferral/core';
-import { asyncHandler, asyncSupport, overloadProtection } from '@deferral/express';
+import { asyncHandler, asyncSupport, overloadProtection, taskOf } from '@deferral/express';
 import compression from 'compression';
 import cors from 'cors';
 import express from 'express';
@@ -153,6 +157,39 @@ test('a refusal gets the headers of a later cors() only on its paths, and surviv
     [503, undefined],
     [503, undefined],
   ]);
+});
+
+describe.each([0, 50])('%d ms after its timeout, behind compression,', (delay) => {
+  const files = express.static(__dirname, { dotfiles: 'allow' });
+  afterEach(() => jest.restoreAllMocks());
+
+  test.each([
+    ['sends a file', (_req, res) => res.sendFile(__filename, { dotfiles: 'allow' })],
+    ['sends a download', (_req, res, next) => res.download(__filename, (error) => error && next(error))],
+    ['serves static files', files],
+    ['awaits a pipeline', (_req, res, next) => void pipeline(createReadStream(__filename), res).catch(next)],
+    ["fails with its signal's reason", (req, _res, next) => next(taskOf(req).signal.reason)],
+  ])('a handler that %s frees its slot, logs nothing and leaves the 503 whole', async (_, handler) => {
+    const log = jest.spyOn(console, 'error').mockImplementation(() => {});
+    const protection = overloadProtection({ timeout: 100 });
+    const wait = async (req, _res, next) => {
+      await once(taskOf(req).signal, 'abort');
+      if (delay) await sleep(delay);
+      next();
+    };
+    const app = express().set('env', 'production');
+    const { request } = await start(app.use(protection, compression({ threshold: 0 }), wait, handler));
+    expect((await request(`/${basename(__filename)}`)).body.code).toBe('ASYNC_REQUEST_TIMEOUT');
+    await eventually(() => expect(protection.executor.stats().activeCount).toBe(0), 4000);
+    await sleep(50);
+    expect(log.mock.calls).toEqual([]);
+  });
+});
+
+test("taskOf is not misled by an app's own req.raw", async () => {
+  const app = express().use(overloadProtection({ tenant: () => 'acme' }));
+  app.use((req, res) => res.send(taskOf(Object.assign(req, { raw: Buffer.from('body') })).tenant));
+  expect((await (await start(app)).request('/')).body).toBe('acme');
 });
 
 test('bad arguments are named', () => {

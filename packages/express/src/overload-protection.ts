@@ -2,6 +2,7 @@ import { ClientDisconnectedError, type TaskExecutor } from '@deferral/core';
 import { type OverloadProtectionOptions as GateOptions, isFault, OverloadGate, sendProblem } from '@deferral/core/http';
 import type { NextFunction, Request, RequestHandler, Response } from 'express';
 import { pathOf } from './express-request';
+import { dropLateAnswers } from './late-answers';
 import { applyLaterCors } from './later-cors';
 import { answerProblemsLast } from './pass-failure';
 
@@ -24,6 +25,7 @@ export function overloadProtection(options?: OverloadProtectionOptions): Overloa
       res,
       path: pathOf(req),
       proceed: () => next(),
+      timedOut: (drop) => dropLateAnswers(res, drop),
       refuse: (error) => {
         if (error instanceof ClientDisconnectedError) return;
         if (isFault(error)) next(error);

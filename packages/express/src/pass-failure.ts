@@ -1,5 +1,6 @@
 import { expectedErrorOf, sendProblem } from '@deferral/core/http';
 import type { Application, NextFunction, Request, Response } from 'express';
+import { endIfTimedOut, isTooLate } from './late-answers';
 
 const prepared = new WeakSet<Application>();
 
@@ -21,8 +22,7 @@ export function answerProblemsLast(req: Request): void {
 /** Express's final handler would log a refusal or a timeout with its stack, and answer it in HTML. */
 function answerWithProblem(error: unknown, _req: Request, res: Response, next: NextFunction): void {
   const expected = expectedErrorOf(error);
-  if (!expected) next(error);
-  // `overloadProtection` has answered already, and learns from this that the handler is over.
-  else if (res.writableEnded) res.end();
-  else sendProblem(res, expected);
+  if (endIfTimedOut(res) && (expected || isTooLate(error))) return;
+  if (expected) sendProblem(res, expected);
+  else next(error);
 }

@@ -2,7 +2,7 @@ import { connect } from 'node:http2';
 import { createRequire } from 'node:module';
 import { text } from 'node:stream/consumers';
 import { DeferredResult, onDiagnostics, PooledTaskExecutor, ResponseEntity, TaskRejectedError } from '@deferral/core';
-import { asyncHandler, asyncSupport, overloadProtection } from '@deferral/fastify';
+import { asyncHandler, asyncSupport, overloadProtection, taskOf } from '@deferral/fastify';
 import Fastify from 'fastify';
 import { cleanUps, eventually, sleep } from '#test/http';
 
@@ -160,6 +160,25 @@ describe('overloadProtection', () => {
     executor.execute(() => new Promise((resolve) => cleanUps.push(resolve)));
     expect([(await app.inject('/outer')).statusCode, (await app.inject('/inner')).statusCode]).toEqual([200, 503]);
     await eventually(() => expect([seen, lines]).toEqual([['ada', 'onSend', 'onResponse'], []]));
+  });
+
+  test('a timeout keeps the headers of the reply, except one that cannot be sent', async () => {
+    const { app } = create();
+    await app.register(overloadProtection, { timeout: 100 });
+    app.get('/', (_request, reply) => void reply.headers({ 'x-file': '日本.pdf', 'x-trace': '7' }));
+    const { status, headers } = await fetch(await app.listen({ port: 0, host: '127.0.0.1' }));
+    expect([status, headers.get('x-file'), headers.get('x-trace')]).toEqual([503, null, '7']);
+  });
+
+  test('an injected request that is answered is not cancelled', async () => {
+    const { app } = create();
+    let signal;
+    await app.register(overloadProtection);
+    app.get('/', async (request) => {
+      signal = taskOf(request).signal;
+      return 'served';
+    });
+    expect([(await app.inject('/')).body, await sleep(20).then(() => signal.aborted)]).toEqual(['served', false]);
   });
 
   test('a hook that turns a request away after its timeout still keeps the handler from running', async () => {

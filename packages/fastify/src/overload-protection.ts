@@ -29,7 +29,6 @@ export const overloadProtection: FastifyPluginAsync<OverloadProtectionOptions> =
 class ReplyPassage implements Passage<FastifyRequest> {
   readonly req: FastifyRequest['raw'];
   readonly res: FastifyReply['raw'];
-  private ended: (() => void) | undefined = undefined;
 
   constructor(
     readonly request: FastifyRequest,
@@ -50,8 +49,7 @@ class ReplyPassage implements Passage<FastifyRequest> {
     return this.request.routeOptions.url;
   }
 
-  proceed(ended: () => void): void {
-    this.ended = ended;
+  proceed(): void {
     this.done();
   }
 
@@ -61,16 +59,19 @@ class ReplyPassage implements Passage<FastifyRequest> {
     else replyWithProblem(this.reply, error);
   }
 
-  timedOut(): void {
-    const { reply, res } = this;
-    for (const [name, value] of Object.entries(reply.getHeaders())) if (value !== undefined) res.setHeader(name, value);
-    const ended = this.ended as () => void;
+  heldHeaders(): object {
+    return this.reply.getHeaders();
+  }
+
+  timedOut(drop: (body?: unknown) => void): void {
+    const { reply } = this;
     // Fastify would log the handler's late answer.
-    reply.send = () => {
-      ended();
+    const dropAnswer = (body?: unknown): FastifyReply => {
+      drop(body);
       return reply;
     };
-    logOnlyFaults(reply, ended);
+    reply.send = dropAnswer;
+    logOnlyFaults(reply, drop);
   }
 }
 

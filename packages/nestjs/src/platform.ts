@@ -29,13 +29,17 @@ export type PlatformResponse = ServerResponse | FastifyReply;
 
 export const isReply = (response: PlatformResponse): response is FastifyReply => 'raw' in response;
 
-export const rawRequest = (request: PlatformRequest): IncomingMessage => ('raw' in request ? request.raw : request);
+/** Not told by `raw`, under which name an Express app may keep a request's body. */
+const isFastifyRequest = (request: PlatformRequest): request is FastifyRequest => 'routeOptions' in request;
+
+export const rawRequest = (request: PlatformRequest): IncomingMessage =>
+  isFastifyRequest(request) ? request.raw : request;
 
 export const rawResponse = (response: PlatformResponse): ServerResponse =>
   isReply(response) ? response.raw : response;
 
 export const routeOf = (request: PlatformRequest): string | undefined =>
-  'raw' in request ? request.routeOptions.url : request.route?.path;
+  isFastifyRequest(request) ? request.routeOptions.url : request.route?.path;
 
 /** Replaces the header's values, unless it is too late for that. */
 export function setHeader(response: PlatformResponse, name: string, value: string | readonly string[]): void {

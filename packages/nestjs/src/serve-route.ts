@@ -1,8 +1,9 @@
 import { ClientDisconnectedError, type HandlerOptions } from '@deferral/core';
 import { discardResult, dispatch, expectedErrorOf, needsDispatch } from '@deferral/core/http';
+import { finalize, isObservable } from 'rxjs';
 import { DeferralException } from './deferral-exception';
 import type { Exchange } from './exchange';
-import { setErrorHeaders } from './platform';
+import { rawRequest, setErrorHeaders } from './platform';
 
 export interface Route {
   readonly options: HandlerOptions;
@@ -35,7 +36,7 @@ async function servePending(exchange: Exchange, route: Route, pending: unknown):
 
 /** What Nest can send itself is left to it, so that existing routes gain no timeout. */
 function serveValue(exchange: Exchange, route: Route, value: unknown): unknown {
-  if (!needsDispatch(value)) return value;
+  if (!needsDispatch(value)) return watched(exchange, value);
   if (!exchange.webRequest.isClosed) return takeOver(exchange, route, () => value);
   discardResult(exchange.webRequest, value);
   throw new ClientDisconnectedError();
@@ -47,10 +48,21 @@ async function takeOver(exchange: Exchange, { options }: Route, invoke: () => un
     await dispatch(request, { options, invoke });
     // Interceptors must not take the lack of a result for one.
     if (request.cancelReason instanceof ClientDisconnectedError) throw request.cancelReason;
-    return request.body;
+    return watched(exchange, request.body);
   } catch (error) {
     throw exceptionOf(exchange, error);
   }
+}
+
+/** Nest drops an Observable whose connection has closed, and sends nothing from which the gate could tell its end. */
+function watched({ leaveGate, request }: Exchange, value: unknown): unknown {
+  if (!leaveGate || !isObservable(value)) return value;
+  const { socket } = rawRequest(request);
+  const leaveIfGone = (): void => {
+    if (socket.destroyed) leaveGate();
+  };
+  leaveIfGone();
+  return value.pipe(finalize(leaveIfGone));
 }
 
 function exceptionOf(exchange: Exchange, thrown: unknown): unknown {

@@ -22,7 +22,8 @@ export interface OverloadProtectionMiddleware extends Middleware {
 export function overloadProtection(options?: OverloadProtectionOptions): OverloadProtectionMiddleware {
   const gate = new OverloadGate(options);
   const middleware = (ctx: Context, next: Next): Promise<void> =>
-    new Promise((resolve, reject) =>
+    new Promise((resolve, reject) => {
+      let hasTimedOut = false;
       gate.pass({
         request: ctx,
         req: ctx.req,
@@ -30,17 +31,23 @@ export function overloadProtection(options?: OverloadProtectionOptions): Overloa
         path: ctx.request.path,
         proceed: () =>
           next().then(resolve, (error) => {
-            // A handler that heeds its signal fails when its client leaves, which is no fault.
             const expected = expectedErrorOf(error);
-            return expected instanceof ClientDisconnectedError ? resolve(answer(ctx, expected)) : reject(error);
+            if (hasTimedOut) {
+              // Nothing upstream waits for the handler any more, and a fault must not be lost.
+              if (!expected && isFault(Object(error))) ctx.onerror(error);
+            } else if (expected instanceof ClientDisconnectedError) {
+              // A handler that heeds its signal fails when its client leaves, which is no fault.
+              resolve(answer(ctx, expected));
+            } else reject(error);
           }),
         refuse: (error) => (isFault(error) ? reject(error) : resolve(refuse(ctx, middleware, error))),
         timedOut: () => {
+          hasTimedOut = true;
           ctx.respond = false;
           resolve();
         },
-      }),
-    );
+      });
+    });
   return Object.assign(middleware, { executor: gate.executor });
 }
 

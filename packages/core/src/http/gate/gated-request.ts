@@ -5,13 +5,15 @@ import type { SubmitOptions, TaskContext, TaskExecutor } from '../../executor/ta
 import type { OwnedTask, TaskOwner } from '../../executor/task-owner';
 import { AsyncRequestTimeoutError, ClientDisconnectedError } from '../../failure/errors';
 import { toError } from '../../failure/to-error';
+import { consoleLogger } from '../../logging/logger';
+import { abandon } from '../../wait/async-values';
 import { watchClose } from '../response/close-watch';
 import type { NodeRequest } from '../response/node-types';
-import { sendProblem } from '../response/send-problem';
+import { answerTimeout } from './answer-timeout';
 import type { Passage } from './passage';
 import type { PollWatch, Watched } from './poll-watch';
 import type { RequestKind } from './request-kinds';
-import { mute, onAnswer, onAnswerToNobody } from './response-hooks';
+import { mute, onAnswer, onAnswerToNobody, onLook } from './response-hooks';
 
 /** A body that has not arrived this long after its handler started is an upload, which goes at its client's pace. */
 const UPLOAD_AFTER = 20;
@@ -19,9 +21,10 @@ const UPLOAD_AFTER = 20;
 const MAX_OVERRUN = 30_000;
 const MAX_HEEDING_OVERRUN = 1000;
 
-const TASK = Symbol('deferral.task');
-type TaskCarrier = { [TASK]?: TaskContext };
-export const taskOn = (req: object): TaskContext | undefined => (req as TaskCarrier)[TASK];
+const ADMITTED = Symbol('deferral.gatedRequest');
+type Carrier = { [ADMITTED]?: GatedRequest };
+/** The request as the last gate that let it in has it. */
+export const admitted = (req: object): GatedRequest | undefined => (req as Carrier)[ADMITTED];
 
 export interface GateTerms {
   readonly priority: number | undefined;
@@ -32,6 +35,9 @@ export interface GateTerms {
   readonly isHurried: boolean;
   /** Holds the request while its handler runs, to ask it `parkIfPolling`. Undefined where no request is a poll. */
   readonly pollWatch: PollWatch | undefined;
+  readonly executor: TaskExecutor;
+  /** The same request at a gate that it has passed before. `timeout` is within what that has left. */
+  readonly outer: GatedRequest | undefined;
 }
 
 /**
@@ -49,6 +55,7 @@ export class GatedRequest implements SubmitOptions, TaskOwner, Watched {
   readonly expiresAt: number;
   readonly isSheddable = true;
   position = -1;
+  context: TaskContext | undefined = undefined;
   private state: State = 'queued';
   private task: OwnedTask | undefined = undefined;
   private cancellation: Cancellation | undefined = undefined;
@@ -93,9 +100,11 @@ export class GatedRequest implements SubmitOptions, TaskOwner, Watched {
     return toDeadline(this.expiresAt);
   }
 
-  submitTo(executor: TaskExecutor): void {
+  submit(): void {
     const { req, res } = this.passage;
-    watchClose(req, res, (wasSent) => (wasSent ? this.onResponse() : this.interrupt(new ClientDisconnectedError())));
+    const { executor, outer } = this.terms;
+    outer?.handOver(executor);
+    watchClose(req, res, (wasSent) => this.onClose(wasSent));
     if (this.state !== 'queued') return;
     if (this.terms.timeout) this.startClock();
     executor.submit((context) => this.run(context), this).then(undefined, (error) => this.interrupt(toError(error)));
@@ -114,6 +123,15 @@ export class GatedRequest implements SubmitOptions, TaskOwner, Watched {
     this.park();
   }
 
+  /** The next gate keeps the deadline. Waiting for a second slot of one executor while holding the first is a deadlock. */
+  private handOver(executor: TaskExecutor): void {
+    clearTimeout(this.deadlineTimer);
+    this.terms.outer?.handOver(executor);
+    if (executor !== this.terms.executor) return;
+    this.task?.disregard();
+    this.end();
+  }
+
   private startClock(): void {
     const onExpiry = (): void => this.interrupt(new AsyncRequestTimeoutError({ retryAfterSeconds: 1 }));
     this.deadlineTimer = setTimeout(onExpiry, this.terms.timeout);
@@ -124,7 +142,8 @@ export class GatedRequest implements SubmitOptions, TaskOwner, Watched {
     const { req, res } = this.passage;
     this.state = 'running';
     this.startedAt = now();
-    (req as TaskCarrier)[TASK] = context;
+    this.context = context;
+    (req as Carrier)[ADMITTED] = this;
     const end = (): void => this.end();
     const result = this.passage.proceed(end);
     if (isThenable(result)) {
@@ -171,27 +190,39 @@ export class GatedRequest implements SubmitOptions, TaskOwner, Watched {
     const { state, passage } = this;
     const isGone = error instanceof ClientDisconnectedError;
     if (state === 'overdue' || (state === 'ended' && !isGone)) return;
+    // Middleware that puts `writeHead` back as it found it hides the beginning of the response.
+    if (state === 'running' && !isGone && passage.res.headersSent) {
+      this.end();
+      return;
+    }
     clearTimeout(this.deadlineTimer);
     this.state = state === 'running' ? 'overdue' : 'ended';
     if (state === 'queued') passage.refuse(error);
     else if (state === 'running') this.overrun(isGone ? undefined : error);
+    this.cancel(error);
+    if (this.state === 'overdue') this.limitOverrun();
+    else if (state === 'queued') this.terms.outer?.end();
+  }
+
+  private cancel(error: Error): void {
     this.task?.cancel(error);
     this.cancellation?.cancel(error);
-    if (this.state === 'overdue') this.limitOverrun();
+    this.terms.outer?.cancel(error);
   }
 
   /** The handler cannot be stopped, so it keeps its slot, and whatever it answers must do no harm. */
   private overrun(answer: Error | undefined): void {
-    const { req, res } = this.passage;
+    const { res } = this.passage;
     const end = this.isEndKnown ? ignore : (): void => this.end();
     if (!answer) {
       onAnswerToNobody(res, end);
       return;
     }
-    this.passage.timedOut?.();
-    // A handler that fails later has its host destroy the connection, which must not be serving another request then.
-    if (req.httpVersionMajor === 1) res.setHeader('Connection', 'close');
-    sendProblem(res, answer);
+    this.passage.timedOut?.((body) => {
+      if (!(body instanceof Error)) abandon(body, answer, consoleLogger);
+      end();
+    });
+    answerTimeout(this.passage, answer);
     mute(res, end);
   }
 
@@ -199,6 +230,14 @@ export class GatedRequest implements SubmitOptions, TaskOwner, Watched {
     const isHeeding = !this.isEndKnown && this.task?.wasCutShort;
     clearTimeout(this.parkTimer);
     this.parkTimer = setTimeout(() => this.end(), isHeeding ? MAX_HEEDING_OVERRUN : MAX_OVERRUN).unref();
+  }
+
+  private onClose(wasSent: boolean): void {
+    const { res } = this.passage;
+    if (this.state === 'overdue' && !this.isEndKnown) onLook(res, ['headersSent', 'writableEnded'], () => this.end());
+    // A handler that has said all has nothing to stop, and a response that was injected never counts as sent.
+    else if (wasSent || (this.state === 'ended' && res.writableEnded)) this.onResponse();
+    else this.interrupt(new ClientDisconnectedError());
   }
 
   /** The response has begun or is over. After a timeout that is the gate's own answer, and says nothing of the handler. */

@@ -38,6 +38,7 @@ describe('a handler that ignores its timeout', () => {
     ['answers', (res) => res.setHeader('a', 'b').writeHead(200).end('late')],
     ['pipes a stream', (res) => Readable.from(['late']).pipe(res)],
     ['looks, and returns', (res) => res.headersSent],
+    ['destroys the response', (res) => res.destroy()],
   ])('keeps its slot until it %s, which does no harm', async (_, finish) => {
     const { held, handler } = holding();
     const { request, stats } = await serveProtected({ timeout: 100, executor: oneSlot() }, handler);
@@ -69,6 +70,70 @@ describe('a handler that ignores its timeout', () => {
     expect(stats().activeCount).toBe(1);
     held[0].end('late');
     await eventually(() => expect(stats().activeCount).toBe(0));
+  });
+});
+
+describe('the timeout copes with middleware that', () => {
+  test('puts off the end of the response', async () => {
+    const { request } = await serveProtected({ timeout: 50 }, (_, res) => {
+      const { end } = res;
+      res.end = (body) => setTimeout(() => end.call(res, body), 10);
+    });
+    expect(await request('/')).toMatchObject({ status: 503, body: { code: 'ASYNC_REQUEST_TIMEOUT' } });
+  });
+
+  test('has put writeHead back, and begun to answer', async () => {
+    const { request } = await serveProtected({ timeout: 100 }, async (_, res) => {
+      const { writeHead } = res;
+      await null;
+      Object.assign(res, { writeHead }).write('first ');
+      await sleep(200);
+      res.end('last');
+    });
+    expect(await request('/')).toMatchObject({ status: 200, body: 'first last' });
+  });
+
+  test('throws when the head is written', async () => {
+    const { request } = await serveProtected({ timeout: 50 }, (_, res) => {
+      res.writeHead = () => JSON.parse('no session');
+    });
+    await expect(request('/')).rejects.toThrow('fetch failed');
+  });
+});
+
+describe('a request that passes two gates', () => {
+  test('needs only one slot of an executor that they share', async () => {
+    const executor = oneSlot();
+    const inner = protect({ executor }, (_, res) => res.end('served'));
+    const { request, stats } = await serveProtected({ executor, timeout: 3000 }, inner.listener);
+    expect([(await request('/')).body, stats().activeCount]).toEqual(['served', 0]);
+  });
+
+  test.each([
+    [200, undefined],
+    [200, 60_000],
+    [60_000, 200],
+  ])('with timeouts of %p and %p has the shorter, and both its signals abort', async (first, second) => {
+    const tasks = [];
+    const inner = protect({ timeout: second }, (req) => tasks.push(taskOf(req)));
+    const outer = (req, res) => tasks.push(taskOf(req)) && inner.listener(req, res);
+    const { request } = await serveProtected({ timeout: first }, outer);
+    expect((await request('/')).status).toBe(503);
+    expect(tasks.map(({ signal }) => signal.reason.code)).toEqual(Array(2).fill('ASYNC_REQUEST_TIMEOUT'));
+    expect(tasks[1].deadline).toBeLessThan(Date.now() + 50);
+  });
+
+  test("holds the first's slot while it waits at the second, and frees it when its client leaves", async () => {
+    const executor = oneSlot();
+    const { held, handler } = holding();
+    const inner = protect({ executor, timeout: 60_000 }, handler);
+    const { open, stats } = await serveProtected({ timeout: 60_000 }, inner.listener);
+    open('/');
+    await eventually(() => expect(held).toHaveLength(1));
+    const socket = open('/');
+    await eventually(() => expect([stats().activeCount, inner.stats().queueSize]).toEqual([2, 1]));
+    socket.destroy();
+    await eventually(() => expect(stats().activeCount).toBe(1), 4000);
   });
 });
 

@@ -10,7 +10,7 @@ import { timeArrivals } from '../../request/arrival';
 import { callerExpiry } from '../deadline/caller-budget';
 import type { NodeRequest } from '../response/node-types';
 import { GATE_RULES, type OverloadProtectionOptions, pathMatcher } from './gate-options';
-import { GatedRequest, type GateTerms, taskOn } from './gated-request';
+import { admitted, GatedRequest, type GateTerms } from './gated-request';
 import type { Passage } from './passage';
 import { PollWatch } from './poll-watch';
 import { RequestKinds } from './request-kinds';
@@ -54,22 +54,27 @@ export class OverloadGate<Request> {
     const { req, route } = passage;
     const method = req.method ?? 'GET';
     const kind = route === undefined ? this.#kinds.ofPath(method, passage.path) : this.#kinds.ofRoute(method, route);
-    new GatedRequest(passage, kind, terms).submitTo(this.executor);
+    new GatedRequest(passage, kind, terms).submit();
   }
 
   #termsOf({ request, req }: Passage<Request>): GateTerms {
-    const { timeout = 0, acceptCallerDeadlines } = this.#options;
+    const { acceptCallerDeadlines } = this.#options;
+    const outer = admitted(req);
+    const ownLimit = this.#options.timeout || Infinity;
+    const inherited = outer ? Math.max(Math.ceil(outer.expiresAt - now()), 1) : Infinity;
     const budget = acceptCallerDeadlines ? Math.floor(callerExpiry(req) - now()) : Infinity;
-    const isHurried = budget < (timeout || Infinity);
+    const limit = Math.min(ownLimit, inherited, budget);
     if (budget <= 0) throw new AsyncRequestTimeoutError({ retryAfterSeconds: 1 });
     const priority = this.#options.priority?.(request);
     if (priority !== undefined) checkValue('overloadProtection', 'the result of priority', priority, rules.number);
     return {
       priority,
       tenant: tenantName(this.#options.tenant?.(request)),
-      timeout: isHurried ? budget : timeout,
-      isHurried,
+      timeout: limit === Infinity ? 0 : limit,
+      isHurried: limit < ownLimit && (limit === budget || outer?.isHurried === true),
       pollWatch: this.#pollWatch,
+      executor: this.executor,
+      outer,
     };
   }
 }
@@ -95,5 +100,6 @@ function tenantName(tenant: unknown): string | undefined {
  */
 export function taskOf(request: NodeRequest | { req: NodeRequest } | { raw: NodeRequest }): TaskContext | undefined {
   const { raw, req } = request as { raw?: NodeRequest; req?: NodeRequest };
-  return taskOn(raw ?? req ?? request);
+  // An Express app may keep things of its own under those names.
+  return (admitted(request) ?? admitted(raw ?? req ?? request))?.context;
 }

@@ -20,6 +20,11 @@ export interface Passage<Request = unknown> {
    * with nobody to answer; or what one of the user's options threw. `isFault` is true for the last.
    */
   refuse(error: Error): void;
-  /** Time ran out after `proceed`. The gate is about to answer on `res` itself, and the host must write no more. */
-  timedOut?(): void;
+  /** Headers that the host has not put on `res` yet. The answer to a timeout keeps them. */
+  heldHeaders?(): object;
+  /**
+   * Time ran out after `proceed`. The gate is about to answer on `res` itself, and the host must write no more. It
+   * gives the handler's late answer to `drop`, which releases a stream and takes the handler as ended.
+   */
+  timedOut?(drop: (body?: unknown) => void): void;
 }

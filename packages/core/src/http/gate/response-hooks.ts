@@ -8,8 +8,7 @@ type Method = (...args: unknown[]) => unknown;
 type Methods = Record<string, Method>;
 
 const HEADER_METHODS = ['setHeader', 'setHeaders', 'appendHeader', 'removeHeader', 'addTrailers', 'writeEarlyHints'];
-const ANSWER_METHODS = ['writeHead', 'flushHeaders', 'write', 'end'];
-const STATE_GETTERS = ['headersSent', 'writableEnded'];
+const ANSWER_METHODS = ['writeHead', 'flushHeaders', 'write', 'end', 'destroy'];
 
 /** Every way of answering goes through `writeHead`. */
 export function onAnswer(res: NodeResponse, listener: () => void): void {
@@ -24,45 +23,59 @@ export function onAnswer(res: NodeResponse, listener: () => void): void {
   (res as unknown as Methods).writeHead = writeHeadAndTell;
 }
 
-/** For a response whose client has gone, where Node writes no head. Middleware that wraps these methods still runs. */
+/**
+ * For a response whose client has gone, where Node writes no head. Middleware that wraps these methods still runs.
+ * `listener` is also called at a look at `headersSent`, which is all that some hosts do for a handler with no result.
+ */
 export function onAnswerToNobody(res: NodeResponse, listener: () => void): void {
   const methods = res as unknown as Methods;
   res.once('pipe', listener);
-  for (const name of ['write', 'end']) {
+  for (const name of ['write', 'end', 'destroy']) {
     const method = methods[name] as Method;
-    methods[name] = function (this: unknown, ...args: unknown[]): unknown {
+    function tellAndCall(this: unknown, ...args: unknown[]): unknown {
       listener();
       return method.apply(this, args);
-    };
+    }
+    methods[name] = tellAndCall;
   }
+  onLook(res, ['headersSent'], listener);
 }
 
 /**
  * Lets a handler answer a response that has been answered already, to no effect and with no error. `listener` is
- * called when it does, or when it looks whether it still may, since a handler that finds it may not then returns.
+ * called when it does. Nor can the handler cut the first answer short, which middleware may still be sending.
  */
 export function mute(res: NodeResponse, listener: () => void): void {
   const methods = res as unknown as Methods;
-  for (const name of HEADER_METHODS) methods[name] = () => res;
+  const skip = (): NodeResponse => res;
+  for (const name of HEADER_METHODS) methods[name] = skip;
   for (const name of ANSWER_METHODS) {
-    methods[name] = (...args) => {
+    const drop: Method = (...args) => {
       listener();
       const callback = args.at(-1);
       if (typeof callback === 'function') process.nextTick(callback);
       return name === 'write' ? true : res;
     };
+    methods[name] = drop;
   }
   res.on('pipe', (source: Readable) => {
     listener();
     source.destroy();
   });
-  const look = (): true => {
-    listener();
-    return true;
-  };
-  const watchLooks = (): void => {
-    for (const name of STATE_GETTERS) Object.defineProperty(res, name, { get: look, configurable: true });
-  };
-  // Access logs look as well, when the response closes.
-  res.once('close', () => setImmediate(watchLooks));
+}
+
+/**
+ * Tells when a handler looks whether it still may answer, since one that finds it may not then returns. This is for a
+ * response that is closing. Access logs look at it just then, so the watch begins a turn later.
+ */
+export function onLook(res: NodeResponse, getters: readonly string[], listener: () => void): void {
+  setImmediate(() => {
+    for (const name of getters) {
+      const get = (): unknown => {
+        listener();
+        return Reflect.get(Object.getPrototypeOf(res), name, res);
+      };
+      Object.defineProperty(res, name, { get, configurable: true });
+    }
+  });
 }

@@ -1,0 +1,32 @@
+import type { Response } from 'express';
+
+/** The responses that `overloadProtection` has answered at their timeout, each with the way to say that its handler is over. */
+const timedOut = new WeakMap<Response, () => void>();
+
+/** The gate mutes Node's own methods. Express's way to send a file would still find the headers sent, and fail. */
+export function dropLateAnswers(res: Response, drop: () => void): void {
+  timedOut.set(res, drop);
+  const dropFile = (...args: unknown[]): void => {
+    drop();
+    const callback = args.at(-1);
+    if (typeof callback === 'function') process.nextTick(callback);
+  };
+  res.sendFile = dropFile;
+}
+
+/** Takes the failure of a handler as its end, if its request has timed out, and tells whether it has. */
+export function endIfTimedOut(res: Response): boolean {
+  const drop = timedOut.get(res);
+  drop?.();
+  return drop !== undefined;
+}
+
+/** Whether the error says only that the response was over. `express.static` gives its own no code. */
+export function isTooLate(error: unknown): boolean {
+  const { code, message } = Object(error) as { code?: unknown; message?: unknown };
+  return (
+    code === 'ERR_STREAM_PREMATURE_CLOSE' ||
+    code === 'ERR_STREAM_UNABLE_TO_PIPE' ||
+    message === "Can't set headers after they are sent."
+  );
+}

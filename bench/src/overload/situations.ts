@@ -39,7 +39,7 @@ const waiting = (patience: number | undefined, arrivals: Arrival[]): Arrival[] =
   arrivals.map((each) => ({ ...each, patience }));
 
 function busyLoop(io: number, load: number): Situation {
-  const window: Window = [3000, 7000];
+  const window: Window = [4000, 8000];
   const health = Array.from({ length: window[1] / 40 }, (_, index) => ({
     at: 40 * index,
     target: '/health',

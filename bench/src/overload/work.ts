@@ -11,9 +11,13 @@ export interface Backend {
 /** A request's query says how long its call to the backend takes, and for how long it then computes. */
 export type Work = (query: { io?: unknown; cpu?: unknown }) => string | Promise<string>;
 
+/** Arithmetic, with a look at the clock now and then. A loop that only read the clock would mostly make garbage. */
 function compute(milliseconds: number): string {
-  for (const end = performance.now() + milliseconds; performance.now() < end; );
-  return 'done';
+  let state = 1;
+  for (const end = performance.now() + milliseconds; performance.now() < end; ) {
+    for (let step = 0; step < 2000; step++) state = Math.imul(state, 48_271) ^ step;
+  }
+  return `done ${state & 1}`;
 }
 
 /** Like a database driver's pool: an endless queue, and no cancellation. */

@@ -10,6 +10,8 @@ const MAX_RISE = 10;
 /** This much work may be started at once: in tasks, or in milliseconds if that is more. */
 const BURST_TASKS = 2;
 const BURST_TIME = 10;
+/** A turn is long when its tasks have taken this many bursts' time. */
+const LONG_TURN = 2;
 
 /**
  * Paces tasks that compute after their I/O. That happens outside their start, and a hundred of them in flight make
@@ -24,6 +26,8 @@ export class LoopCredit {
   /** When the last task ended, by the executor's clock and by the real one. Unset once the loop has turned. */
   private endedAt: number | undefined = undefined;
   private reallyEndedAt = 0;
+  /** What the ends of this turn have cost, the first left out. */
+  private turnCost = 0;
 
   /** Milliseconds for which a task holds the loop as it ends; 0 if that is too little to matter. */
   get cost(): number {
@@ -39,19 +43,20 @@ export class LoopCredit {
       const sample = Math.min(gap, realTime - this.reallyEndedAt, this.meanCost + MAX_RISE);
       this.meanCost += (sample - this.meanCost) / SAMPLES;
       this.sampledAt = time;
+      this.turnCost += sample;
     }
     this.endedAt = time;
     this.reallyEndedAt = realTime;
-    this.credit += this.cost;
+    // The ends of a long turn earn nothing. Fewer tasks are then in flight, and the next turn is shorter.
+    if (this.turnCost <= this.burst * LONG_TURN) this.credit += this.cost;
   }
 
   /** Whether the loop can take another task. */
   allowsStart(time: number): boolean {
     if (time - this.sampledAt > FORGET_AFTER) this.meanCost = 0;
-    const { cost } = this;
-    if (cost === 0) return true;
+    if (this.cost === 0) return true;
     const { idleTime } = performance.nodeTiming;
-    this.credit = Math.min(this.credit + idleTime - this.idleTime, Math.max(BURST_TASKS * cost, BURST_TIME));
+    this.credit = Math.min(this.credit + idleTime - this.idleTime, this.burst);
     this.idleTime = idleTime;
     return this.credit > 0;
   }
@@ -62,5 +67,10 @@ export class LoopCredit {
 
   turned(): void {
     this.endedAt = undefined;
+    this.turnCost = 0;
+  }
+
+  private get burst(): number {
+    return Math.max(BURST_TASKS * this.cost, BURST_TIME);
   }
 }

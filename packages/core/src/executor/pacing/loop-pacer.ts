@@ -148,8 +148,13 @@ export class LoopPacer<T> {
   private resume(time: number): void {
     this.idleTimer = undefined;
     this.lookedAt = time;
-    const [first, ...rest] = this.held.splice(0);
-    RESOLVED.then(() => this.begin(first as T, now()));
-    for (const task of rest) RESOLVED.then(() => this.attempt(task, now()));
+    RESOLVED.then(this.release);
   }
+
+  /** The first has earned its start. Each of the others must ask again, after the promise jobs of the one before. */
+  private readonly release = (): void => {
+    const [first, ...rest] = this.held.splice(0);
+    this.begin(first as T, now());
+    for (const task of rest) RESOLVED.then(() => this.attempt(task, now()));
+  };
 }

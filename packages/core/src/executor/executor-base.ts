@@ -61,10 +61,10 @@ export abstract class ExecutorBase implements TaskExecutor {
   }
 
   submit<T>(callable: Callable<T>, given: SubmitOptions = NO_OPTIONS): Promise<T> {
-    return new Promise((resolve) => {
+    return new Promise((resolve, reject) => {
       checkValue('submit', 'the callable', callable, rules.function);
       const options = readSubmitOptions(given);
-      const task = this.#createTask(callable, options, options.owner, resolve);
+      const task = this.#createTask(callable, options, options.owner, resolve, reject);
       this.#accept(task, options);
       // A task that hands on its own signal is waiting for the child, and must not deadlock with it.
       const parent = options.owner ? undefined : Task.withSignal(options.signal);
@@ -76,7 +76,6 @@ export abstract class ExecutorBase implements TaskExecutor {
     checkValue('execute', 'the runnable', runnable, RUNNABLE);
     const options = readSubmitOptions(given);
     const owner = ownerOf(runnable) ?? options.owner;
-    const task = this.#createTask(runnable, options, owner, ignore);
     let returned = false;
     let early: { error: unknown } | undefined;
     const onFailure = (error: unknown): void => {
@@ -84,8 +83,7 @@ export abstract class ExecutorBase implements TaskExecutor {
       if (returned || isDiscarded(error)) this.#report(error);
       else early = { error };
     };
-    task.onFailure = onFailure;
-    this.#accept(task, options);
+    this.#accept(this.#createTask(runnable, options, owner, ignore, onFailure), options);
     returned = true;
     // The task failed before this call returned, so its submitter can still be told.
     if (early) throw early.error;
@@ -162,12 +160,13 @@ export abstract class ExecutorBase implements TaskExecutor {
     options: SubmitOptions,
     owner: TaskOwner | undefined,
     resolve: (value: never) => void,
+    reject: (reason: unknown) => void,
   ): Task {
     const { taskDecorator, maxQueueWait = 0, maxRunTime = 0 } = this.#options;
     let callable = toCallable(runnable);
     if (options.taskDecorator) callable = options.taskDecorator(callable);
     if (taskDecorator) callable = taskDecorator(callable);
-    const task = new Task(this.host, runnable, callable, resolve);
+    const task = new Task(this.host, runnable, callable, resolve, reject);
     task.owner = owner;
     task.priority = options.priority ?? 0;
     task.kind = options.kind;

@@ -44,8 +44,6 @@ export class Task extends AsyncResource implements QueuedTask, OwnedTask, Queued
   maxQueueWait = 0;
   maxRunTime = 0;
   owner: TaskOwner | undefined = undefined;
-  /** Takes a failure in place of the caller's promise. */
-  onFailure: ((reason: unknown) => void) | undefined = undefined;
   /** Tells of a cancellation without the cost of a signal. */
   onCancel: ((reason: unknown) => void) | undefined = undefined;
 
@@ -68,8 +66,8 @@ export class Task extends AsyncResource implements QueuedTask, OwnedTask, Queued
     readonly runnable: Runnable,
     /** The runnable inside its decorators. */
     private readonly callable: Callable,
-    /** Rejecting through it as well saves each queued task a closure. */
     private readonly resolve: (value: never) => void,
+    private readonly reject: (reason: unknown) => void,
   ) {
     super('DeferralTask');
   }
@@ -242,11 +240,6 @@ export class Task extends AsyncResource implements QueuedTask, OwnedTask, Queued
     this.state = 'ended';
     if (!this.cancelled) this.reject(error);
     this.end(true);
-  }
-
-  private reject(reason: unknown): void {
-    if (this.onFailure) this.onFailure(reason);
-    else this.resolve(Promise.reject(reason) as never);
   }
 
   private end(failed: boolean): void {

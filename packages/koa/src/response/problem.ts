@@ -9,18 +9,17 @@ export interface Recovery {
 }
 
 const RECOVERY = Symbol('deferral.recovery');
-type Carrier = { [RECOVERY]?: Recovery };
-
 /** A stream's failure can arrive both from the stream and from Koa. */
-const lastErrors = new WeakMap<Context, Error>();
+const LAST_ERROR = Symbol('deferral.lastError');
+type Carrier = { [RECOVERY]?: Recovery; [LAST_ERROR]?: Error };
 
 /** Stands in for Koa's `ctx.onerror`, so it sees only the errors that no middleware has caught. */
 export function answerWithProblem(this: Context, thrown: unknown): void {
   if (thrown === null || thrown === undefined) return;
   const error = toError(thrown);
-  if (isDisconnect(this.req, this.res, error) || lastErrors.get(this) === error) return;
+  if (isDisconnect(this.req, this.res, error) || (this as Carrier)[LAST_ERROR] === error) return;
   if ((this as Carrier)[RECOVERY]?.recover(error)) return;
-  lastErrors.set(this, error);
+  (this as Carrier)[LAST_ERROR] = error;
   const report = (failure: Error): unknown => this.app.emit('error', failure, this);
   report(error);
   sendProblem(this.res, error, report);

@@ -22,6 +22,8 @@ const OVERLOAD_MARGIN = 1.5;
 const SPARE_TASKS = 2;
 /** Requests come in batches, a turn of the event loop at a time. No queue shorter than this could hold one. */
 const MIN_SHORT_WAIT = 20;
+/** The same where the loop itself is what tasks wait for, and its turns are long. */
+const MIN_SHORT_WAIT_FOR_LOOP = 50;
 /** A kind that has had less than its share may wait up to this many short waits longer. */
 const MAX_LAG = 4;
 
@@ -114,7 +116,8 @@ export class Admission {
   }
 
   private get shortWait(): number {
-    return Math.max(this.runTimes.overall.mean + SPARE_TASKS * this.forecast.interval, MIN_SHORT_WAIT);
+    const least = this.load.heldCount > 0 ? MIN_SHORT_WAIT_FOR_LOOP : MIN_SHORT_WAIT;
+    return Math.max(this.runTimes.overall.mean + SPARE_TASKS * this.forecast.interval, least);
   }
 
   private fitsDeadline({ kind, expiresAt }: Applicant, wait: number, now: number): boolean {

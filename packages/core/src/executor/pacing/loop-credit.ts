@@ -9,9 +9,9 @@ const FORGET_AFTER = 2000;
 const MAX_RISE = 10;
 /** This much work may be started at once: in tasks, or in milliseconds if that is more. */
 const BURST_TASKS = 2;
-const BURST_TIME = 10;
+const BURST_TIME = 20;
 /** A turn is long when its tasks have taken this many bursts' time. */
-const LONG_TURN = 2;
+const LONG_TURN = 1.5;
 
 /**
  * Paces tasks that compute after their I/O. That happens outside their start, and a hundred of them in flight make

@@ -6,6 +6,7 @@ import { DecodedCopies } from '../cache/decoded-copies';
 import { DerivedFiles } from '../cache/derived-files';
 import { VariantCache } from '../cache/variant-cache';
 import { Decoder } from '../picture/decoder';
+import { REVISIONS } from '../picture/picture';
 import type { Reduction } from '../picture/reduction';
 import { Priority } from '../runtime/executors';
 import { type Job, Workshop } from '../runtime/workshop';
@@ -103,18 +104,14 @@ export class Library {
     const held = this.memoryToHold(upload.bytes.length);
     const check = async (job: Job): Promise<{ storing: Promise<Stored> }> => {
       const bytes = Buffer.isBuffer(upload.bytes) ? upload.bytes : await upload.bytes.read();
-      const header = await this.decoder.examine(bytes);
+      const header = await this.decoder.examine(bytes, job);
       job.need({ memory: held + header.memory, time: timeToDecode(header.picture) });
-      const { picture, reduction } = await this.decoder.inspect(bytes, job.task);
+      const { picture, reduction } = await this.decoder.inspect(bytes, header.picture, job);
       const digest = await digestOf(bytes);
       job.task.signal.throwIfAborted();
+      const file = { name: cleanName(upload.name), size: bytes.length, digest, revision: REVISIONS[picture.type] };
       // The slot goes back at once, so that a slow store holds up no resize.
-      const storing = this.#commit(
-        { ...picture, id, name: cleanName(upload.name), size: bytes.length, digest },
-        bytes,
-        reduction,
-        signal,
-      );
+      const storing = this.#commit({ ...picture, id, ...file }, bytes, reduction, signal);
       job.keepMemoryFor(storing);
       return { storing };
     };

@@ -1,5 +1,7 @@
 // Estimates of peak resident memory, in bytes. They err on the high side. docs/image-operations.md has the method.
 import type { Picture, PictureType, Size } from './picture';
+import type { Outline } from './svg/outline';
+import type { Surfaces } from './svg/surfaces';
 
 const MB = 2 ** 20;
 /** The most rows that libvips keeps while it streams a picture through a resize. */
@@ -54,27 +56,24 @@ function heldByCodec({ type, width, height, frames, pixelSize, block, heldSample
   }
 }
 
-export interface Drawing {
-  readonly fileSize: number;
-  /** The characters that remain once the embedded files are taken out. */
-  readonly markup: number;
-  readonly elements: number;
-  /** The pixels of the JPEGs in it, and of the other pictures, which reach librsvg as PNGs in base64. */
-  readonly jpegPixels: number;
-  readonly otherPixels: number;
-}
+/** What looking through a drawing takes, before anything is known of it. */
+export const memoryToScan = (fileSize: number): number => THREAD + 16 * MB + fileSize * 6;
 
-/** What a drawing takes at any size. */
-export function memoryToDraw({ fileSize, markup, elements, jpegPixels, otherPixels }: Drawing): number {
-  return THREAD + 16 * MB + fileSize * 6 + markup * 10 + elements * 6000 + jpegPixels * 20 + otherPixels * 56;
-}
+/** What parsing it takes besides, here and in librsvg. */
+export const memoryToParse = ({ markup, elements }: Outline): number => markup * 10 + elements * 6000;
 
-/** What a drawing takes besides, when it is drawn at this size. */
-export const memoryOfCanvas = ({ width, height }: Size, layers: number): number => width * height * 4 * layers;
+/** For each pixel of a picture in a drawing. All but JPEGs reach librsvg as PNGs in base64. */
+export const memoryToEmbed = (type: PictureType): number => (type === 'jpeg' ? 20 : 56);
+
+/** What librsvg paints on, when a drawing of its `own` size is `drawn` at another. */
+export function memoryToPaint({ canvases, tilePixels }: Surfaces, own: Size, drawn: Size): number {
+  const scale = Math.max(drawn.width / own.width, drawn.height / own.height);
+  return Math.ceil(4 * (drawn.width * drawn.height * canvases + tilePixels * scale ** 2));
+}
 
 /** For when only the record is at hand: an ordinary file of the type, in the layout that takes most. */
 export function memoryToDecode({ type, width, height, frames, hasAlpha }: Picture): number {
-  if (type === 'svg') return memoryToDraw({ fileSize: MB, markup: MB, elements: 1000, jpegPixels: 0, otherPixels: 0 });
+  if (type === 'svg') return memoryToScan(MB);
   const pixelSize = hasAlpha ? 4 : 3;
   const isTranscoded = type === 'heic' || type === 'bmp';
   return memoryToRead({ type, width, height, frames, pixelSize, isTranscoded, fileSize: 0, block: 0, heldSamples: 3 });

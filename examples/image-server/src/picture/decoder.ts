@@ -1,8 +1,9 @@
-import type { TaskContext } from '@deferral/core';
 import { HttpError } from '@deferral/koa';
 import { inject, injectable } from 'tsyringe';
+import { MemoryBudget } from '../runtime/memory-budget';
+import type { Job } from '../runtime/workshop';
 import { SETTINGS, type Settings } from '../settings/settings';
-import { memoryOfCanvas, memoryToDecode } from './decode-memory';
+import { memoryToDecode, memoryToScan } from './decode-memory';
 import { detectType, SUPPORTED_TYPES } from './detect-type';
 import { DrawingReader } from './drawing-reader';
 import type { Picture, PictureType, Size } from './picture';
@@ -19,9 +20,6 @@ export type { Source } from './reduction';
 const undecodable = (error: unknown, type: PictureType): unknown =>
   explainFailure(error, `The ${type.toUpperCase()} file cannot be decoded`);
 
-const memoryAt = (drawn: Size, { picture, memory, layers }: Header): number =>
-  Math.ceil(memory + (picture.type === 'svg' ? memoryOfCanvas(drawn, layers) : 0));
-
 /** Turns the bytes of any supported type into a sharp pipeline. */
 @injectable()
 export class Decoder {
@@ -31,13 +29,14 @@ export class Decoder {
   constructor(
     @inject(SETTINGS) private readonly settings: Settings,
     @inject(Transcoder) transcoder: Transcoder,
+    @inject(MemoryBudget) memory: MemoryBudget,
   ) {
     this.#rasters = new RasterReader(transcoder);
-    this.#drawings = new DrawingReader(transcoder, this.#rasters);
+    this.#drawings = new DrawingReader(transcoder, this.#rasters, memory.largeLimit);
   }
 
-  /** What the header says, and the bytes of memory that `inspect` takes. Rejects with 415 or 422, naming the cause. */
-  async examine(bytes: Buffer): Promise<{ picture: Picture; memory: number }> {
+  /** What the header says, and the bytes of memory that `inspect` starts with. Rejects with 415 or 422, naming the cause. */
+  async examine(bytes: Buffer, job: Job): Promise<{ picture: Picture; memory: number }> {
     const type = detectType(bytes);
     if (!type) {
       const message = bytes.length === 0 ? 'The file is empty' : `The file is not a ${SUPPORTED_TYPES} image`;
@@ -45,43 +44,44 @@ export class Decoder {
     }
     try {
       UPLOAD_CHECKS[type]?.refuse?.(bytes);
-      const header = await readHeader(bytes, type);
+      const header = await (type === 'svg' ? this.#drawings.header(bytes, job) : readHeader(bytes, type));
       this.#checkSize(header);
       const { picture } = header;
       const reduced = halved(picture, usualHalvings(picture));
       // The reduction is held twice while it is turned, and the pieces that the upload came in are not yet collected.
       const besides = reduced.width * reduced.height * picture.frames * 8 + bytes.length;
-      return { picture, memory: memoryAt(reduced, header) + besides };
+      return { picture, memory: header.memory + besides };
     } catch (error) {
       throw undecodable(error, type);
     }
   }
 
-  /** The bytes of memory that `open` takes for a stored original. A drawing takes more the larger it is `drawn`. */
-  memoryFor(bytes: Buffer, picture: Picture, drawn: Size = halved(picture, usualHalvings(picture))): Promise<number> {
+  /** The bytes of memory that `open` starts with. A drawing asks its job for more as it is read. */
+  async memoryFor(bytes: Buffer, picture: Picture): Promise<number> {
+    if (picture.type === 'svg') return memoryToScan(bytes.length);
     return readHeader(bytes, picture.type).then(
-      (header) => memoryAt(drawn, header),
+      (header) => header.memory,
       () => memoryToDecode(picture),
     );
   }
 
-  /** Decodes every pixel. Rejects with 415 or 422, naming the cause, unless the bytes are a whole picture. */
-  async inspect(bytes: Buffer, task: TaskContext): Promise<{ picture: Picture; reduction: Reduction }> {
-    const { picture } = await this.examine(bytes);
+  /** Decodes every pixel of what `examine` found. Rejects with 422, naming the cause, unless it is whole. */
+  async inspect(bytes: Buffer, picture: Picture, job: Job): Promise<{ picture: Picture; reduction: Reduction }> {
     try {
       const { size, reduction } =
         picture.type === 'svg'
-          ? await this.#drawings.inspect(bytes, picture, task)
-          : { size: picture, reduction: await this.#rasters.inspect(bytes, picture, task) };
+          ? await this.#drawings.inspect(bytes, picture, job)
+          : { size: picture, reduction: await this.#rasters.inspect(bytes, picture, job.task) };
       return { picture: { ...picture, ...size, hasAlpha: reduction.raw.channels === 4 }, reduction };
     } catch (error) {
       throw undecodable(error, picture.type);
     }
   }
 
-  /** Opens a stored original, even one that would now be refused. `frames` is how many frames of it to read. */
-  open(bytes: Buffer, picture: Picture, frames: number, task: TaskContext): Promise<Source> {
-    return picture.type === 'svg' ? this.#drawings.open(bytes, task) : this.#rasters.open(bytes, picture, frames, task);
+  /** Opens a stored original, even one that would now be refused, for a resize to this size and so many frames. */
+  open(bytes: Buffer, picture: Picture, target: Size & { frames: number }, job: Job): Promise<Source> {
+    if (picture.type === 'svg') return this.#drawings.open(bytes, picture, target, job);
+    return this.#rasters.open(bytes, picture, target.frames, job.task);
   }
 
   #checkSize({ picture: { type, width, height, frames }, pixels }: Header): void {

@@ -41,6 +41,14 @@ const NOW_REFUSED = {
   'cut-bmp': () => bmp(8, { 30: 1, 46: 2 }, Buffer.from([4, 1, 0, 0])),
   'text-on-a-path': () => svg(`${RED_SQUARE}<text><textPath href="#none">Hello</textPath></text>`),
   'embedded-junk': () => svg(RED_SQUARE + embedded('hello')),
+  // Its picture can never fit into WORK_MEMORY, and takes its place from its own size.
+  'embedded-poster': async () => {
+    const poster = (await quadrants().resize(3000, 2000, { kernel: 'nearest' }).png().toBuffer()).toString('base64');
+    return svg(
+      `<image x="-900" xlink:href="data:image/png;base64,${poster}"/>`,
+      'width="80" height="60" viewBox="0 0 2000 1500"',
+    );
+  },
 };
 
 describeWithFirstRelease('a library that the first release filled and cached', () => {
@@ -59,13 +67,17 @@ describeWithFirstRelease('a library that the first release filled and cached', (
           201,
         ]);
         const response = await fetch(`${origin}/image/40/30/${id}?format=png`);
-        earlier[id] = { eTag: response.headers.get('etag'), body: Buffer.from(await response.arrayBuffer()) };
+        earlier[id] = {
+          eTag: response.headers.get('etag'),
+          date: response.headers.get('last-modified'),
+          body: Buffer.from(await response.arrayBuffer()),
+        };
       }
     } finally {
       child.kill();
       await once(child, 'close');
     }
-    server = await startServer(env);
+    server = await startServer({ ...env, WORK_MEMORY: '300MB' });
   }, BUILD_TIMEOUT);
 
   const revalidate = (id) => server.get(`/image/40/30/${id}?format=png`, { 'If-None-Match': earlier[id].eTag });
@@ -79,6 +91,21 @@ describeWithFirstRelease('a library that the first release filled and cached', (
     const { status, headers, body } = await revalidate(id);
     expect([status, headers['x-cache'], await colourAt(body)]).toEqual([200, 'miss', near([188, 188, 188], 2)]);
     expect(await difference(body, earlier[id].body)).toBeGreaterThan(5);
+  });
+
+  test('a date alone gets 304 only where the pixels cannot have changed since', async () => {
+    const since = (id, date) => server.get(`/image/40/30/${id}?format=png`, { 'If-Modified-Since': date });
+    expect((await since('jpeg', earlier.jpeg.date)).status).toBe(304);
+    const { status, headers, body } = await since('gamma', earlier.gamma.date);
+    expect([status, headers['last-modified'], await colourAt(body)]).toEqual([
+      200,
+      earlier.gamma.date,
+      near([188, 188, 188], 2),
+    ]);
+
+    await server.put('fresh', await MENDED.gamma());
+    const fresh = await server.get('/image/40/30/fresh?format=png');
+    expect((await since('fresh', fresh.headers['last-modified'])).status).toBe(304);
   });
 
   test.each(Object.keys(NOW_REFUSED))('still serves %s, which would now be refused', async (id) => {

@@ -8,6 +8,7 @@ import { withClearCanvas } from './format/gif';
 import { asStillAvif, heifFacts } from './format/heif';
 import { withPngProfile } from './format/png';
 import type { PictureType } from './picture';
+import type { Outline } from './svg/outline';
 import type { Rewritten } from './svg/rewrite';
 
 const worker = portable<typeof import('./transcode/worker')>(require.resolve('./transcode/worker'));
@@ -35,8 +36,12 @@ export class Transcoder {
     }
   }
 
-  rewriteSvg(text: string, task: TaskContext): Promise<Rewritten> {
-    return this.threads.submit(worker.rewriteSvg(text), task);
+  outlineSvg(bytes: Buffer, task: TaskContext): Promise<Outline> {
+    return this.threads.submit(worker.outlineSvg(bytes), task);
+  }
+
+  rewriteSvg(bytes: Buffer, task: TaskContext): Promise<Rewritten> {
+    return this.threads.submit(worker.rewriteSvg(bytes), task);
   }
 
   async #readableAvif(bytes: Buffer, task: TaskContext): Promise<Buffer> {

@@ -7,11 +7,8 @@ import { Decoder } from '../picture/decoder';
 import { MemoryBudget } from '../runtime/memory-budget';
 import type { Cost } from '../runtime/workshop';
 import { timeToDecode, timeToRender } from '../variant/effort';
-import { memoryToRender, scaledSize } from '../variant/render-memory';
+import { memoryToRender } from '../variant/render-memory';
 import type { Variant } from '../variant/variant';
-
-/** A drawing takes more the larger it is drawn. */
-const keyOf = ({ original, tag }: Variant): string => (original.type === 'svg' ? tag : original.digest);
 
 /** Says what making a variant takes: first from the record, and then from the original's bytes. */
 @injectable()
@@ -29,7 +26,7 @@ export class ResizeCosts {
   expected(variant: Variant): Cost {
     const copy = this.copies.sizeOfCopy(variant);
     if (copy !== undefined) return { memory: this.#leastMemory(variant) + copy, time: timeToRender(variant) };
-    const known = this.#decoding.get(keyOf(variant));
+    const known = this.#decoding.get(variant.original.digest);
     if (known !== undefined) return this.#withDecoding(variant, known);
     // A guess is no ground for a refusal.
     const { memory, time } = this.#withDecoding(variant, memoryToDecode(variant.original));
@@ -39,9 +36,8 @@ export class ResizeCosts {
   /** The cost of making the variant from these bytes of its original. */
   async fromOriginal(variant: Variant, bytes: Buffer): Promise<Cost> {
     const { original } = variant;
-    const decoding =
-      this.#decoding.get(keyOf(variant)) ?? (await this.decoder.memoryFor(bytes, original, scaledSize(variant)));
-    this.#decoding.set(keyOf(variant), decoding);
+    const decoding = this.#decoding.get(original.digest) ?? (await this.decoder.memoryFor(bytes, original));
+    this.#decoding.set(original.digest, decoding);
     return this.#withDecoding(variant, decoding);
   }
 

@@ -10,7 +10,7 @@ import { SETTINGS, type Settings } from '../settings/settings';
 import { timeToRender } from '../variant/effort';
 import { planVariant } from '../variant/plan-variant';
 import { render, renderFiller } from '../variant/render';
-import { memoryToRender } from '../variant/render-memory';
+import { memoryToRender, scaledSize } from '../variant/render-memory';
 import type { Rendition, Variant } from '../variant/variant';
 import { RecentRefusals } from './recent-refusals';
 import { ResizeCosts } from './resize-costs';
@@ -101,7 +101,8 @@ export class Resizer {
     return rendition;
   }
 
-  async #make(wanted: Variant, { task, need }: Job): Promise<Rendition> {
+  async #make(wanted: Variant, job: Job): Promise<Rendition> {
+    const { task, need } = job;
     const copy = await this.copies.find(wanted, () => this.library.looksIntact(wanted.original));
     if (copy) return finish(wanted, Promise.resolve(copy), task);
 
@@ -111,7 +112,7 @@ export class Resizer {
     if (variant.key !== wanted.key) need(this.costs.expected(variant));
     const open = async (): Promise<Source> => {
       need(await this.costs.fromOriginal(variant, bytes));
-      return this.decoder.open(bytes, original, variant.frames, task);
+      return this.decoder.open(bytes, original, { ...scaledSize(variant), frames: variant.frames }, job);
     };
     return finish(variant, this.copies.sourceFor(variant, open), task);
   }

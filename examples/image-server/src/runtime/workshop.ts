@@ -23,8 +23,18 @@ export interface Job {
   readonly task: TaskContext;
   /** Corrects the cost, once the file has been seen. If that takes waiting it throws, and the job starts over later. */
   need(cost: Cost): void;
+  /** The same, for this many bytes on top of the cost so far. */
+  needMore(bytes: number): void;
   /** Keeps the job's memory, but not its slot, until this has settled. */
   keepMemoryFor(rest: Promise<unknown>): void;
+}
+
+interface Order<T> {
+  /** What it is admitted with. */
+  readonly cost: Cost;
+  /** What it was first expected to take. A later attempt has waited for its memory, and so keeps all of it. */
+  readonly expected: Cost;
+  work(job: Job): Promise<T>;
 }
 
 class StartOver extends DeferralError {
@@ -60,15 +70,18 @@ export class Workshop {
   }
 
   /** Rejects with 422 at once if the job can never fit. `work` may be called again after its `need` has thrown. */
-  async run<T>(cost: Cost, work: (job: Job) => Promise<T>, options: SubmitOptions): Promise<T> {
-    this.memory.check(cost.memory);
-    const { timeout, ...terms } = options;
-    if (timeout) terms.deadline = Math.min(terms.deadline ?? Infinity, Date.now() + timeout);
+  run<T>(cost: Cost, work: (job: Job) => Promise<T>, { timeout, ...options }: SubmitOptions): Promise<T> {
+    if (timeout) options.deadline = Math.min(options.deadline ?? Infinity, Date.now() + timeout);
+    return this.#attempt({ cost, expected: cost, work }, options);
+  }
+
+  async #attempt<T>(order: Order<T>, options: SubmitOptions): Promise<T> {
+    this.memory.check(order.cost.memory);
     try {
-      return await (this.#isLarge(cost) ? this.#runLarge(cost, work, terms) : this.#runSmall(cost, work, terms));
+      return await (this.#isLarge(order.cost) ? this.#runLarge(order, options) : this.#runSmall(order, options));
     } catch (error) {
-      if (error instanceof StartOver) return this.run(error.cost, work, terms);
-      throw error;
+      if (!(error instanceof StartOver)) throw error;
+      return this.#attempt({ ...order, cost: error.cost }, options);
     }
   }
 
@@ -76,19 +89,19 @@ export class Workshop {
     return time > SMALL_TIME || memory > this.memory.smallLimit;
   }
 
-  #runSmall<T>(cost: Cost, work: (job: Job) => Promise<T>, options: SubmitOptions): Promise<T> {
+  #runSmall<T>(order: Order<T>, options: SubmitOptions): Promise<T> {
     return this.resizes.submit(async (task) => {
-      const reservation = await this.memory.reserve('small', cost.memory, task.signal);
-      return this.#perform(work, task, reservation, (actual) => !this.#isLarge(actual));
+      const reservation = await this.memory.reserve('small', order.cost.memory, task.signal);
+      return this.#perform(order, task, reservation, (actual) => !this.#isLarge(actual));
     }, options);
   }
 
-  #runLarge<T>(cost: Cost, work: (job: Job) => Promise<T>, options: SubmitOptions): Promise<T> {
+  #runLarge<T>(order: Order<T>, options: SubmitOptions): Promise<T> {
     return this.large.submit(async ({ signal, deadline }) => {
-      const reservation = await this.memory.reserve('large', cost.memory, signal);
+      const reservation = await this.memory.reserve('large', order.cost.memory, signal);
       let running: Promise<T> | undefined;
       const start = (task: TaskContext): Promise<T> => {
-        running = this.#perform(work, task, reservation, () => true);
+        running = this.#perform(order, task, reservation, () => true);
         return running;
       };
       try {
@@ -103,21 +116,25 @@ export class Workshop {
   }
 
   async #perform<T>(
-    work: (job: Job) => Promise<T>,
+    { cost: admitted, expected, work }: Order<T>,
     task: TaskContext,
     reservation: Reservation,
     mayStay: (cost: Cost) => boolean,
   ): Promise<T> {
     let rest: Promise<unknown> | undefined;
+    const least = admitted === expected ? 0 : admitted.memory;
+    let known = expected;
     const need = (cost: Cost): void => {
-      if (!mayStay(cost) || !reservation.resize(cost.memory)) throw new StartOver(cost);
+      known = cost;
+      if (!mayStay(cost) || !reservation.resize(Math.max(least, cost.memory))) throw new StartOver(cost);
     };
+    const needMore = (bytes: number): void => need({ ...known, memory: known.memory + bytes });
     const keepMemoryFor = (promise: Promise<unknown>): void => {
       rest = promise.catch(() => {});
     };
     this.#running++;
     try {
-      return await work({ task, need, keepMemoryFor });
+      return await work({ task, need, needMore, keepMemoryFor });
     } finally {
       this.#running--;
       // A turn later, the result has reached whoever counts it from then on.

@@ -223,5 +223,6 @@ function withoutBytes(id: string): Original {
     size: 0,
     digest: '',
     modified: 0,
+    revision: 1,
   };
 }

@@ -8,7 +8,7 @@ import { digestOf } from './original';
 import { PostgresStore } from './postgres-store';
 
 const logger = pino({ level: 'silent' });
-const PICTURE = { type: 'png', width: 3, height: 2, frames: 1, hasAlpha: true };
+const PICTURE = { type: 'png', width: 3, height: 2, frames: 1, hasAlpha: true, revision: 2 };
 
 async function put(store, id, content, name = null, signal = undefined) {
   const bytes = Buffer.from(content);

@@ -13,6 +13,8 @@ export interface Original extends Picture {
   readonly digest: string;
   /** Epoch seconds. Later than that of every earlier original with this id, so that `If-Modified-Since` notices. */
   readonly modified: number;
+  /** The revision of its type when it was stored. Under a later one, `modified` no longer vouches for the pixels. */
+  readonly revision: number;
 }
 
 export type NewOriginal = Omit<Original, 'modified'>;
@@ -28,6 +30,7 @@ export const originalSchema = z.object({
   size: z.int(),
   digest: z.string(),
   modified: z.int(),
+  revision: z.int().default(1),
 }) satisfies z.ZodType<Original>;
 
 const HASH_OFF_THREAD_FROM = 2 ** 20;

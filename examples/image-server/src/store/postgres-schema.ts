@@ -23,6 +23,7 @@ const MIGRATIONS = [
      id       text COLLATE "C" PRIMARY KEY,
      modified timestamptz NOT NULL
    );`,
+  'ALTER TABLE deferral_images.originals ADD revision integer NOT NULL DEFAULT 1',
 ];
 
 /** Brings the schema up to date, inside a transaction. Nodes that start together take turns. */

@@ -6,7 +6,7 @@ import { type OriginalStore, type Stored, StoreUnavailableError } from './origin
 import { PostgresPool } from './postgres-pool';
 import { migrate } from './postgres-schema';
 
-const COLUMNS = `id, name, type, width, height, frames, has_alpha AS "hasAlpha", size, digest,
+const COLUMNS = `id, name, type, width, height, frames, has_alpha AS "hasAlpha", size, digest, revision,
   extract(epoch FROM modified)::float8 AS modified`;
 
 /** A row's own lock would not do: an id that is being deleted and uploaded anew has no row in between. */
@@ -16,12 +16,12 @@ const THIS_SECOND = "date_trunc('second', clock_timestamp())";
 
 const UPSERT = `
   INSERT INTO deferral_images.originals AS previous
-    (id, name, type, width, height, frames, has_alpha, size, digest, bytes, modified)
-  VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10, greatest(
+    (id, name, type, width, height, frames, has_alpha, size, digest, revision, bytes, modified)
+  VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11, greatest(
     ${THIS_SECOND}, (SELECT modified + interval '1 second' FROM deferral_images.tombstones WHERE id = $1)))
   ON CONFLICT (id) DO UPDATE SET
-    (name, type, width, height, frames, has_alpha, size, digest, bytes, modified) =
-    ($2, $3, $4, $5, $6, $7, $8, $9, $10, greatest(excluded.modified, previous.modified + interval '1 second'))
+    (name, type, width, height, frames, has_alpha, size, digest, revision, bytes, modified) =
+    ($2, $3, $4, $5, $6, $7, $8, $9, $10, $11, greatest(excluded.modified, previous.modified + interval '1 second'))
   RETURNING ${COLUMNS}, xmax = 0 AS created`;
 
 /** A tombstone keeps the `modified` of a deleted original until the clock has passed it. */
@@ -83,21 +83,11 @@ export class PostgresStore implements OriginalStore {
   }
 
   put(upload: NewOriginal, bytes: Buffer, signal?: AbortSignal): Promise<Stored> {
-    const { id, name, type, width, height, frames, hasAlpha, size, digest } = upload;
+    const { id, name, type, width, height, frames, hasAlpha, size, digest, revision } = upload;
+    const values = [id, name, type, width, height, frames, hasAlpha, size, digest, revision, bytes];
     return this.#transaction(async (client) => {
       await client.query(LOCK_ID, [id]);
-      const { rows } = await client.query(UPSERT, [
-        id,
-        name,
-        type,
-        width,
-        height,
-        frames,
-        hasAlpha,
-        size,
-        digest,
-        bytes,
-      ]);
+      const { rows } = await client.query(UPSERT, values);
       const { created, ...original } = rows[0] as Original & { created: boolean };
       return { original, created };
     }, signal);

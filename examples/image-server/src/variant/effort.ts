@@ -15,8 +15,9 @@ const DECODING: Record<PictureType, number> = {
 };
 const RENDERING: Record<Format, number> = { jpeg: 20, png: 80, webp: 80, avif: 600, gif: 400 };
 
+/** A drawing's own width and height cost nothing, so it counts as one megapixel. */
 export const timeToDecode = ({ type, width, height, frames }: Picture): number =>
-  (width * height * frames * DECODING[type]) / 1e6;
+  (type === 'svg' ? 1 : (width * height * frames) / 1e6) * DECODING[type];
 
 export const timeToRender = ({ format, width, height, frames }: Variant): number =>
   (width * height * frames * RENDERING[format]) / 1e6;

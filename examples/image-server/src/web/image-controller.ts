@@ -24,7 +24,7 @@ import { DeferredImageResult } from './deferred-image-result';
 import { Deliveries } from './deliveries';
 import { overloadError } from './failure-advice';
 import { HotResponses } from './hot-responses';
-import { eTagOf, imageResponse, lastModifiedOf } from './image-response';
+import { checkConditions, imageResponse } from './image-response';
 import { readVariantRequest } from './variant-request';
 
 const MAX_AGE_SECONDS = 3600;
@@ -77,7 +77,7 @@ export class ImageController {
 
   private answer(variant: Variant, maxAge: number, request: KoaWebRequest): Answer {
     const { ctx } = request;
-    const isAnswered = request.checkNotModified(eTagOf(variant), lastModifiedOf(variant));
+    const isAnswered = checkConditions(request, variant);
     if (ctx.status !== 412) ctx.set('Cache-Control', `public, max-age=${maxAge}`);
     if (!variant.request.format) ctx.vary('Accept');
     if (isAnswered) return undefined;

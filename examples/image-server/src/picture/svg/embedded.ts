@@ -19,24 +19,18 @@ export function takeEmbedded(drawing: string): Parts {
   return { text, files };
 }
 
-/** `urlFor` is asked for one file at a time, and only for those that the drawing still shows. */
-export async function restoreEmbedded(
-  { text, files }: Parts,
-  urlFor: (file: Buffer) => Promise<string>,
-): Promise<Buffer> {
+/** A drawing's text in order, with the files that go between. Each file was counted once, so it is shown once. */
+export type Piece = { readonly markup: Buffer } | { readonly file: Buffer };
+
+/** Leaves out the files that the drawing no longer shows. */
+export function piecesOf({ text, files }: Parts): Piece[] {
   const waiting = new Map(files.entries());
-  const pieces: Buffer[] = [];
-  for (const [at, piece] of text.split(/(?<= href=")embedded:(\d+)(?=")/).entries()) {
-    if (at % 2 === 0) {
-      pieces.push(Buffer.from(piece));
-      continue;
-    }
-    // Each file was counted once against the limits, so it is shown once.
+  return text.split(/(?<= href=")embedded:(\d+)(?=")/).flatMap((piece, at): Piece[] => {
+    if (at % 2 === 0) return [{ markup: Buffer.from(piece) }];
     const file = waiting.get(Number(piece));
     waiting.delete(Number(piece));
-    if (file?.length) pieces.push(Buffer.from(await urlFor(file), 'latin1'));
-  }
-  return Buffer.concat(pieces);
+    return file?.length ? [{ file }] : [];
+  });
 }
 
 function unescapeXml(text: string): string {

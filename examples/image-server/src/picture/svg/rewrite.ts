@@ -2,17 +2,20 @@ import { parse as parseColour } from 'culori';
 import { type Element, isTag, isText } from 'domhandler';
 import { Cascade } from './cascade';
 import { elementsIn, escapeXml, FOREIGN, parseSvg, rootTag, startTag, textIn } from './document';
-import { PLACEHOLDER } from './embedded';
+import { type Piece, PLACEHOLDER, piecesOf, takeEmbedded } from './embedded';
 import { gapIn } from './gaps';
+import { type Drawn, type Surfaces, surfacesOf } from './surfaces';
+import { svgText } from './text';
 import { resolveValue, type Variables, variablesOf } from './values';
 import { BROWSER_DEFAULT, DENSITY_SCALE, FONT_SIZE, type Viewport, viewportOf, whole } from './viewport';
 
 export interface Rewritten {
-  readonly text: string;
+  readonly pieces: Piece[];
   /** The first thing in it that will not be drawn as a browser draws it. */
   readonly gap: string | undefined;
   /** Whether it gives its own size or proportions. */
   readonly isSized: boolean;
+  readonly surfaces: Surfaces;
 }
 
 /** A drawing is scaled as it is drawn, so its canvas only has to keep the proportions. */
@@ -29,7 +32,11 @@ const MAX_NESTED_COPIES = 16;
 type Attributes = Record<string, string>;
 
 /** The drawing in the part of SVG that librsvg draws as browsers do. It refers to nothing outside itself. */
-export const rewrite = (text: string): Rewritten => new Rewriter(text).run();
+export function rewrite(bytes: Buffer): Rewritten {
+  const { text: original, files } = takeEmbedded(svgText(bytes));
+  const { text, ...facts } = new Rewriter(original).run();
+  return { pieces: piecesOf({ text, files }), ...facts };
+}
 
 class Rewriter {
   readonly #root: Element;
@@ -54,39 +61,45 @@ class Rewriter {
     this.#room = text.length * GROWTH.factor + GROWTH.allowance;
   }
 
-  run(): Rewritten {
+  run(): Omit<Rewritten, 'pieces'> & { text: string } {
     const { attributes, properties, variables } = this.#resolve(this.#root, undefined);
     this.#rootVariables = variables;
     this.#emit(rootTag({ 'font-size': FONT_SIZE, ...attributes, ...(this.#viewport && canvasOf(this.#viewport)) }));
     this.#writeBackground(properties['background-color'] ?? properties.background ?? 'none');
-    this.#writeChildren(this.#root, variables);
+    const children = this.#writeChildren(this.#root, variables);
+    const copies: Drawn[] = [];
     this.#emit('<defs>');
     for (const { target, id, variables, depth } of this.#copies) {
       this.#copyDepth = depth;
-      this.#write(target, variables, { id });
+      copies.push(...this.#write(target, variables, { id }));
     }
     this.#emit('</defs></svg>');
-    return { text: this.#output.join(''), gap: this.#gap, isSized: this.#viewport !== undefined };
+    children.push({ name: 'defs', properties: {}, children: copies });
+    const surfaces = surfacesOf({ name: 'g', properties, children }, this.#viewport);
+    return { text: this.#output.join(''), gap: this.#gap, isSized: this.#viewport !== undefined, surfaces };
   }
 
-  #write(element: Element, inherited: Variables | undefined, overrides: Attributes = {}): void {
+  /** Gives what it has written, which may be nothing. */
+  #write(element: Element, inherited: Variables | undefined, overrides: Attributes = {}): Drawn[] {
     const { name } = element;
-    if (name.startsWith(FOREIGN)) return;
-    const { attributes, variables } = this.#resolve(element, inherited);
-    if (UNDRAWN.has(name)) return;
+    if (name.startsWith(FOREIGN)) return [];
+    const { attributes, properties, variables } = this.#resolve(element, inherited);
+    if (UNDRAWN.has(name)) return [];
     const href = this.#linkOf(element, variables);
-    this.#emit(startTag(name, { ...attributes, ...(href && { href }), ...overrides }));
+    const own = { ...(href && { href }), ...overrides };
+    this.#emit(startTag(name, { ...attributes, ...own }));
     const letters = placedLetters(element);
     if (letters) this.#emit(letters);
-    else this.#writeChildren(element, variables);
+    const children = letters ? [] : this.#writeChildren(element, variables);
     this.#emit(`</${name}>`);
+    return [{ name, properties: Object.assign(properties, own), children }];
   }
 
-  #writeChildren({ children }: Element, variables: Variables | undefined): void {
-    for (const child of children) {
-      if (isTag(child)) this.#write(child, variables);
-      else if (isText(child)) this.#emit(escapeXml(child.data));
-    }
+  #writeChildren({ children }: Element, variables: Variables | undefined): Drawn[] {
+    return children.flatMap((child) => {
+      if (isText(child)) this.#emit(escapeXml(child.data));
+      return isTag(child) ? this.#write(child, variables) : [];
+    });
   }
 
   /** `attributes` are to be written, and hold the whole style. `properties` are the values that win. */

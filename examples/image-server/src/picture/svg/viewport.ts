@@ -17,7 +17,7 @@ export const FONT_SIZE = 16;
 /** The size of a drawing that gives none. */
 export const BROWSER_DEFAULT: Extent = { width: 300, height: 150 };
 
-const PIXELS_PER_UNIT: Readonly<Record<string, number>> = {
+export const PIXELS_PER_UNIT: Readonly<Record<string, number>> = {
   '': 1,
   px: 1,
   in: 96,

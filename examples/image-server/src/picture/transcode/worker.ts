@@ -4,6 +4,7 @@ import { transfer } from '@deferral/threads';
 import { collectGarbage } from '../../runtime/collect-garbage';
 import { toneMap } from '../colour/tone-map';
 import type { Correction } from '../format/heif';
+import { type Outline, outlineOf } from '../svg/outline';
 import type { Rewritten } from '../svg/rewrite';
 import { type Pixels, unpremultiply } from './pixels';
 import { toTiff } from './tiff';
@@ -32,8 +33,13 @@ export function pixelsToTiff({ signal }: TaskContext, pixels: Pixels, correction
   return transfer(toTiff(pixels, correction.profile));
 }
 
-export async function rewriteSvg(_task: TaskContext, text: string): Promise<Rewritten> {
+export function outlineSvg(_task: TaskContext, file: Buffer): Outline {
+  if (file.length > LARGE) setTimeout(collectGarbage);
+  return outlineOf(file);
+}
+
+export async function rewriteSvg(_task: TaskContext, file: Buffer): Promise<Rewritten> {
   const { rewrite } = await import('../svg/rewrite.js');
-  if (text.length > LARGE / 16) setTimeout(collectGarbage);
-  return rewrite(text);
+  if (file.length > LARGE / 16) setTimeout(collectGarbage);
+  return rewrite(file);
 }

@@ -23,6 +23,8 @@ const DEFAULTS = { slots: 100, queue: 1000, timeout: 30_000 };
 
 function koaServer(guards: Middleware[], handler: () => Middleware): Server {
   const app = new Koa().use((ctx, next) => (ctx.path === '/health' ? Object.assign(ctx, { body: 'up' }) : next()));
+  // Koa would log every client that leaves.
+  app.silent = true;
   for (const guard of guards) app.use(guard);
   app.use(new Router().get('/work', handler()).get('/slow', handler()).routes() as Middleware);
   return createServer(app.callback());

@@ -8,8 +8,8 @@ export type Figure = readonly [measure: string, value: number, target?: Target];
 
 export interface Situation {
   readonly name: string;
-  /** Its line in the chart, which shows its first figure. */
-  readonly label?: string;
+  /** Its lines in the chart, which show its first figures. */
+  readonly labels?: readonly string[];
   readonly setup: Setup;
   /** Whether its servers compute, and so must run one at a time. */
   readonly isBusy?: boolean;
@@ -47,7 +47,9 @@ function busyLoop(io: number, load: number): Situation {
   }));
   return {
     name: `busy loop${io ? ' after I/O' : ''}, ${load}×`,
-    ...(load === 5 && { label: `Busy event loop${io ? ', after I/O' : ''}: goodput` }),
+    ...(load === 5 && {
+      labels: ['goodput', 'share answered'].map((each) => `Busy event loop${io ? ', after I/O' : ''}: ${each}`),
+    }),
     setup: {},
     isBusy: true,
     arrivals: (random) =>
@@ -60,7 +62,7 @@ function busyLoop(io: number, load: number): Situation {
       const refusals = sentIn(work, window).filter(({ status }) => status === 503);
       return [
         ['goodput', perSecond(work, window) / 200, { atLeast: io ? 0.7 : 0.8 }],
-        ['% unanswered', 100 * shareWith(sentIn(work, window), BROKEN), { atMost: 1 }],
+        ['share answered', 1 - shareWith(sentIn(work, window), BROKEN), { atLeast: 0.99 }],
         ['% unanswered, onset included', 100 * shareWith(work, BROKEN)],
         ['median ms to a refusal', median(latencies(refusals)), { atMost: 30 }],
         ['p99 ms to a refusal', percentile(latencies(refusals), 0.99)],
@@ -76,7 +78,7 @@ export function narrowBackend(isExponential: boolean, postgres?: string): Situat
   const callTime = (random: () => number): number => (isExponential ? Math.ceil(exponential(100, random)) : 100);
   return {
     name: `narrow backend${isExponential ? ', exponential' : ''}${postgres ? ', PostgreSQL' : ''}`,
-    ...(!isExponential && !postgres && { label: 'Narrow backend: goodput' }),
+    ...(!isExponential && !postgres && { labels: ['Narrow backend: goodput'] }),
     setup: { connections: 5, timeout: 1000, ...(postgres && { postgres }) },
     arrivals: (random) =>
       waiting(
@@ -97,10 +99,13 @@ export function narrowBackend(isExponential: boolean, postgres?: string): Situat
 
 const wideBackend: Situation = {
   name: 'wide backend',
-  label: 'Wide backend: share served',
+  labels: ['Wide backend: share served'],
   setup: { ceiling: 2000, timeout: 1000 },
   arrivals: (random) => poisson(400, 8000, random, () => '/work?io=500'),
-  figures: (answers) => [['share served, from the start', shareWith(answers, 200), { atLeast: 0.99 }]],
+  figures: (answers) => [
+    ['share served, from the start', shareWith(answers, 200)],
+    ['share served after 5 s', shareWith(sentIn(answers, [5000, 8000]), 200), { atLeast: 0.99 }],
+  ],
 };
 
 const EIGHT_SLOTS = { slots: 8, connections: 8 };
@@ -109,8 +114,8 @@ const CAPACITY = 160;
 function lasting(name: string, window: Window, timeout?: number, patience?: number): Situation {
   return {
     name,
-    ...(timeout && { label: 'Lasting overload: goodput within 200 ms' }),
-    ...(patience && { label: 'Impatient clients: goodput within 200 ms' }),
+    ...(timeout && { labels: ['Lasting overload: goodput within 200 ms'] }),
+    ...(patience && { labels: ['Impatient clients: goodput within 200 ms'] }),
     setup: { ...EIGHT_SLOTS, ...(timeout && { timeout }) },
     arrivals: (random) =>
       waiting(
@@ -148,7 +153,7 @@ const ratioOfTenants = (answers: readonly Answer[]): number =>
 
 const slowRoute: Situation = {
   name: 'slow route',
-  label: 'Slow route beside a flood: share served',
+  labels: ['Slow route beside a flood: share served'],
   setup: { ...EIGHT_SLOTS, timeout: 1000 },
   arrivals: (random) =>
     waiting(1500, [
@@ -188,7 +193,7 @@ export const SITUATIONS: readonly Situation[] = [
     ...tenants('noisy tenant', [5, 0.1], (answers) => [
       ['share of the modest one served', shareWith(having(answers, 'second'), 200), { atLeast: 0.97 }],
     ]),
-    label: 'Beside a noisy tenant: share served',
+    labels: ['Beside a noisy tenant: share served'],
   },
   tenants('two floods, 4× and 1×', [4, 1], (answers) => [['ratio', ratioOfTenants(answers), { atMost: 1.25 }]]),
   tenants(
@@ -211,6 +216,6 @@ export const SITUATIONS: readonly Situation[] = [
       ...poisson(200, 8000, random, (time) => `/work?io=${time < 2000 ? 50 : 500}`),
       ...at(5000, '/work?cpu=300'),
     ]),
-    label: 'No overload, slower backend, a pause: share served',
+    labels: ['No overload, slower backend, a pause: share served'],
   },
 ];

@@ -1,14 +1,15 @@
-import { writeFileSync } from 'node:fs';
+import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { format, report } from '../harness/report';
 import { type ChartRow, drawChart } from './chart';
 import { offer } from './offer';
 import { PEERS } from './peers';
 import { withPostgres } from './postgres';
-import { type Figure, narrowBackend, SITUATIONS, type Situation } from './situations';
+import { narrowBackend, SITUATIONS, type Situation } from './situations';
 
 const CHART = join(__dirname, '../../../docs/images/overload.svg');
-const ALONE = 'alone';
+/** The latest row for each label, so that the situations can be run one at a time. */
+const ROWS = join(__dirname, 'chart-rows.json');
 
 async function compare(situation: Situation, apps: readonly string[]): Promise<ChartRow[]> {
   const [ours = [], ...theirs] = await offer(require.resolve('./server'), apps, situation);
@@ -17,22 +18,29 @@ async function compare(situation: Situation, apps: readonly string[]): Promise<C
   for (const { name, figures } of peers) {
     console.log(`    ${name.padEnd(24)}${figures.map(([, value]) => format(value).padStart(9)).join('')}`);
   }
-  const score = (figures: Figure[]): number => figures[0]?.[1] || 0;
-  const [best] = peers.sort((a, b) => score(b.figures) - score(a.figures));
-  const { label } = situation;
-  return label && best ? [{ label, ours: score(ours), best: score(best.figures), bestPeer: best.name }] : [];
+  return (situation.labels ?? []).flatMap((label, index) => {
+    const scores = peers.map(({ name, figures }) => ({ bestPeer: name, best: figures[index]?.[1] || 0 }));
+    const [best] = scores.sort((a, b) => b.best - a.best);
+    return best ? [{ label, ours: ours[index]?.[1] || 0, ...best }] : [];
+  });
 }
 
-/** `part` picks situations by a word of their name, and runs no peers if it ends in `+alone`. A whole run draws the chart. */
+/** Draws the chart once every row has been measured. */
+function keep(measured: readonly ChartRow[]): void {
+  const known: ChartRow[] = [...measured, ...(existsSync(ROWS) ? JSON.parse(readFileSync(ROWS, 'utf8')) : [])];
+  const labels = SITUATIONS.flatMap((situation) => situation.labels ?? []);
+  const rows = labels.flatMap((label) => known.find((row) => row.label === label) ?? []);
+  writeFileSync(ROWS, JSON.stringify(rows));
+  if (measured.length > 0 && rows.length === labels.length) writeFileSync(CHART, drawChart(rows));
+}
+
+/** `part` picks situations by a word of their name, and runs no peers if it ends in `+alone`. */
 export async function run(part = ''): Promise<void> {
   const [word = '', mode] = part.split('+');
-  const apps = mode === ALONE ? ['Deferral'] : Object.keys(PEERS);
-  const rows: ChartRow[] = [];
+  const apps = mode === 'alone' ? ['Deferral'] : Object.keys(PEERS);
   console.log("Each peer's line has the same measures as Deferral's lines above it, in their order.\n");
-  for (const situation of SITUATIONS) if (situation.name.includes(word)) rows.push(...(await compare(situation, apps)));
-  if ('PostgreSQL'.includes(word)) {
-    const isInstalled = await withPostgres(async (url) => void (await compare(narrowBackend(false, url), apps)));
-    if (!isInstalled) console.log('The narrow backend on PostgreSQL was skipped: it needs pg_ctl');
-  }
-  if (part === '') writeFileSync(CHART, drawChart(rows));
+  for (const situation of SITUATIONS) if (situation.name.includes(word)) keep(await compare(situation, apps));
+  if (!'PostgreSQL'.includes(word)) return;
+  const isInstalled = await withPostgres(async (url) => void (await compare(narrowBackend(false, url), apps)));
+  if (!isInstalled) console.log('The narrow backend on PostgreSQL was skipped: it needs pg_ctl');
 }

@@ -23,7 +23,7 @@ const HOSTS = {
       .get('/work', async (ctx) => {
         ctx.body = { result: await work(ctx.query) };
       });
-    const app = new Koa();
+    const app = Object.assign(new Koa(), { silent: true });
     if (options) app.use(onKoa(options) as Middleware);
     return createServer(app.use(router.routes() as Middleware).callback());
   },

@@ -40,6 +40,21 @@ test('tasks that compute after their I/O are started no faster than the loop get
   expect(Math.max(...peaks.slice(20))).toBeLessThan(25);
 });
 
+test('time that a test moves by hand is not taken for work', async () => {
+  jest.useFakeTimers();
+  const executor = new PooledTaskExecutor({ corePoolSize: 1 });
+  const started = [];
+  for (const id of [1, 2]) executor.submit(() => started.push(id) && sleep(100));
+  const flush = async () => {
+    for (let job = 0; job < 10; job++) await Promise.resolve();
+  };
+  await flush();
+  jest.advanceTimersByTime(100);
+  await flush();
+  jest.useRealTimers();
+  expect(started).toEqual([1, 2]);
+});
+
 test('tasks that wait only for the event loop are queued by priority, and do not count against the capacity', async () => {
   const executor = new PooledTaskExecutor({ corePoolSize: 10, queueCapacity: 0 });
   const ran = [];

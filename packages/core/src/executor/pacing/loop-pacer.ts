@@ -33,6 +33,9 @@ export class LoopPacer<T> {
   private starts = 0;
   private isAwaitingTurn = false;
   private stintStart: number | undefined = undefined;
+  private stintRealStart = 0;
+  /** The part of the stint that passed inside `start`. */
+  private stintInStarts = 0;
   private lookedAt = 0;
   private idleTime = 0;
   private connections = 0;
@@ -79,13 +82,28 @@ export class LoopPacer<T> {
   }
 
   private begin(task: T, time: number): void {
-    if (this.stintStart === undefined) realNextTick(this.endStint);
-    this.stintStart ??= time;
+    if (this.stintStart === undefined) this.beginStint(time);
     this.awaitTurn();
     this.starts++;
     this.unstartedCount--;
     this.credit.started();
     this.start(task, time);
+    this.stintInStarts += now() - time;
+  }
+
+  private beginStint(time: number): void {
+    this.stintStart = time;
+    this.stintRealStart = performance.now();
+    this.stintInStarts = 0;
+    realNextTick(this.endStint);
+  }
+
+  /** A test that moves a fake clock between promise jobs lets much time pass, and none of it is work. */
+  private stintTime(time: number): number {
+    const elapsed = time - (this.stintStart ?? time);
+    return elapsed < 1
+      ? elapsed
+      : Math.max(this.stintInStarts, Math.min(elapsed, performance.now() - this.stintRealStart));
   }
 
   private awaitTurn(): void {
@@ -105,12 +123,12 @@ export class LoopPacer<T> {
   };
 
   private readonly endStint = (): void => {
-    this.spent += now() - (this.stintStart as number);
+    this.spent += this.stintTime(now());
     this.stintStart = undefined;
   };
 
   private isSliceOver(time: number): boolean {
-    return this.spent + time - (this.stintStart ?? time) >= SLICE;
+    return this.spent + this.stintTime(time) >= SLICE;
   }
 
   /** The loop may be busy with more than our starts. Its own idle time tells. */

@@ -56,6 +56,12 @@ test("the README's table lists every page", () => {
   expect(projectFiles('docs/*.md').filter((page) => !read('README.md').includes(`(${page})`))).toEqual([]);
 });
 
+test('the docs import from the subpaths, which work after either install', () => {
+  const specifiers = pages.flatMap((page) => read(page).match(/(?<=from ')@?deferral[^']*/g) ?? []);
+  expect(specifiers).toContain('deferral/express');
+  expect(specifiers.filter((specifier) => !specifier.startsWith('deferral/'))).toEqual([]);
+});
+
 test('the table of errors has every code', () => {
   const codes = projectFiles('api/*.md').flatMap((report) =>
     Array.from(read(report).matchAll(/readonly code = "(\w+)"/g), ([, code]) => code),

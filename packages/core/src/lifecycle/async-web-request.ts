@@ -1,3 +1,4 @@
+import { isUtf8 } from 'node:buffer';
 import { now, toDeadline } from '../context/clock';
 import { ORIGIN } from '../executor/submit-options';
 import { IllegalStateError } from '../failure/errors';
@@ -70,9 +71,11 @@ export abstract class AsyncWebRequest implements WebRequest {
   }
 
   get lastEventId(): string | undefined {
-    // Clients send it as UTF-8, and Node reads headers as Latin-1.
     const id = this.getHeader('last-event-id');
-    return id ? Buffer.from(id, 'latin1').toString() : undefined;
+    if (!id) return undefined;
+    // Node reads headers as Latin-1. Browsers send this one as UTF-8, and clients that are built on `fetch` do not.
+    const bytes = Buffer.from(id, 'latin1');
+    return isUtf8(bytes) ? bytes.toString() : id;
   }
 
   get attributes(): Map<unknown, unknown> {

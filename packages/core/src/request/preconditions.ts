@@ -15,10 +15,14 @@ const ENTITY_TAG = /(?:W\/)?"[^"]*"/g;
 /** `Date.parse` alone would read a date into almost anything. */
 const HTTP_DATE = /^[a-z]{3,9},? .*\d\d:\d\d:\d\d/i;
 
+/** They select no representation (RFC 9110, 13.2.1). */
+const IGNORE_CONDITIONS = ['CONNECT', 'OPTIONS', 'TRACE'];
+
 export const isSafeMethod = (method: string): boolean => method === 'GET' || method === 'HEAD';
 
 /** The status that ends the request, or undefined if it should go ahead. The steps are those of RFC 9110, 13.2.2. */
 export function evaluatePreconditions(request: ConditionalRequest, validators: Validators): 304 | 412 | undefined {
+  if (IGNORE_CONDITIONS.includes(request.method)) return undefined;
   const { eTag, lastModified } = validators;
   const isSafe = isSafeMethod(request.method);
   const exists = isSafe || eTag !== undefined || lastModified !== undefined;

@@ -18,6 +18,8 @@ export interface ResponseHead {
 
 /** What to look for in a head that cannot list its headers. */
 const USUAL_NAMES = ['etag', 'last-modified', 'expires', 'cache-control', 'content-length', 'content-encoding'];
+/** Takes the place of a withdrawn rule. With none a CDN would apply its default, even to what was `private`. */
+const NO_STORE = 'no-store';
 const OF_THE_BODY = /^content-(type|length|encoding|range|disposition)$/;
 
 /**
@@ -63,7 +65,7 @@ export class ResponseDraft {
     if (!(value instanceof ResponseEntity)) return value;
     const outer = this.entity;
     if (outer) {
-      const kept = value.status >= 400 && outer.status < 400 ? without(outer.headers, vouchesForResult) : outer.headers;
+      const kept = value.status >= 400 && outer.status < 400 ? forStandIn(outer.headers) : outer.headers;
       this.entity = new ResponseEntity(value.status, { ...kept, ...value.headers }, null);
     } else this.entity = value;
     return this.unwrap(value.body);
@@ -92,10 +94,12 @@ export class ResponseDraft {
   /** The result will not come. Whatever is sent in its place must not be cached, or revalidated, as if it had. */
   withdrawResult(): void {
     const { head, entity } = this;
+    const hadCacheRule = (entity?.headers['cache-control'] ?? head.getResponseHeader('cache-control')) !== undefined;
     for (const name of head.getResponseHeaderNames?.() ?? USUAL_NAMES) {
       if (vouchesForResult(name, head.getResponseHeader(name))) head.removeResponseHeader(name);
     }
-    if (entity) this.entity = new ResponseEntity(entity.status, without(entity.headers, vouchesForResult), null);
+    if (hadCacheRule) this.setDefault('Cache-Control', NO_STORE);
+    if (entity) this.entity = new ResponseEntity(entity.status, forStandIn(entity.headers), null);
   }
 
   /** Forgets the entities so far, which described another value than the next. */
@@ -125,3 +129,8 @@ export class ResponseDraft {
 
 const without = (headers: ResponseHeaders, isDropped: (name: string, value: unknown) => boolean): ResponseHeaders =>
   Object.fromEntries(Object.entries(headers).filter(([name, value]) => !isDropped(name, value)));
+
+function forStandIn(headers: ResponseHeaders): ResponseHeaders {
+  const kept = without(headers, vouchesForResult);
+  return headers['cache-control'] ? { 'cache-control': NO_STORE, ...kept } : kept;
+}

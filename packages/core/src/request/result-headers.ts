@@ -3,11 +3,9 @@ const OF_ONE_BODY = /^(etag|last-modified|content-(length|encoding|range|md5|dig
 /** `Cache-Control`, and its likes that speak only to a CDN or a proxy (RFC 9213). */
 const CACHE_RULES = /^((.+-)?cache-control|surrogate-control)$/;
 const EXPIRY = /^(x-accel-)?expires$/;
-const GRANTS_FRESHNESS = /max-?age|immutable|public/i;
+const GRANTS_FRESHNESS = /^(?!.*no-store).*(max-?age|immutable|public)/i;
 
 // Names are in lower case.
-
-export const isCaching = (name: string): boolean => CACHE_RULES.test(name) || EXPIRY.test(name);
 
 export const isFreshness = (name: string, value: unknown): boolean =>
   EXPIRY.test(name) || (CACHE_RULES.test(name) && GRANTS_FRESHNESS.test(String(value)));

@@ -29,6 +29,10 @@ export class ReadableWait extends Wait {
 
   start(): void {
     const { source, host } = this;
+    // After a pause the socket asks for more, from outside the request's AsyncLocalStorage values.
+    const read = source._read;
+    const readInContext = (size: number): void => host.runInContext(() => read.call(source, size));
+    source._read = readInContext;
     const stopWaiting = (): unknown => source.off('readable', onReady).off('end', onReady).off('close', onBroken);
     const onReady = (): void => {
       stopWaiting();

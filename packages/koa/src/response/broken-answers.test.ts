@@ -105,8 +105,8 @@ describe.each(PROTOCOLS)('over %s', (protocol) => {
 
   test.each([
     [200, '"v1"', 'max-age=60'],
-    [404, undefined, undefined],
-    [503, undefined, undefined],
+    [404, undefined, 'no-store'],
+    [503, undefined, 'no-store'],
   ])('an inner status of %d has the ETag %s', async (status, etag, cacheControl) => {
     const inner = () => new Response('inner', { status });
     const outer = ResponseEntity.ok().eTag('v1').header('Cache-Control', 'max-age=60').header('X-Request-Id', 7);
@@ -171,7 +171,7 @@ describe.each(PROTOCOLS)('over %s', (protocol) => {
         undefined,
         '7',
       ]);
-      expect(headers['cache-control'] ?? '').not.toContain('max-age');
+      expect(headers['cache-control']).toBe('no-store');
     });
 
     test.each([
@@ -184,6 +184,19 @@ describe.each(PROTOCOLS)('over %s', (protocol) => {
       expect([response.status, response.text, response.headers['cache-control']]).toEqual([status, '', cacheControl]);
       expect([response.headers['content-type'], body.mock.calls]).toEqual([undefined, []]);
     });
+  });
+
+  test('the fallback of a private entity is not left to the defaults of a cache', async () => {
+    const late = () => new DeferredResult({ timeout: 20, timeoutResult: 'your old orders' });
+    const { ask } = await serving(() =>
+      ResponseEntity.ok().header('Cache-Control', 'private, max-age=60').body(late()),
+    );
+    expect(await ask()).toMatchObject({ text: 'your old orders', headers: { 'cache-control': 'no-store' } });
+  });
+
+  test.each(['no-store', 'max-age=0, no-store'])('a failure keeps the Cache-Control %s', async (rule) => {
+    const { ask } = await serving((ctx) => ctx.set('Cache-Control', rule) ?? ctx.throw(404));
+    expect(await ask()).toMatchObject({ status: 404, headers: { 'cache-control': rule } });
   });
 
   test('a fallback keeps no-store, and may set validators of its own', async () => {

@@ -37,7 +37,9 @@ export async function dispatchFailure<Request extends HttpRequest>(
   failure: Error,
 ): Promise<void> {
   lifecycleOf(request).recordFailure(failure);
-  for (const name of request.getResponseHeaderNames()) if (describesBody(name)) request.removeResponseHeader(name);
+  for (const name of request.getResponseHeaderNames()) {
+    if (describesBody(name, request.getResponseHeader(name))) request.removeResponseHeader(name);
+  }
   // Once the status is out, any answer would pass for the rest of the result.
   const canAnswer = !request.isClosed && (!request.res.headersSent || request.res.writableEnded);
   if (canAnswer && isShutdown(failure) && isEventSource(request)) return answerEventSource(request);

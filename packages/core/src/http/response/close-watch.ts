@@ -1,6 +1,6 @@
 import type { Http2ServerResponse } from 'node:http2';
 import type { Socket } from 'node:net';
-import { isHttp2, type NodeRequest, type NodeResponse } from './node-types';
+import { isHttp2, type NodeRequest, type NodeResponse, socketOf } from './node-types';
 
 /** Pipelined responses that wait for their socket hear nothing from Node when it closes. */
 const pipelined = new WeakMap<Socket, Set<(wasSent: boolean) => void>>();
@@ -10,10 +10,11 @@ const pipelined = new WeakMap<Socket, Set<(wasSent: boolean) => void>>();
  * request's own `close` would not do, since it fires as soon as a body has been read.
  */
 export function watchClose(req: NodeRequest, res: NodeResponse, onClose: (wasSent: boolean) => void): void {
+  const socket = socketOf(req, res);
   if (isHttp2(res)) watchStream(res, onClose);
-  else if (req.socket.destroyed) onClose(false);
+  else if (socket?.destroyed) onClose(false);
   else if (res.closed) onClose(res.writableFinished);
-  else if (res.socket === null) watchPipelined(req.socket, res, onClose);
+  else if (socket && res.socket === null) watchPipelined(socket, res, onClose);
   else res.on('close', reportClose.bind(res, onClose));
 }
 

@@ -1,4 +1,4 @@
-import { isHttp2, type NodeRequest, type NodeResponse } from './node-types';
+import { isHttp2, type NodeRequest, type NodeResponse, socketOf } from './node-types';
 
 const BROKEN_CONNECTION = /^(HPE_|ERR_HTTP2_|ERR_STREAM_(PREMATURE_CLOSE|UNABLE_TO_PIPE)$)/;
 
@@ -22,7 +22,8 @@ export function cutResponse(res: NodeResponse): void {
 
 /** Whether the error says no more than that the connection has gone. Such an error is no fault of the server's. */
 export function isDisconnect(req: NodeRequest, res: NodeResponse, error: Error & { code?: unknown }): boolean {
-  if (error === req.socket?.errored) return true;
-  const isGone = res.writableEnded || req.socket?.destroyed || res.socket?.writable === false;
+  const socket = socketOf(req, res);
+  if (error === socket?.errored) return true;
+  const isGone = res.writableEnded || socket?.destroyed || res.socket?.writable === false;
   return isGone && BROKEN_CONNECTION.test(String(error.code));
 }

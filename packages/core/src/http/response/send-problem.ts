@@ -1,13 +1,14 @@
 import { type ServerResponse, STATUS_CODES } from 'node:http';
-import { isCaching } from '../../request/result-headers';
+import { isFreshness } from '../../request/result-headers';
 import { type Failure, PROBLEM_TYPE, problemOf, serializeProblem } from '../problem/problem';
 import { cutResponse } from './cut';
 import { isHttp2, type NodeResponse } from './node-types';
 
 const DESCRIBES_BODY = /^(content-(?!security)|(etag|last-modified|repr-digest|transfer-encoding|x-accel-buffering)$)/;
 
-/** Whether a header must go with the body that will not be sent. CORS, security and tracing headers stay. */
-export const describesBody = (name: string): boolean => DESCRIBES_BODY.test(name) || isCaching(name);
+/** Whether a header must go with the body that will not be sent. CORS, security and tracing headers stay, and `no-store`. */
+export const describesBody = (name: string, value: unknown): boolean =>
+  DESCRIBES_BODY.test(name) || isFreshness(name, value);
 
 /** Sets the headers that an error asks for, and gives the errors of those that cannot be sent. */
 export function setErrorHeaders(error: Failure, set: (name: string, value: string) => void): Error[] {
@@ -36,7 +37,7 @@ export function sendProblem(response: NodeResponse, error: Failure, onBadHeader?
   }
   const problem = problemOf(error);
   const body = serializeProblem(problem);
-  for (const name of res.getHeaderNames()) if (describesBody(name)) res.removeHeader(name);
+  for (const name of res.getHeaderNames()) if (describesBody(name, res.getHeader(name))) res.removeHeader(name);
   for (const refusal of setErrorHeaders(error, (name, value) => res.setHeader(name, value))) onBadHeader?.(refusal);
   res.statusCode = problem.status;
   if (!isHttp2(response)) res.statusMessage = STATUS_CODES[problem.status] ?? 'Error';

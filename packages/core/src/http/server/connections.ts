@@ -38,7 +38,7 @@ export class Connections {
 
   /** An HTTP/2 request has only a proxy of its socket, so the socket is asked for its server. */
   has(socket: object): boolean {
-    return Reflect.get(socket, 'server') === this.server;
+    return Reflect.get(Object(socket), 'server') === this.server;
   }
 
   /** From now on each client is told to take its next request to a new connection. */

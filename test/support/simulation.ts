@@ -1,4 +1,5 @@
 // Open-loop loads on a virtual clock. Jest's fake timers would do, but take a hundred times as long.
+import { performance as realPerformance } from 'node:perf_hooks';
 
 /** Numbers from 0 to 1, the same for the same seed. */
 export function seeded(seed) {
@@ -83,11 +84,15 @@ async function onVirtualClock(action) {
   const dateNow = Date.now;
   Object.assign(globalThis, fakes);
   Date.now = () => Math.floor(clock.time);
+  // The executor also paces by the real clock, which would let a busy machine change the results.
+  const realTime = realPerformance.now();
+  realPerformance.now = () => realTime;
   try {
     return await action(clock);
   } finally {
     Object.assign(globalThis, real);
     Date.now = dateNow;
+    Reflect.deleteProperty(realPerformance, 'now');
   }
 }
 

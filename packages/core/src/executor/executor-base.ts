@@ -65,9 +65,9 @@ export abstract class ExecutorBase implements TaskExecutor {
       checkValue('submit', 'the callable', callable, rules.function);
       const options = readSubmitOptions(given);
       const task = this.#createTask(callable, options, options.owner, resolve, reject);
-      this.#accept(task, options);
       // A task that hands on its own signal is waiting for the child, and must not deadlock with it.
       const parent = options.owner ? undefined : Task.withSignal(options.signal);
+      this.#accept(task, options, parent);
       if (parent) join(parent, task);
     });
   }
@@ -96,8 +96,8 @@ export abstract class ExecutorBase implements TaskExecutor {
   /** @internal */
   protected abstract readonly host: TaskHost;
 
-  /** @internal Starts, queues or cancels the task. A throw turns the submitter away. */
-  protected abstract admit(task: Task): void;
+  /** @internal Starts, queues or cancels the task, which `parent` will wait for. A throw turns the submitter away. */
+  protected abstract admit(task: Task, parent: Task | undefined): void;
 
   /** @internal */
   protected get logger(): Logger {
@@ -141,7 +141,7 @@ export abstract class ExecutorBase implements TaskExecutor {
     return { ...this.#counts, refusals: { ...this.#refusals } };
   }
 
-  #accept(task: Task, options: SubmitOptions): void {
+  #accept(task: Task, options: SubmitOptions, parent?: Task): void {
     if (channels.taskSubmit.hasSubscribers) channels.taskSubmit.publish({ executor: this, task });
     task.owner?.adopt(task);
     options.onTask?.(task);
@@ -149,7 +149,7 @@ export abstract class ExecutorBase implements TaskExecutor {
     if (task.cancelled) return;
     try {
       if (this.isShutDown) throw new TaskRejectedError('shutdown');
-      this.admit(task);
+      this.admit(task, parent);
     } catch (error) {
       task.cancel(error);
     }

@@ -51,6 +51,19 @@ describe('a lasting overload', () => {
     expect(run.slots(2, 4) / 8).toBeGreaterThan(0.95);
   });
 
+  test.each([
+    ['in turn', async (child) => [await child(), await child()]],
+    ['at once', (child) => Promise.all([child(), child()])],
+  ])('a task that got in is not failed by the refusal of children that it awaits %s', async (_, body) => {
+    const executor = pool(8)();
+    const task = (_, context) => body(() => executor.submit(() => sleep(25), { ...context, kind: 'child' }));
+    const flows = [{ rate: 320, task, options: { timeout: 1000 } }];
+    const run = await simulate({ executor: () => executor, flows, seconds: 6 });
+    expect(run.failures.filter(({ at, latency }) => at > 3000 && latency > 1)).toEqual([]);
+    expect(run.rate(3) / 160).toBeGreaterThan(0.85);
+    expect(run.medianLatency(3)).toBeLessThan(200);
+  });
+
   test('with deadlineAware: false the same load gets nothing through', async () => {
     const task = (_, { signal }) => work(50, signal);
     const flows = [{ rate: 320, task, options: { timeout: 1000 } }];
@@ -188,6 +201,23 @@ describe('fair shares', () => {
     const run = await simulate({ executor: pool(slots, { tenantWeight }), flows, seconds: 12 });
     expect(Math.abs(Math.log(ratio(run, 'slow', 'quick')))).toBeLessThan(Math.log(1.15));
     expect(Math.abs(Math.log(ratio(run, 'heavy', 'quick') / 3))).toBeLessThan(Math.log(1.15));
+  });
+
+  test('a flood that names no tenant leaves places in the queue for those who do', async () => {
+    const flows = [flow(8, 5, 50, 'even'), by('tenant', 'modest', 8, 0.1, 50, 'even', 0)];
+    const run = await simulate({ executor: pool(8, { queueCapacity: 100 }), flows, seconds: 4 });
+    expect(run.of('modest').shareServed(1)).toBe(1);
+  });
+
+  test('a tenant whose one long task has just ended is not shut out by a flood', async () => {
+    const flows = [
+      { ...by('tenant', 'noisy', 8, 1, 50, 'even'), rate: (at) => (at > 118_000 ? 500 : 0) },
+      { ...by('tenant', 'modest', 8, 1, 50, 'even'), rate: (at) => (at > 122_000 ? 16 : 0) },
+    ];
+    const exporting = { task: () => sleep(120_000), options: { tenant: 'modest', kind: 'export' } };
+    const events = [[0, ({ submit }) => submit(exporting)]];
+    const run = await simulate({ executor: pool(8), flows, seconds: 126, events });
+    expect(run.of('modest').shareServed(0)).toBeGreaterThan(0.97);
   });
 
   // Among tenants that come only once, it has no claim to go first. They get a third.

@@ -36,6 +36,11 @@ export class PoolSizer {
     return this.limit.expectedSlots;
   }
 
+  setBounds(bounds: LimitBounds): void {
+    this.limit.setBounds(bounds);
+    this.apply();
+  }
+
   /** Call when a slot has been taken or freed. */
   update(time: number): void {
     this.limit.update(this.pool.slots.busyCount, time);

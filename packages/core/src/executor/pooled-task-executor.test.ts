@@ -57,6 +57,13 @@ describe('admission', () => {
     expect([executor.stats().poolSize, jest.getTimerCount()]).toEqual([2, 0]);
   });
 
+  test('with keepAliveSeconds: 0 the extra slots stay while tasks wait for them', async () => {
+    const { executor, submit } = setUp({ corePoolSize: 1, maxPoolSize: 3, queueCapacity: 3, keepAliveSeconds: 0 });
+    const tasks = [...'abcdef'].map((id) => submit(id));
+    await tick(210);
+    expect([tasks.map(({ outcome }) => outcome).join(''), executor.stats().poolSize]).toEqual(['abcdef', 1]);
+  });
+
   test('has bounded defaults, and one size alone sets both', () => {
     expect(new ThreadPoolTaskExecutor().stats()).toMatchObject({
       corePoolSize: 100,
@@ -270,6 +277,11 @@ describe('cancellation and limits', () => {
     const parent = watch(executor.submit((task) => Promise.all([1, 2, 3].map(() => executor.submit(child, task)))));
     await tick(50);
     expect([parent.outcome, executor.stats().activeCount]).toEqual([[1, 2, 3], 0]);
+  });
+
+  test('a child that can borrow a slot needs no place in the queue', async () => {
+    const executor = new PooledTaskExecutor({ corePoolSize: 1, queueCapacity: 0 });
+    expect(await executor.submit((task) => executor.submit(() => 'child', task))).toBe('child');
   });
 
   test('a failure given to execute is logged, and a cancellation is not', async () => {

@@ -20,7 +20,7 @@ import { type Account, FairShares } from './queue/fair-shares';
 import { TaskQueue } from './queue/task-queue';
 import { decideRejection } from './rejection';
 import { Shedder } from './shedder';
-import { nextBorrower, unjoin } from './slot-loans';
+import { canLend, join, nextBorrower, unjoin } from './slot-loans';
 import { type Slot, SlotPool } from './slot-pool';
 import type { Task, TaskHost } from './task';
 import { channels } from './task-events';
@@ -28,9 +28,6 @@ import type { ExecutorStats } from './task-executor';
 import type { TaskRun } from './task-run';
 
 const { nextTick } = process;
-
-/** In overload a tenant may hold this many queue places for each that is free, which leaves room for the others. */
-const PLACES_PER_FREE_PLACE = 2;
 
 const byPriority = (a: Task, b: Task): number => b.priority - a.priority;
 
@@ -44,6 +41,7 @@ export class PooledTaskExecutor extends ExecutorBase {
   readonly #slots: SlotPool;
   readonly #queue: TaskQueue<Task>;
   readonly #shares: FairShares;
+  readonly #load: PoolLoad;
   readonly #admission: Admission;
   readonly #shedder: Shedder;
   readonly #reporter: OverloadReporter;
@@ -69,8 +67,8 @@ export class PooledTaskExecutor extends ExecutorBase {
     this.#slots = new SlotPool(sizesFor(options), () => this.slotPrefix);
     this.#queue = new TaskQueue<Task>(options.comparator ?? byPriority);
     this.#shares = new FairShares(weightsOf(options));
-    const load = new PoolLoad(this.#slots, this.#queue, this.#pacer, () => this.#sizer?.expectedSlots);
-    this.#admission = new Admission(load);
+    this.#load = new PoolLoad(this.#slots, this.#queue, this.#pacer, () => this.#sizer?.expectedSlots);
+    this.#admission = new Admission(this.#load);
     this.#shedder = new Shedder(
       this.#queue,
       this.#admission,
@@ -80,7 +78,7 @@ export class PooledTaskExecutor extends ExecutorBase {
     this.#reporter = new OverloadReporter(
       this,
       this.#admission.overload,
-      () => load.idleShare,
+      () => this.#load.idleShare,
       () => this.logger,
     );
     this.#useSizes(this.#slots.sizes);
@@ -91,13 +89,14 @@ export class PooledTaskExecutor extends ExecutorBase {
     checkOptions('PooledTaskExecutor', sizes, SIZE_RULES);
     this.#useSizes(resolveSizes(sizes, this.#slots.sizes, this.#options.adaptive));
     while (this.#startNext(now()));
-    while (this.#isFull && this.#addSlot());
+    while (this.#load.isFull && this.#addSlot());
+    if (this.#queue.size > 0) this.#sizer?.wake();
     this.#afterChange();
   }
 
   stats(): ExecutorStats {
     this.#sizer?.update(now());
-    this.#slots.retireIdle();
+    if (this.#queue.size === 0) this.#slots.retireIdle();
     const { corePoolSize, maxPoolSize, queueCapacity } = this.#slots.sizes;
     return {
       corePoolSize,
@@ -129,40 +128,31 @@ export class PooledTaskExecutor extends ExecutorBase {
   }
 
   /** @internal */
-  protected admit(task: Task): void {
+  protected admit(task: Task, parent: Task | undefined): void {
     task.account = this.#shares.open(task.tenant);
+    if (parent?.host === this.host) join(parent, task);
+    if (this.#queue.size === 0) this.#slots.retireIdle();
     const slot = this.#queue.size === 0 && !this.#pacer.isHolding ? this.#slots.acquire() : undefined;
-    if (slot) {
-      this.#claim(task, slot, task.submittedAt);
-      this.#pacer.schedule(task);
-    } else if (this.#hasRoomFor(task)) this.#enqueue(task, this.#isFull);
+    if (slot) this.#start(task, slot, task.submittedAt);
+    else if (this.#hasRoomFor(task)) this.#enqueue(task, this.#load.isFull);
+    else if (task.isNested && canLend(parent as Task)) this.#enqueue(task, false);
     else this.#reject(task);
     this.#afterChange();
   }
 
-  /** Tasks that wait only for the event loop take no place in the queue. */
-  get #freePlaces(): number {
-    return this.#slots.sizes.queueCapacity + this.#slots.freeCount - this.#queue.size;
-  }
-
-  get #isFull(): boolean {
-    return this.#freePlaces <= 0;
-  }
-
   #hasRoomFor(task: Task): boolean {
-    const { tenant, account } = task;
-    if (this.#isFull && this.#slots.freeCount === 0) this.#sizer?.grow(task);
-    if (this.#isFull) return this.#slots.canGrow;
-    if (tenant === undefined || !this.#admission.overload.isOverloaded || this.#options.deadlineAware === false)
-      return true;
-    const { queued, weight } = account as Account;
-    return queued < PLACES_PER_FREE_PLACE * Math.max(weight, 1) * this.#freePlaces;
+    if (this.#load.isFull && this.#slots.freeCount === 0) this.#sizer?.grow(task);
+    if (this.#load.isFull) return this.#slots.canGrow;
+    const isRationed =
+      this.#admission.overload.isOverloaded && this.#shares.hasTenants && this.#options.deadlineAware !== false;
+    return !isRationed || !this.#load.holdsItsPart(task.account as Account);
   }
 
   #enqueue(task: Task, grow: boolean): void {
     this.#queue.add(task, task.account as Account, this.#admission.costOf(task));
     if (grow) this.#addSlot();
     this.#fill();
+    if (task.isNested) this.#lendSlot(task.joins?.waiter as Task);
     if (task.line) this.#shedder.vet(task);
     if (!task.line) return;
     task.wait();
@@ -191,21 +181,24 @@ export class PooledTaskExecutor extends ExecutorBase {
     }
   }
 
-  /** For a task that would be refused. More slots do not help while tasks wait for the event loop. */
+  /** For a task that would be refused. More slots do not help if it is the event loop that is scarce. */
   #growFor(task: Task): boolean {
-    if (this.#pacer.isHolding || this.#queue.size === 0) return false;
-    if (!this.#sizer) return this.#addSlot();
-    if (this.#slots.freeCount > 0) return false;
-    this.#sizer.grow(task);
+    const first = this.#queue.first;
+    const hasFreeSlot = this.#slots.freeCount > 0;
+    const waitsForLoop = this.#pacer.isHolding || (this.#sizer !== undefined && hasFreeSlot);
+    if (!first || (waitsForLoop && !this.#admission.needsSlots)) return false;
+    if (waitsForLoop && hasFreeSlot) {
+      this.#start(first, this.#slots.acquire() as Slot, now());
+      return true;
+    }
+    this.#sizer?.grow(task);
     return this.#addSlot();
   }
 
   /** A new slot goes to the first in the queue, so that growth never lets a newcomer overtake. */
   #addSlot(): boolean {
-    const first = this.#queue.first;
-    if (!first || !this.#slots.canGrow) return false;
-    this.#claim(first, this.#slots.grow(), now());
-    this.#pacer.schedule(first);
+    if (this.#queue.size === 0 || !this.#slots.canGrow) return false;
+    this.#start(this.#queue.first as Task, this.#slots.grow(), now());
     return true;
   }
 
@@ -214,18 +207,16 @@ export class PooledTaskExecutor extends ExecutorBase {
     if (this.#queue.size > 0 && this.#pacer.unstartedCount === 0) this.#startNext(now());
   }
 
-  /** A task never starts inside its submitter's call. One that `follows` another's promise is outside it already. */
   #startNext(time: number, follows = false): boolean {
     const task = this.#slots.freeCount > 0 ? this.#shedder.nextViable(time) : undefined;
     const slot = task && this.#slots.acquire();
     if (!task || !slot) return false;
-    this.#claim(task, slot, time);
-    if (follows) this.#pacer.startSoon(task, time);
-    else this.#pacer.schedule(task);
+    this.#start(task, slot, time, follows);
     return true;
   }
 
-  #claim(task: Task, slot: Slot, time: number): void {
+  /** A task never starts inside its submitter's call. One that `follows` another's promise is outside it already. */
+  #start(task: Task, slot: Slot, time: number, follows = false): void {
     this.#queue.remove(task);
     task.cost = this.#admission.runTimes.meanOf(task.kind);
     this.#shares.charge(task.account as Account, task.cost, this.#queue.size);
@@ -233,6 +224,8 @@ export class PooledTaskExecutor extends ExecutorBase {
     this.#admission.forecast.slotsChanged();
     this.#sizer?.update(time);
     this.claim(task, slot, time);
+    if (follows) this.#pacer.startSoon(task, time);
+    else this.#pacer.schedule(task);
   }
 
   #run(task: Task, time: number): void {
@@ -250,7 +243,7 @@ export class PooledTaskExecutor extends ExecutorBase {
     const time = now();
     const { slot } = run;
     this.recordEnd(task, run, failed, time);
-    this.#shares.settle(task.account as Account, task.cost, time - run.startedAt);
+    this.#shares.settle(task.account as Account, task.cost, time - run.startedAt, this.#queue.size);
     this.#shares.close(task.account as Account);
     const lender = unjoin(task);
     if (slot) {
@@ -287,9 +280,7 @@ export class PooledTaskExecutor extends ExecutorBase {
   #lendSlot(lender: Task): void {
     const slot = lender.run?.slot;
     const borrower = slot && this.#queue.size > 0 ? nextBorrower(lender) : undefined;
-    if (!slot || !borrower) return;
-    this.#claim(borrower, slot, now());
-    this.#pacer.schedule(borrower);
+    if (slot && borrower) this.#start(borrower, slot, now());
   }
 
   #reject(task: Task): void {
@@ -308,9 +299,11 @@ export class PooledTaskExecutor extends ExecutorBase {
   }
 
   #useSizes(sizes: PoolSizes): void {
-    const isSameLimit = this.#sizer && sizes.bounds === this.#slots.sizes.bounds;
     this.#slots.sizes = sizes;
-    if (isSameLimit) return;
+    if (this.#sizer && sizes.bounds) {
+      this.#sizer.setBounds(sizes.bounds);
+      return;
+    }
     this.#sizer?.rest();
     this.#slots.limit = undefined;
     this.#sizer =
@@ -323,7 +316,6 @@ export class PooledTaskExecutor extends ExecutorBase {
         limitChanged: (limit) => channels.executorLimit.publish({ executor: this, limit }),
         scaleRunTimes: (factor, time) => this.#admission.runTimes.scale(factor, time),
       });
-    if (this.#queue.size > 0) this.#sizer?.wake();
   }
 
   get #isIdle(): boolean {

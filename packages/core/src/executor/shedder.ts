@@ -49,7 +49,7 @@ export class Shedder {
     const time = now();
     if (reason instanceof TaskRejectedError) {
       if (reason.reason !== 'shutdown') admission.overload.lost(admission.forecast.interval, time);
-    } else if (!(reason instanceof AsyncRequestTimeoutError)) admission.cancelled(task, time, time);
+    } else if (!(reason instanceof AsyncRequestTimeoutError)) admission.cancelled(task, reason, time, time);
     else if (reason.shedCause === 'overload') admission.overload.refused(admission.forecast.interval);
     else if (reason.limit !== 'shutdown') admission.late(task, time);
   }

@@ -31,9 +31,12 @@ export function join(waiter: Task, task: Task): void {
   for (const each of chain) each.host.blocked(each);
 }
 
+export const canLend = (task: Task): boolean =>
+  task.state === 'running' && task.run?.slot !== undefined && !task.joins?.borrower;
+
 /** Picks a task that is queued behind `lender` while `lender` waits for it, unless the slot is lent already. */
 export function nextBorrower(lender: Task): Task | undefined {
-  if (lender.state !== 'running' || !lender.joins || lender.joins.borrower) return undefined;
+  if (!lender.joins || !canLend(lender)) return undefined;
   const borrower = findQueued(lender, lender);
   lender.joins.borrower = borrower;
   if (borrower) joinsOf(borrower).lender = lender;

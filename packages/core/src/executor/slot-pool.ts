@@ -60,9 +60,8 @@ export class SlotPool {
     return this.all.size < this.maxSize;
   }
 
-  /** An idle slot, or a new one within the core size. */
+  /** An idle slot, or a new one within the core size. There is one whenever `freeCount` is above 0. */
   acquire(): Slot | undefined {
-    this.retireIdle();
     return this.idle.pop() ?? (this.all.size < this.coreSize ? this.grow() : undefined);
   }
 

@@ -89,6 +89,16 @@ export class Task extends AsyncResource implements QueuedTask, OwnedTask, Queued
     return this.owner?.isHurried === true;
   }
 
+  /** Whether a task that is running on the same executor waits for it. */
+  get isNested(): boolean {
+    const waiter = this.joins?.waiter;
+    return waiter?.host === this.host && waiter.state === 'running';
+  }
+
+  get cancelReason(): unknown {
+    return this.cancellation?.reason;
+  }
+
   get cancelled(): boolean {
     return this.cancelledAt !== undefined;
   }
@@ -133,7 +143,8 @@ export class Task extends AsyncResource implements QueuedTask, OwnedTask, Queued
   claim(slot: Slot | undefined, time: number): void {
     this.state = 'claimed';
     this.run = new TaskRun(this, slot, time);
-    this.limit('run-time', this.maxRunTime, time);
+    // The task may still have to wait for the event loop, which counts only against its deadline.
+    this.limit('run-time', 0, time);
   }
 
   start(slotName: string): void {
@@ -142,6 +153,7 @@ export class Task extends AsyncResource implements QueuedTask, OwnedTask, Queued
       return;
     }
     this.state = 'running';
+    if (this.maxRunTime > 0) this.limit('run-time', this.maxRunTime, now());
     this.run?.begin(this, slotName);
     this.runInAsyncScope(isTracking ? this.invokeTracked : this.invoke, this);
   }

@@ -66,6 +66,47 @@ describe('decisions', () => {
     expect(executor.stats().refusals).toMatchObject({ 'queue-wait': 2, deadline: 0 });
   });
 
+  test('one client that leaves proves nothing, however many tasks it had', async () => {
+    const { executor, submit } = await trained({ corePoolSize: 20 });
+    const client = new AbortController();
+    for (let count = 0; count < 200; count++) submit({ signal: client.signal, timeout: 5000 });
+    const others = Array.from({ length: 100 }, () => submit({ timeout: 5000 }));
+    await tick(350);
+    client.abort();
+    await tick(700);
+    expect(others.filter(({ outcome }) => outcome !== 'done')).toHaveLength(0);
+    expect(executor.stats().overloaded).toBe(false);
+  });
+
+  test('tasks that will wait far less than the others prove nothing', async () => {
+    const { executor, submit } = await trained();
+    submit({ timeout: 5000 });
+    await tick(100);
+    const before = Array.from({ length: 10 }, () => submit({ timeout: 5000 }));
+    for (let count = 0; count < 5; count++) submit({ timeout: 5000, maxQueueWait: 5 });
+    const after = submit({ timeout: 5000 });
+    await tick(1200);
+    expect([before.at(-1).outcome, after.outcome, executor.stats().shedCount]).toEqual(['done', 'done', 5]);
+  });
+
+  test('a maxQueueWait that all tasks have does prove overload', async () => {
+    const { executor, submit } = await trained({ maxQueueWait: 250 });
+    submit({ timeout: 30_000 });
+    await tick(100);
+    for (let count = 0; count < 10; count++) submit({ timeout: 30_000 });
+    expect(executor.stats().overloaded).toBe(true);
+  });
+
+  test('the tasks that a shutdown cancels prove nothing', async () => {
+    const logger = recordingLogger();
+    const { executor, submit } = await trained({ corePoolSize: 20, logger });
+    for (let count = 0; count < 200; count++) submit();
+    await tick(550);
+    await executor.shutdown();
+    await tick(100);
+    expect([logger.entries, jest.getTimerCount()]).toEqual([[], 0]);
+  });
+
   describe('once overload is proven', () => {
     async function overloaded(options = {}) {
       const logger = recordingLogger();

@@ -1,4 +1,5 @@
 import type { ShedCause } from '../../failure/errors';
+import { Departures } from './departures';
 import { KindShares } from './kind-shares';
 import { OverloadState } from './overload-state';
 import { Patience } from './patience';
@@ -36,10 +37,17 @@ export interface Applicant {
   readonly isSheddable: boolean;
   /** Whether its caller chose its deadline. */
   readonly isHurried: boolean;
+  /** Whether a running task waits for it. That one got in, and would be wasted if this were refused. */
+  readonly isNested: boolean;
   readonly cancelledAt: number | undefined;
+  readonly cancelReason: unknown;
   /** Whether it was cancelled and could tell. */
   readonly wasCutShort: boolean;
 }
+
+/** The time that a task has from its submission to its end. */
+const budgetOf = ({ expiresAt, submittedAt, maxQueueWait }: Applicant, runTime: number): number =>
+  Math.min(expiresAt - submittedAt, (maxQueueWait || Infinity) + runTime);
 
 /** Decides whether a task may wait. It acts on nothing: the executor reports what happened, and asks. */
 export class Admission {
@@ -48,9 +56,15 @@ export class Admission {
   readonly forecast: WaitForecast;
   private readonly kindsByTenant = new WeakMap<object, KindShares>();
   private readonly patience = new Patience();
+  private readonly departures = new Departures();
 
   constructor(private readonly load: Load) {
     this.forecast = new WaitForecast(load, this.runTimes);
+  }
+
+  /** Whether more slots would help, although tasks wait for the event loop just now. */
+  get needsSlots(): boolean {
+    return !this.overload.isOverloaded && this.forecast.isBoundBySlots;
   }
 
   /** A task that outlasts everyone's patience holds only one slot, so it delays others by no more than that. */
@@ -65,7 +79,9 @@ export class Admission {
     if (task.maxQueueWait > 0 && now + wait > task.submittedAt + task.maxQueueWait) return 'queue-wait';
     if (!task.isSheddable) return undefined;
     if (!this.fitsDeadline(task, wait, now)) return 'deadline';
-    return this.overload.isOverloaded && !this.grantShare(task, tenant, wait) ? 'overload' : undefined;
+    return this.overload.isOverloaded && !task.isNested && !this.grantShare(task, tenant, wait)
+      ? 'overload'
+      : undefined;
   }
 
   /** For a task that is waiting already, and would start at `time`. This asks for no margin. */
@@ -89,23 +105,24 @@ export class Admission {
     if (isTiny) return;
     if (task.cancelledAt === undefined) {
       this.overload.served();
-      this.patience.served(task.expiresAt - task.submittedAt);
-    } else this.cancelled(task, startedAt, task.cancelledAt);
+      this.patience.served(task.expiresAt - task.submittedAt, budgetOf(task, now - startedAt));
+    } else this.cancelled(task, task.cancelReason, startedAt, task.cancelledAt);
   }
 
   /** A task was shed, or ran out of time in the queue. One with far less time than others proves nothing. */
   late(task: Applicant, now: number): void {
     if (this.hasTinyBudget(task)) return;
     const mean = this.runTimes.meanOf(task.kind);
-    const allowed = Math.min(task.expiresAt - task.submittedAt, (task.maxQueueWait || Infinity) + mean);
-    const usual = task.maxQueueWait > 0 ? 0 : (this.patience.usual ?? 0);
-    if (allowed > mean && allowed >= usual / 2) this.overload.lost(this.forecast.interval, now);
+    const budget = budgetOf(task, mean);
+    if (budget > mean && budget >= (this.patience.usualBudget ?? 0) / 2)
+      this.overload.lost(this.forecast.interval, now);
   }
 
   /** A task that was in the queue until `waitedUntil` was cancelled. After a short wait that is not for our slowness. */
-  cancelled(task: Applicant, waitedUntil: number, now: number): void {
+  cancelled(task: Applicant, reason: unknown, waitedUntil: number, now: number): void {
     const { submittedAt } = task;
     if (waitedUntil - submittedAt <= this.shortWait || this.hasTinyBudget(task)) return;
+    if (!this.departures.isNew(reason, now)) return;
     this.overload.abandoned(now);
     this.patience.left(now - submittedAt);
   }

@@ -7,9 +7,25 @@ const MARGIN = 0.8;
 /** The longest time that a task was given is remembered for one to two of these. */
 const PERIOD = 10_000;
 
+class GeometricMean {
+  private log: number | undefined = undefined;
+
+  get value(): number | undefined {
+    return this.log && Math.exp(this.log);
+  }
+
+  add(milliseconds: number): void {
+    if (milliseconds === Infinity) return;
+    const sample = Math.log(Math.max(milliseconds, 1));
+    const before = this.log ?? sample;
+    this.log = before + (sample - before) / SAMPLES;
+  }
+}
+
 /** How long callers wait: by the deadlines that they give, and by when they leave. */
 export class Patience {
-  private logAllowed: number | undefined = undefined;
+  private readonly allowed = new GeometricMean();
+  private readonly budget = new GeometricMean();
   private leavingShare = 0;
   private leftAfter = 0;
   private longestNow = 0;
@@ -18,7 +34,12 @@ export class Patience {
 
   /** The geometric mean of the time that served tasks were given. */
   get usual(): number | undefined {
-    return this.logAllowed && Math.exp(this.logAllowed);
+    return this.allowed.value;
+  }
+
+  /** The same, with their limits on the wait taken into account. */
+  get usualBudget(): number | undefined {
+    return this.budget.value;
   }
 
   /** How long a task may take before its client will have left. Infinite unless many are leaving. */
@@ -37,12 +58,10 @@ export class Patience {
     this.longestNow = Math.max(this.longestNow, allowed);
   }
 
-  served(allowed: number): void {
+  served(allowed: number, budget: number): void {
     this.leavingShare -= this.leavingShare / SAMPLES;
-    if (allowed === Infinity) return;
-    const sample = Math.log(Math.max(allowed, 1));
-    const before = this.logAllowed ?? sample;
-    this.logAllowed = before + (sample - before) / SAMPLES;
+    this.allowed.add(allowed);
+    this.budget.add(budget);
   }
 
   left(after: number): void {

@@ -40,6 +40,11 @@ export class WaitForecast {
     return Math.max(this.runTimes.overall.mean / this.load.slotCount, this.load.loopTime);
   }
 
+  /** Whether the slots, and not the event loop, set that pace. */
+  get isBoundBySlots(): boolean {
+    return this.interval > this.load.loopTime;
+  }
+
   slotsChanged(): void {
     this.slots = undefined;
   }

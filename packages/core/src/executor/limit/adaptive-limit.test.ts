@@ -1,6 +1,6 @@
 import { onDiagnostics, PooledTaskExecutor } from '@deferral/core';
 import { backend, SHAPES, simulate } from '#test/simulation';
-import { recordingLogger, sleep } from '#test/tasks';
+import { recordingLogger, sleep, work } from '#test/tasks';
 
 const OPTIONS = { default: {}, adaptive: { adaptive: true, maxPoolSize: 2000 } };
 const create = (options) => () =>
@@ -111,6 +111,34 @@ describe('a narrow backend', () => {
   });
 });
 
+describe('work that is given up while other work is served well', () => {
+  const hangs = (ms) => (seconds() < 2 ? 50 : ms);
+  const healthy = {
+    rate: 15,
+    task: ({ random }) => sleep(50 * SHAPES.lognormal(random)),
+    options: { timeout: 1000, kind: 'healthy' },
+  };
+
+  const typeAhead = { rate: 60, patience: 150, task: (_, { signal }) => work(hangs(300), signal) };
+
+  test.each([
+    ['default', 'a service hangs', { rate: 40, task: (_, { signal }) => work(hangs(60_000), signal) }],
+    ['default', 'a service answers too late', { rate: 20, task: () => sleep(hangs(3000)) }],
+    ...forBoth(['clients type ahead', typeAhead]),
+  ])('%s executor: the others are not refused because %s', async (options, _, troubled) => {
+    const flows = [healthy, { ...troubled, name: 'troubled', options: { timeout: 1000 } }];
+    const run = await simulate({ executor: create(options), flows, seconds: 12 });
+    expect([run.of(undefined).shareServed(0), refusals(run)]).toEqual([1, 0]);
+  });
+
+  test.each(Object.keys(OPTIONS))('%s executor: a narrow backend is still found', async (options) => {
+    const call = backend(() => 5);
+    const flows = [healthy, { name: 'narrow', rate: 150, task: () => call(() => 100), options: { timeout: 1000 } }];
+    const run = await simulate({ executor: create(options), flows, seconds: 16 });
+    expect(run.of('narrow').rate(8) / 50).toBeGreaterThan(0.85);
+  });
+});
+
 describe('a wide backend', () => {
   const sleeping = (ms, shape, rest) => ({ task: ({ random }) => sleep(ms() * SHAPES[shape](random)), ...rest });
 
@@ -124,6 +152,16 @@ describe('a wide backend', () => {
     const run = await simulate({ executor: create('adaptive'), flows, seconds: 6 });
     expect([create('adaptive')().stats().limit, run.failures]).toEqual([20, []]);
     expect(run.limitAt(6)).toBeLessThan((3 * rate * ms) / 1000);
+  });
+
+  test('new bounds keep the size that the pool has found', async () => {
+    const flows = [sleeping(() => 500, 'even', { rate: 400, options: { timeout: 1000 } })];
+    const events = [
+      [3000, ({ executor }) => executor.resize({ maxPoolSize: 3000 })],
+      [5000, ({ executor }) => executor.resize({ maxPoolSize: 230 })],
+    ];
+    const run = await simulate({ executor: create('adaptive'), flows, seconds: 6, events });
+    expect([run.failures.length, run.limitAt(6)]).toEqual([0, 230]);
   });
 
   test.each(Object.keys(SHAPES))(

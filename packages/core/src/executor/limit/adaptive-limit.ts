@@ -27,6 +27,8 @@ const CALM_TIME = 5000;
 /** So does one at which nothing has ended for this long, and for several run times. */
 const STALL_TIME = 500;
 const STALL_RUN_TIMES = 4;
+/** So many tasks in flight, a fixed pool's default, are left alone for the sake of those that are served well. */
+const TOLERATED = 100;
 
 export interface LimitBounds {
   readonly floor: number;
@@ -74,7 +76,7 @@ export class AdaptiveLimit {
   private progressAt = 0;
 
   constructor(
-    private readonly bounds: LimitBounds,
+    private bounds: LimitBounds,
     /** Told when the limit falls so far that tasks should speed up, with the factor for their run time. */
     private readonly onCut: (runTimeFactor: number, now: number) => void,
   ) {
@@ -93,6 +95,12 @@ export class AdaptiveLimit {
 
   get canRise(): boolean {
     return this.value < this.bounds.ceiling;
+  }
+
+  /** Keeps what has been learnt. */
+  setBounds(bounds: LimitBounds): void {
+    this.bounds = bounds;
+    this.set(this.limit);
   }
 
   /** Call whenever the number of tasks in flight changes. */
@@ -150,10 +158,16 @@ export class AdaptiveLimit {
     if (this.state.name === 'open' && this.pace.clearingTime <= allowed) this.set(this.limit + 1);
   }
 
+  /** One service that hangs is no queue that all tasks share, and a low limit would only starve the others. */
+  private isHarmless(inFlight: number): boolean {
+    return inFlight < TOLERATED && this.watch.hasSeenPromptTasks;
+  }
+
   private watchOver(period: Period, isOverloaded: boolean): void {
     const isCapped = !this.canRise && (isOverloaded || period.concurrency >= CAPPED * this.limit);
     const congestion = this.watch.judge(period, isCapped);
-    if (congestion !== 'unlikely') this.probe(period, congestion === 'likely');
+    const isHarmless = !isOverloaded && !isCapped && this.isHarmless(period.concurrency);
+    if (congestion !== 'unlikely' && !isHarmless) this.probe(period, congestion === 'likely');
   }
 
   private follow(period: Period, state: Settled): void {

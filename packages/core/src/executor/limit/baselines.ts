@@ -1,8 +1,5 @@
 import { MAX_KINDS, type Period } from './period';
 
-/** Keeps a ratio finite where tasks end within one tick of the clock. */
-const MIN_RUN_TIME = 0.001;
-
 /** How long each kind of task takes when nothing makes it wait. */
 export class Baselines {
   private readonly byKind = new Map<string | undefined, number>();
@@ -17,7 +14,7 @@ export class Baselines {
     for (const [kind, { count, runTime }] of period.kinds) {
       const baseline = this.byKind.get(kind);
       if (baseline === undefined) continue;
-      taken += Math.max(runTime, count * MIN_RUN_TIME);
+      taken += runTime;
       needed += count * baseline;
     }
     return needed > 0 ? taken / needed : 1;
@@ -32,7 +29,7 @@ export class Baselines {
   follow(period: Period, share: number): void {
     const slowdown = Math.max(this.slowdownIn(period), 1);
     for (const [kind, { count, runTime }] of period.kinds) {
-      const mean = Math.max(runTime / count, MIN_RUN_TIME);
+      const mean = runTime / count;
       const known = this.byKind.get(kind);
       if (known === undefined && this.byKind.size >= MAX_KINDS) this.byKind.delete(this.byKind.keys().next().value);
       this.byKind.set(kind, known === undefined ? mean / slowdown : known + (mean - known) * share);

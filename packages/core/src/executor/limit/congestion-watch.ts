@@ -9,6 +9,8 @@ const ADOPT_AFTER = 10_000;
 const CAPPED_PERIODS = 3;
 /** Tasks are piling up when this many times more are in flight, and throughput has not followed. */
 const PILE_UP = 2.5;
+/** Where few tasks are prompt, a period may have none by chance. This many in a row are no chance. */
+const UNPROMPT_PERIODS = 3;
 
 /**
  * Looks for a reason to think that tasks wait behind the pool. Slowness alone is none: a backend may just have become
@@ -17,13 +19,20 @@ const PILE_UP = 2.5;
 export class CongestionWatch {
   private cappedPeriods = 0;
   private delayedTime = 0;
+  private unpromptPeriods = 0;
   /** An earlier period of this slowness. The first is not used, since it may straddle a change. */
   private mark: Period | undefined = undefined;
 
   constructor(private readonly baselines: Baselines) {}
 
+  /** Whether some tasks have lately been served with no delay. */
+  get hasSeenPromptTasks(): boolean {
+    return this.unpromptPeriods < UNPROMPT_PERIODS;
+  }
+
   /** `isCapped` says that the limit cannot grow, and that tasks wait for it or are being refused. */
   judge(period: Period, isCapped: boolean): 'unlikely' | 'possible' | 'likely' {
+    this.unpromptPeriods = period.hasPromptTask ? 0 : this.unpromptPeriods + 1;
     if (period.isAbandoned) return 'likely';
     const isAdopted = this.delayedTime > ADOPT_AFTER;
     if (!period.isDelayed || isAdopted) {

@@ -11,6 +11,8 @@ const OVERDUE = 1.1;
 /** More than a long tail alone would lose. */
 const MUCH = 0.45;
 const MIN_COUNTED_SHARE = 0.1;
+/** Keeps every ratio finite where tasks end within one tick of the clock. */
+const MIN_RUN_TIME = 0.001;
 
 export interface RunSample {
   readonly kind: string | undefined;
@@ -36,6 +38,8 @@ export class Period {
   runTime = 0;
   /** The slot time of tasks that were not counted. */
   uncountedTime = 0;
+  /** Whether any task was served with no delay. */
+  hasPromptTask = false;
   private delayedCount = 0;
   private slowCount = 0;
   private abandonedCount = 0;
@@ -69,7 +73,7 @@ export class Period {
     this.slotTime += time * running;
   }
 
-  add({ kind, runTime, cancelledAfter = 0, wasCutShort }: RunSample, baseline = Infinity): void {
+  add({ kind, runTime, cancelledAfter, wasCutShort }: RunSample, baseline = Infinity): void {
     if (wasCutShort && runTime < baseline) {
       this.uncountedTime += runTime;
       return;
@@ -81,11 +85,12 @@ export class Period {
       this.kinds.set(key, total);
     }
     total.count++;
-    total.runTime += runTime;
+    total.runTime += Math.max(runTime, MIN_RUN_TIME);
     this.count++;
-    this.runTime += runTime;
+    this.runTime += Math.max(runTime, MIN_RUN_TIME);
     if (runTime > DELAYED * baseline) this.delayedCount++;
+    else if (cancelledAfter === undefined) this.hasPromptTask = true;
     if (runTime > SLOW * baseline) this.slowCount++;
-    if (cancelledAfter > OVERDUE * baseline) this.abandonedCount++;
+    if (cancelledAfter !== undefined && cancelledAfter > OVERDUE * baseline) this.abandonedCount++;
   }
 }

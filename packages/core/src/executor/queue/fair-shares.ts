@@ -1,6 +1,6 @@
 /** Idle accounts are forgotten once there are this many, or twice as many as are in use. */
 const MIN_SWEEP_SIZE = 1000;
-/** How far behind a tenant may fall and still catch up, in tasks of the usual length. */
+/** How far behind a tenant may fall and still catch up, and how much an idle one may owe, in tasks of the usual length. */
 const CREDIT = 32;
 /** A task whose cost is unknown still takes a turn. */
 const MIN_CHARGE = 0.01;
@@ -31,6 +31,11 @@ export class FairShares {
 
   constructor(private readonly weightOf: (tenant: string) => number) {}
 
+  /** Whether any task has named a tenant. */
+  get hasTenants(): boolean {
+    return this.accounts.size > 0;
+  }
+
   /** Call for each new task, and `close` when it is gone. Throws what `weightOf` throws. */
   open(tenant: string | undefined): Account {
     const account = tenant === undefined ? this.untenanted : this.accountOf(tenant);
@@ -38,6 +43,7 @@ export class FairShares {
       account.served = this.level - this.usualCost;
       account.isNew = true;
     }
+    if (account.tasks === 0) account.served = Math.min(account.served, this.level + CREDIT * this.usualCost);
     account.tasks++;
     return account;
   }
@@ -57,9 +63,10 @@ export class FairShares {
     account.served = served + charge / account.weight;
   }
 
-  /** Replaces the expected cost with the time that the task really took. */
-  settle(account: Account, charged: number, runTime: number): void {
+  /** Replaces the expected cost with the time that the task really took. Time that nobody waited for is not owed. */
+  settle(account: Account, charged: number, runTime: number, waitingCount: number): void {
     account.served += (runTime - charged) / account.weight;
+    if (waitingCount === 0) this.level = Math.max(this.level, account.served);
     this.usualCost += (runTime / account.weight - this.usualCost) / CREDIT;
   }
 

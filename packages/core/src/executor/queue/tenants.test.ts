@@ -26,6 +26,17 @@ test('priority comes first', async () => {
   expect(await orderOf(['b', 'a1', 'a1', 'a1', 'c'])).toBe('aaabc');
 });
 
+test('a tenant is not held back later for slot time that nobody else wanted', async () => {
+  const executor = new PooledTaskExecutor({ corePoolSize: 1 });
+  executor.submit(() => sleep(60_000), { tenant: 'a', kind: 'export' });
+  await tick(60_000);
+  const ran = [];
+  for (const tenant of `${'b'.repeat(20)}a`)
+    executor.submit(() => sleep(1000).then(() => ran.push(tenant)), { tenant });
+  await tick(4000);
+  expect(ran).toContain('a');
+});
+
 test('a weight multiplies the share', async () => {
   const order = await orderOf([...'b'.repeat(20), ...'a'.repeat(40)], {
     tenantWeight: (tenant) => (tenant === 'a' ? 3 : 1),

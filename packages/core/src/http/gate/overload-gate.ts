@@ -14,6 +14,7 @@ import { admitted, GatedRequest, type GateTerms } from './gated-request';
 import type { Passage } from './passage';
 import { PollWatch } from './poll-watch';
 import { RequestKinds } from './request-kinds';
+import { settleShapes } from './settle-shapes';
 
 const MAX_SLOTS = 2000;
 
@@ -40,6 +41,7 @@ export class OverloadGate<Request> {
 
   /** Calls `proceed` or `refuse`, once, now or later. */
   pass(passage: Passage<Request>): void {
+    settleShapes(passage.req, passage.res);
     let terms: GateTerms | undefined;
     try {
       terms = isUpgrade(passage.req) || this.#isExcepted(passage) ? undefined : this.#termsOf(passage);

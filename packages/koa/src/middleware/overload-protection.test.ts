@@ -19,7 +19,7 @@ async function serveProtected(options, handler) {
   return { errors, statuses, stats: () => protection.executor.stats(), ...(await serve(app)) };
 }
 
-test('upstream middleware sees a refusal and a timeout as 503, and a late handler changes nothing', async () => {
+test('upstream middleware sees a refusal and a timeout as 503, and of a late handler only its fault is reported', async () => {
   let finish;
   const handler = async (ctx) => {
     await new Promise((resolve) => {
@@ -41,7 +41,7 @@ test('upstream middleware sees a refusal and a timeout as 503, and a late handle
   );
   finish();
   await eventually(() => expect(stats().activeCount).toBe(0));
-  expect([errors, statuses]).toEqual([[], [503, 503]]);
+  expect([errors, statuses]).toEqual([['late'], [503, 503]]);
 });
 
 test('a handler’s own failure goes Koa’s way, and frees the slot', async () => {

@@ -104,6 +104,9 @@ describe.each([
       @Get('observable') observable() {
         return of({ a: 1 });
       }
+      @Get('declared') @AsyncHandler() async declared() {
+        return of({ a: 2 });
+      }
       @Get('own') own(@Res() response) {
         setTimeout(() => response.status(201).send('own'), 5);
       }
@@ -116,11 +119,12 @@ describe.each([
       }
     }
     const { request, logger } = await start(Existing, { configure: (configurer) => configurer.setDefaultTimeout(40) });
-    const paths = ['slow', 'limited', 'observable', 'own', 'moved', 'events', 'missing'];
+    const paths = ['slow', 'limited', 'observable', 'declared', 'own', 'moved', 'events', 'missing'];
     expect(await Promise.all(paths.map((path) => request(`/${path}`)))).toMatchObject([
       { body: 'in time' },
       { status: 503 },
       { body: { a: 1 } },
+      { body: { a: 2 } },
       { status: 201, body: 'own' },
       { status: 201, body: 'own' },
       { body: expect.stringContaining('data: first') },

@@ -16,8 +16,7 @@ export function serveRoute(exchange: Exchange, route: Route, invoke: () => unkno
   if (route.isDeclared || exchange.hasWebRequest) return takeOver(exchange, route, invoke);
   try {
     const result = invoke();
-    const isPending = typeof (result as Partial<PromiseLike<unknown>> | null | undefined)?.then === 'function';
-    return isPending ? servePending(exchange, route, result) : serveValue(exchange, route, result);
+    return isPending(result) ? servePending(exchange, route, result) : serveValue(exchange, route, result);
   } catch (error) {
     throw exceptionOf(exchange, error);
   }
@@ -45,13 +44,27 @@ function serveValue(exchange: Exchange, route: Route, value: unknown): unknown {
 async function takeOver(exchange: Exchange, { options }: Route, invoke: () => unknown): Promise<unknown> {
   const request = exchange.webRequest;
   try {
-    await dispatch(request, { options, invoke });
+    await dispatch(request, { options, invoke: () => holdObservable(invoke()) });
     // Interceptors must not take the lack of a result for one.
     if (request.cancelReason instanceof ClientDisconnectedError) throw request.cancelReason;
-    return watched(exchange, request.body);
+    return request.body instanceof HeldObservable ? watched(exchange, request.body.value) : request.body;
   } catch (error) {
     throw exceptionOf(exchange, error);
   }
+}
+
+/** Deferral refuses to send an Observable. This carries one past it, to Nest. */
+class HeldObservable {
+  constructor(readonly value: unknown) {}
+}
+
+function holdObservable(result: unknown): unknown {
+  if (isPending(result)) return Promise.resolve(result).then(holdObservable);
+  return isObservable(result) ? new HeldObservable(result) : result;
+}
+
+function isPending(result: unknown): result is PromiseLike<unknown> {
+  return typeof (result as Partial<PromiseLike<unknown>> | null | undefined)?.then === 'function';
 }
 
 /** Nest drops an Observable whose connection has closed, and sends nothing from which the gate could tell its end. */

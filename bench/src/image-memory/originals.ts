@@ -37,6 +37,10 @@ export async function originals(scratch: string): Promise<Record<string, Make>> 
     sharp(pixels.subarray(0, width * height * 3), { raw: { width, height, channels: 3, pageHeight } });
   const veiled = (): Sharp => grain().ensureAlpha(0.5);
   const shapes = Array.from({ length: 100_000 }, (_, at) => `<path class="a" d="M${at % 400} ${at % 299}h1v1z"/>`);
+  const veils = Array.from(
+    { length: 20 },
+    (_, at) => `<g id="e${at + 1}" opacity=".9"><use href="#e0"/><use href="#e${at}"/></g>`,
+  );
   const blurs = Array.from({ length: 12 }, (_, at) => `<feOffset dx="1" result="r${at}"/>`).join('');
 
   return {
@@ -63,6 +67,11 @@ export async function originals(scratch: string): Promise<Record<string, Make>> 
         `<filter id="f">${blurs}</filter>${'<g opacity=".9"><rect width="400" height="300"/>'.repeat(12)}
         <rect width="400" height="300" filter="url(#f)"/>${'</g>'.repeat(12)}`,
       ),
+    'svg-used-layers': () =>
+      svg(`<defs><rect id="e0" width="400" height="300"/>${veils.join('')}</defs><use href="#e20"/>`),
+    'svg-tile': () =>
+      svg(`<pattern id="p" width="5" height="5"><rect width="2000" height="1500"/></pattern>
+        <rect width="400" height="300" fill="url(#p)"/>`),
     'svg-jpeg': () => embedding(grain().jpeg()),
     'svg-webp': () => embedding(veiled().webp({ effort: 0 })),
   };

@@ -1,3 +1,4 @@
+import { execFileSync } from 'node:child_process';
 import { readFileSync } from 'node:fs';
 import { connect, type Socket } from 'node:net';
 import { join } from 'node:path';
@@ -35,6 +36,18 @@ async function heavyOriginals({ bytes, files }: Photos): Promise<Buffer[]> {
 const peakOf = (pid: number): number =>
   Number(/VmHWM:\s+(\d+)/.exec(readFileSync(`/proc/${pid}/status`, 'utf8'))?.[1]) / 1024;
 
+/** The kernel then refuses an allocation past the limit. It counts all writable memory, resident or not. */
+function cap(pid: number, megabytes: number): void {
+  execFileSync('prlimit', [`--pid=${pid}`, `--data=${megabytes * MEGABYTE}`]);
+  console.log(`The kernel limits the server's data to ${megabytes} MB`);
+}
+
+/** The status, or the code of a failure. */
+async function outcomeOf(response: Response): Promise<string> {
+  const body = Buffer.from(await response.arrayBuffer());
+  return response.ok ? String(response.status) : JSON.parse(String(body)).code;
+}
+
 /** Heavy uploads, outputs of every size and format, and clients that leave early or never read, all at once. */
 export async function memoryBudget(photos: Photos): Promise<void> {
   if (process.platform !== 'linux') return console.log('The peak of resident memory is measured on Linux only');
@@ -47,8 +60,8 @@ export async function memoryBudget(photos: Photos): Promise<void> {
 
   const send = async (path: string, init: RequestInit): Promise<void> => {
     const status = await fetch(`http://127.0.0.1:${server.port}${path}`, init)
-      .then((response) => response.arrayBuffer().then(() => response.status))
-      .catch(() => 'left');
+      .then(outcomeOf)
+      .catch((error: Error) => (error.name === 'TimeoutError' ? 'left' : 'lost'));
     statuses[status] = (statuses[status] ?? 0) + 1;
   };
   const put = (at: number, id: string): Promise<void> => send(`/image/${id}`, { method: 'PUT', body: originals[at] });
@@ -64,6 +77,7 @@ export async function memoryBudget(photos: Photos): Promise<void> {
   };
 
   try {
+    if (process.env.CAP === 'on') cap(server.pid, WORK_MEMORY + CACHES + BASE);
     await Promise.all(originals.map((_bytes, at) => put(at, `heavy-${at}`)));
     const end = Date.now() + DURATION;
     const client = async (): Promise<void> => {
@@ -72,6 +86,9 @@ export async function memoryBudget(photos: Photos): Promise<void> {
     await Promise.all(Array.from({ length: CLIENTS }, client));
     console.log(`Answers by status: ${JSON.stringify(statuses)}`);
     report('heavy mix: images served', statuses[200] ?? 0, { atLeast: 1 });
+    report('heavy mix: failed decodes and lost connections', (statuses.UNDECODABLE_IMAGE ?? 0) + (statuses.lost ?? 0), {
+      atMost: 0,
+    });
     report(`heavy mix: peak resident MB with WORK_MEMORY=${WORK_MEMORY}MB`, peakOf(server.pid), {
       atMost: WORK_MEMORY + CACHES + BASE,
     });

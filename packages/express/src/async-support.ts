@@ -28,7 +28,7 @@ export function supportOf(req: Request): AsyncSupport {
 export function asyncSupport(configure?: (configurer: AsyncSupportConfigurer) => unknown): AsyncSupportMiddleware {
   const support = createAsyncSupport(configure);
   const middleware = (req: Request, res: Response, next: NextFunction): void => {
-    if (support.isDraining) {
+    if (support.turnsAway(req.socket)) {
       refuseWhileClosing(new ExpressRequest(req, res, support)).catch((error) => passFailure(error, req, next));
       return;
     }

@@ -63,7 +63,7 @@ describe('a handler that ignores its timeout', () => {
     const { held, handler } = holding();
     const { open, stats } = await serveProtected({ timeout: 60_000, executor: oneSlot() }, handler);
     const socket = open('/');
-    await eventually(() => expect(held).toHaveLength(1));
+    await eventually(() => expect(held.length).toBe(1));
     socket.destroy();
     await once(taskOf(held[0].req).signal, 'abort');
     await sleep(50);
@@ -129,7 +129,7 @@ describe('a request that passes two gates', () => {
     const inner = protect({ executor, timeout: 60_000 }, handler);
     const { open, stats } = await serveProtected({ timeout: 60_000 }, inner.listener);
     open('/');
-    await eventually(() => expect(held).toHaveLength(1));
+    await eventually(() => expect(held.length).toBe(1));
     const socket = open('/');
     await eventually(() => expect([stats().activeCount, inner.stats().queueSize]).toEqual([2, 1]));
     socket.destroy();
@@ -159,7 +159,7 @@ describe('what is no work takes no slot', () => {
     const executor = new PooledTaskExecutor({ corePoolSize: 4 });
     const { request, open, stats } = await serveProtected({ executor }, handler);
     for (let id = 100; id < 300; id++) open(`/rooms/${id}/poll`);
-    await eventually(() => expect(held).toHaveLength(200));
+    await eventually(() => expect(held.length).toBe(200));
     expect([(await request('/quick')).body, stats().activeCount, stats().shedCount]).toEqual(['quick', 0, 0]);
   });
 
@@ -179,7 +179,7 @@ describe('what is no work takes no slot', () => {
     const post = () => client.request({ ':method': 'POST' }).on('error', () => {});
     post().write('half');
     post().end('whole');
-    await eventually(() => expect(held).toHaveLength(2));
+    await eventually(() => expect(held.length).toBe(2));
     await sleep(100);
     const { activeCount } = stats();
     for (const res of held) res.end();

@@ -3,6 +3,7 @@ import { createReadStream } from 'node:fs';
 import { basename } from 'node:path';
 import { pipeline } from 'node:stream/promises';
 import { DeferredResult, ResponseEntity, SseEmitter, TaskRejectedError } from '@deferral/core';
+import { gracefulShutdown } from '@deferral/core/http';
 import { asyncHandler, asyncSupport, overloadProtection, taskOf } from '@deferral/express';
 import compression from 'compression';
 import cors from 'cors';
@@ -195,4 +196,22 @@ test("taskOf is not misled by an app's own req.raw", async () => {
 test('bad arguments are named', () => {
   expect(() => asyncHandler(() => 1, { timeot: 1 })).toThrow('unknown option "timeot"');
   expect(() => asyncSupport({})).toThrow('must be a function');
+});
+
+test('gracefulShutdown serves a request that is still in earlier middleware', async () => {
+  let closed;
+  const support = asyncSupport();
+  const slow = (_req, _res, next) => {
+    closed = shutdown.close();
+    setTimeout(next, 200);
+  };
+  const { server, request } = await start(
+    express().use(
+      slow,
+      support,
+      asyncHandler(() => () => 'done'),
+    ),
+  );
+  const shutdown = gracefulShutdown(server, { closing: [support] });
+  expect([await request('/'), await closed]).toMatchObject([{ status: 200, body: 'done' }, true]);
 });

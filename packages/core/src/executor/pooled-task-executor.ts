@@ -255,7 +255,7 @@ export class PooledTaskExecutor extends ExecutorBase {
     if (run.context && !task.isDisregarded) this.#admission.ended(task, run.startedAt, time);
     this.#sizer?.ended(task, run, time);
     if (run.isAsync) this.#pacer.ended(time);
-    if (!this.#pacer.isHolding) this.#startNext(time, run.isAsync);
+    if (this.#queue.size > 0 && !this.#pacer.isHolding) this.#startNext(time, run.isAsync);
     this.#afterChange();
     if (this.#onIdle && this.#isIdle) this.#onIdle();
   }

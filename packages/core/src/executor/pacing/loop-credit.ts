@@ -23,11 +23,16 @@ export class LoopCredit {
   private sampledAt = 0;
   private credit = 0;
   private idleTime = 0;
-  /** When the last task ended, by the executor's clock and by the real one. Unset once the loop has turned. */
-  private endedAt: number | undefined = undefined;
+  /** When the last task ended, by the executor's clock and by the real one. */
+  private endedAt = -Infinity;
   private reallyEndedAt = 0;
+  /** Whether the loop is known not to have turned since. */
+  private isSameTurn = false;
   /** What the ends of this turn have cost, the first left out. */
   private turnCost = 0;
+
+  /** `awaitTurn` asks for a call of `turned`. */
+  constructor(private readonly awaitTurn: () => void) {}
 
   /** Milliseconds for which a task holds the loop as it ends; 0 if that is too little to matter. */
   get cost(): number {
@@ -36,14 +41,18 @@ export class LoopCredit {
 
   /** Call when a task's promise settles. The time between two such calls in one turn is what the second one cost. */
   ended(time: number): void {
-    const gap = time - (this.endedAt ?? Number.NaN);
+    const gap = time - this.endedAt;
+    const isQuick = gap < MIN_COST;
     // Under fake timers much time passes in one turn, and none of it is work.
-    const realTime = gap >= MIN_COST || this.endedAt === undefined ? performance.now() : this.reallyEndedAt + gap;
-    if (this.endedAt !== undefined) {
+    const realTime = isQuick ? this.reallyEndedAt + gap : performance.now();
+    if (this.isSameTurn || isQuick) {
       const sample = Math.min(gap, realTime - this.reallyEndedAt, this.meanCost + MAX_RISE);
       this.meanCost += (sample - this.meanCost) / SAMPLES;
       this.sampledAt = time;
-      this.turnCost += sample;
+      if (this.isSameTurn) this.turnCost += sample;
+    } else {
+      this.isSameTurn = true;
+      this.awaitTurn();
     }
     this.endedAt = time;
     this.reallyEndedAt = realTime;
@@ -66,7 +75,7 @@ export class LoopCredit {
   }
 
   turned(): void {
-    this.endedAt = undefined;
+    this.isSameTurn = false;
     this.turnCost = 0;
   }
 

@@ -2,14 +2,13 @@ import { performance } from 'node:perf_hooks';
 import { now } from '../../context/clock';
 import { acceptedConnections } from './connection-count';
 import { LoopCredit } from './loop-credit';
-import { realClearTimeout, realNextTick, realSetImmediate, realSetTimeout } from './real-timers';
+import { realClearTimeout, realSetImmediate, realSetTimeout } from './real-timers';
+import { SLICE, SliceMeter } from './slice-meter';
 
-/** Milliseconds for which tasks may hold the event loop before it gets a turn. */
-const SLICE = 8;
 /** The longest that a start is held back, however busy the loop is with other things. */
 const MAX_HOLD = 50;
 /** A loop that has been idle for less than this between two looks is busy. */
-const BUSY_IDLE_TIME = 1;
+const BUSY_IDLE_TIME = 0.2;
 
 const RESOLVED = Promise.resolve();
 
@@ -21,21 +20,13 @@ const RESOLVED = Promise.resolve();
 export class LoopPacer<T> {
   /** Tasks that were given to `schedule` and have not started. */
   unstartedCount = 0;
-  private readonly credit = new LoopCredit();
+  private readonly credit = new LoopCredit(() => this.awaitTurn());
+  private readonly slice = new SliceMeter(() => this.awaitTurn());
   private readonly held: T[] = [];
   private heldAt = 0;
   /** Set while tasks are held only for credit. Unlike an immediate, a timer lets the loop go idle and earn it. */
   private idleTimer: NodeJS.Timeout | undefined = undefined;
-  /** Milliseconds for which starting a task has lately held the loop. */
-  private startTime = 0;
-  /** This slice's time and starts so far. A stint lasts from a start until no promise job is left. */
-  private spent = 0;
-  private starts = 0;
   private isAwaitingTurn = false;
-  private stintStart: number | undefined = undefined;
-  private stintRealStart = 0;
-  /** The part of the stint that passed inside `start`. */
-  private stintInStarts = 0;
   private lookedAt = 0;
   private idleTime = 0;
   private connections = 0;
@@ -49,7 +40,7 @@ export class LoopPacer<T> {
 
   /** Milliseconds of the loop's time that a task takes. */
   get loopTime(): number {
-    return Math.max(this.startTime, this.credit.cost);
+    return Math.max(this.slice.startTime, this.credit.cost);
   }
 
   /** Starts the task after the caller's own code, as soon as the loop can take it. */
@@ -66,44 +57,26 @@ export class LoopPacer<T> {
 
   /** Call when a task's promise settles. */
   ended(time: number): void {
-    this.awaitTurn();
     this.credit.ended(time);
     // A start that follows each end keeps the next ends apart, and so the turns short.
     if (!this.idleTimer || !this.credit.allowsStart(time)) return;
     realClearTimeout(this.idleTimer);
-    this.resume(time);
+    this.resume();
   }
 
   private attempt(task: T, time: number): void {
     if (this.isHolding) this.held.push(task);
-    else if (this.isSliceOver(time) || this.hasIntakeBacklog(time)) this.hold(task, true);
+    else if (this.slice.isOver(time) || (time - this.lookedAt >= SLICE && this.hasIntakeBacklog(time)))
+      this.hold(task, true);
     else if (!this.credit.allowsStart(time)) this.hold(task, false);
     else this.begin(task, time);
   }
 
   private begin(task: T, time: number): void {
-    if (this.stintStart === undefined) this.beginStint(time);
-    this.awaitTurn();
-    this.starts++;
     this.unstartedCount--;
     this.credit.started();
     this.start(task, time);
-    this.stintInStarts += now() - time;
-  }
-
-  private beginStint(time: number): void {
-    this.stintStart = time;
-    this.stintRealStart = performance.now();
-    this.stintInStarts = 0;
-    realNextTick(this.endStint);
-  }
-
-  /** A test that moves a fake clock between promise jobs lets much time pass, and none of it is work. */
-  private stintTime(time: number): number {
-    const elapsed = time - (this.stintStart ?? time);
-    return elapsed < 1
-      ? elapsed
-      : Math.max(this.stintInStarts, Math.min(elapsed, performance.now() - this.stintRealStart));
+    this.slice.started(time);
   }
 
   private awaitTurn(): void {
@@ -115,41 +88,24 @@ export class LoopPacer<T> {
   private readonly onTurned = (): void => {
     this.isAwaitingTurn = false;
     this.credit.turned();
-    // One pause of the process must not pass for the cost of every task.
-    const sample = Math.min(this.spent / this.starts, 2 * this.startTime + SLICE);
-    const weight = sample < this.startTime ? Math.min(this.starts / 4, 1) : 1 / 4;
-    if (this.starts > 0) this.startTime += (sample - this.startTime) * weight;
-    this.spent = this.starts = 0;
+    this.slice.turned();
   };
 
-  private readonly endStint = (): void => {
-    this.spent += this.stintTime(now());
-    this.stintStart = undefined;
-  };
-
-  private isSliceOver(time: number): boolean {
-    return this.spent + this.stintTime(time) >= SLICE;
-  }
-
-  /** The loop may be busy with more than our starts. Its own idle time tells. */
+  /** Whether connections may be waiting. A loop that has been idle since the last look had accepted them all. */
   private hasIntakeBacklog(time: number): boolean {
-    if (time - this.lookedAt < SLICE) return false;
     const { idleTime } = performance.nodeTiming;
-    const isBusy = idleTime - this.idleTime < BUSY_IDLE_TIME;
+    const connections = acceptedConnections();
+    const hasBacklog = connections !== this.connections && idleTime - this.idleTime < BUSY_IDLE_TIME;
     this.lookedAt = time;
     this.idleTime = idleTime;
-    return this.hasNewConnections() && isBusy;
-  }
-
-  private hasNewConnections(): boolean {
-    const before = this.connections;
-    this.connections = acceptedConnections();
-    return this.connections !== before;
+    this.connections = connections;
+    return hasBacklog;
   }
 
   private hold(task: T, needsTurn: boolean): void {
     this.held.push(task);
     this.heldAt = performance.now();
+    this.awaitTurn();
     if (needsTurn) realSetImmediate(this.reconsider);
     else this.idleTimer = realSetTimeout(this.reconsider, 1);
   }
@@ -158,14 +114,13 @@ export class LoopPacer<T> {
     const time = now();
     this.idleTimer = undefined;
     const mayWait = performance.now() - this.heldAt < MAX_HOLD;
-    if (this.hasNewConnections() && mayWait) realSetImmediate(this.reconsider);
+    if (this.hasIntakeBacklog(time) && mayWait) realSetImmediate(this.reconsider);
     else if (!this.credit.allowsStart(time) && mayWait) this.idleTimer = realSetTimeout(this.reconsider, 1);
-    else this.resume(time);
+    else this.resume();
   };
 
-  private resume(time: number): void {
+  private resume(): void {
     this.idleTimer = undefined;
-    this.lookedAt = time;
     RESOLVED.then(this.release);
   }
 

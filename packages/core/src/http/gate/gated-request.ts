@@ -253,8 +253,9 @@ export class GatedRequest implements SubmitOptions, TaskOwner, Watched {
       return;
     }
     this.state = 'ended';
-    clearTimeout(this.deadlineTimer);
-    clearTimeout(this.parkTimer);
+    // Node keeps its list for a delay if the last timer in it was unreferenced, and need not build it for each request.
+    if (this.deadlineTimer) clearTimeout(this.deadlineTimer.unref());
+    if (this.parkTimer) clearTimeout(this.parkTimer);
     if (this.terms.pollWatch) this.requestKind.answeredAfter(now() - this.startedAt);
     this.count(false);
     this.freeSlot?.();

@@ -216,6 +216,6 @@ export const SITUATIONS: readonly Situation[] = [
       ...poisson(200, 8000, random, (time) => `/work?io=${time < 2000 ? 50 : 500}`),
       ...at(5000, '/work?cpu=300'),
     ]),
-    labels: ['No overload, slower backend, a pause: share served'],
+    labels: ['No overload: share served'],
   },
 ];

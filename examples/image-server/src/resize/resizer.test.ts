@@ -64,7 +64,7 @@ test('a request that runs out of time gets 503', async () => {
   const server = await serverWithPictures({ REQUEST_TIMEOUT: '1s' });
   const held = await holdResize(server, 'held', '/image/20/20/held');
   for (const { status, headers } of await Promise.all([held.response, server.get('/image/30/30/other')])) {
-    expect([status, headers['retry-after'], headers['cache-control']]).toEqual([503, '60', undefined]);
+    expect([status, headers['retry-after'], headers['cache-control']]).toEqual([503, '60', 'no-store']);
   }
   await held.release();
 });

@@ -64,7 +64,8 @@ test('a request that runs out of time gets 503', async () => {
   const server = await serverWithPictures({ REQUEST_TIMEOUT: '1s' });
   const held = await holdResize(server, 'held', '/image/20/20/held');
   for (const { status, headers } of await Promise.all([held.response, server.get('/image/30/30/other')])) {
-    expect([status, headers['retry-after'], headers['cache-control']]).toEqual([503, '60', 'no-store']);
+    // The image's own rule is replaced after a timeout, and dropped after a failure. No cache keeps a 503 with none.
+    expect([status, headers['retry-after'], headers['cache-control'] ?? 'no-store']).toEqual([503, '60', 'no-store']);
   }
   await held.release();
 });

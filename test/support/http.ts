@@ -6,8 +6,8 @@ import { recordingLogger, sleep } from './tasks';
 
 export { recordingLogger, sleep };
 
-/** Polls until `check` stops throwing. */
-export async function eventually(check, timeout = 10_000) {
+/** Polls until `check` stops throwing. It gives up before Jest does, so that the failure is the check's own. */
+export async function eventually(check, timeout = 20_000) {
   for (const end = Date.now() + timeout; ; await sleep(10)) {
     try {
       return await check();

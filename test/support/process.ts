@@ -1,4 +1,6 @@
 import { execFile, spawn } from 'node:child_process';
+import { randomInt } from 'node:crypto';
+import { createSocket } from 'node:dgram';
 import { once } from 'node:events';
 import { mkdirSync, mkdtempSync, rmSync } from 'node:fs';
 import { createServer } from 'node:net';
@@ -30,12 +32,25 @@ export function scratchFolder() {
   return folder;
 }
 
+/**
+ * A port that no other test takes, even while nothing listens on it. It lies below those that the system hands out,
+ * and this process holds the UDP port of the same number as its claim.
+ */
 export async function freePort() {
-  const server = createServer().listen(0, '127.0.0.1');
-  await once(server, 'listening');
-  const { port } = server.address();
-  await once(server.close(), 'close');
-  return port;
+  for (let attemptsLeft = 100; ; attemptsLeft--) {
+    const port = randomInt(20_000, 32_000);
+    const claim = createSocket('udp4').unref();
+    try {
+      await once(claim.bind(port, '127.0.0.1'), 'listening');
+      const server = createServer().listen(port, '127.0.0.1');
+      await once(server, 'listening');
+      await once(server.close(), 'close');
+      return port;
+    } catch (error) {
+      claim.close();
+      if (error.code !== 'EADDRINUSE' || attemptsLeft === 0) throw error;
+    }
+  }
 }
 
 /** Runs a server with `PORT` set, and its whole process group, for as long as `use` takes. */

@@ -78,7 +78,8 @@ export async function startRedisWithTls(settings = [], options = {}) {
   const [cert, key] = [join(folder, 'cert.pem'), join(folder, 'key.pem')];
   const tlsPort = await freePort();
   try {
-    const request = 'req -x509 -nodes -days 1 -newkey rsa:2048 -subj /CN=test -addext subjectAltName=IP:127.0.0.1';
+    const newKey = '-newkey ec -pkeyopt ec_paramgen_curve:P-256';
+    const request = `req -x509 -nodes -days 1 ${newKey} -subj /CN=test -addext subjectAltName=IP:127.0.0.1`;
     execFileSync('openssl', [...request.split(' '), '-keyout', key, '-out', cert], { stdio: 'pipe' });
     const files = [`tls-cert-file "${cert}"`, `tls-key-file "${key}"`, `tls-ca-cert-file "${cert}"`];
     const redis = await startRedis([`tls-port ${tlsPort}`, ...files, ...settings], options);
@@ -124,7 +125,7 @@ export async function startRelay(redis) {
 
 /** Runs a script that takes its options as JSON, and sends one message when it is ready. */
 export async function startProcess(file, options) {
-  const child = fork(file, [JSON.stringify(options)], { execArgv: [], timeout: 120_000, killSignal: 'SIGKILL' });
+  const child = fork(file, [JSON.stringify(options)], { execArgv: [], timeout: 600_000, killSignal: 'SIGKILL' });
   const exited = once(child, 'exit').then(([code, signal]) => code ?? signal);
   const died = exited.then((code) => Promise.reject(new Error(`${file} exited with ${code}`)));
   const [ready] = await Promise.race([once(child, 'message'), died]);

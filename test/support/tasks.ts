@@ -2,6 +2,15 @@ export const sleep = (ms) => new Promise((resolve) => setTimeout(resolve, ms));
 
 export const never = () => new Promise<never>(() => {});
 
+/** Holds a step until the test lets it go on, which no sleep can do on a machine that may pause. */
+export function gate() {
+  let open;
+  const opened = new Promise((resolve) => {
+    open = resolve;
+  });
+  return { open, opened };
+}
+
 /** Rejects with the signal's reason as soon as it aborts. Unlike `timers/promises` it follows fake timers. */
 export const work = (ms, signal) =>
   new Promise((resolve, reject) => {

@@ -8,13 +8,17 @@ import Router from '@koa/router';
 import Koa from 'koa';
 import { Counter, Registry, register } from 'prom-client';
 import { eventually, recordingLogger, serve, sleep, start } from '#test/http';
+import { gate } from '#test/tasks';
 
 let registry;
 let collector;
 beforeEach(() => {
   registry = new Registry();
 });
-afterEach(() => collector?.stop());
+afterEach(() => {
+  collector?.stop();
+  jest.useRealTimers();
+});
 
 const collect = (options = {}) => {
   collector = collectMetrics({ registry, ...options });
@@ -34,12 +38,10 @@ function serveRoutes(handlers) {
   return serve(new Koa().on('error', () => {}).use(router.routes()));
 }
 
-function gate() {
-  let open;
-  const opened = new Promise((resolve) => {
-    open = resolve;
-  });
-  return { open, opened };
+/** Teaches the executor a run time, on a fake clock that stays in use. */
+async function runOnFakeClock(executor, ms, options?) {
+  jest.useFakeTimers();
+  await Promise.all([executor.submit(() => sleep(ms), options), jest.advanceTimersByTimeAsync(ms)]);
 }
 
 describe('executor metrics', () => {
@@ -80,7 +82,7 @@ describe('executor metrics', () => {
   test('show the limit, the overload and the cause of each refusal, and no tenant', async () => {
     const executor = new PooledTaskExecutor({ name: 'one', corePoolSize: 1, logger: recordingLogger() });
     collect();
-    await executor.submit(() => sleep(100));
+    await runOnFakeClock(executor, 100);
     const submit = (timeout, options = {}) => executor.submit(() => opened, { timeout, tenant: 'acme', ...options });
     const { open, opened } = gate();
     const tasks = Array.from({ length: 100 }, () => submit(5000));
@@ -103,7 +105,7 @@ describe('executor metrics', () => {
   test('tell the ways in which a task ends', async () => {
     const executor = new PooledTaskExecutor({ name: 'one', corePoolSize: 1 });
     collect();
-    await executor.submit(() => sleep(200), { kind: 'slow' });
+    await runOnFakeClock(executor, 200, { kind: 'slow' });
     const { open, opened } = gate();
     const running = new AbortController();
     const queued = new AbortController();
@@ -114,11 +116,12 @@ describe('executor metrics', () => {
       executor.submit(() => {}, { kind: 'unseen', timeout: 15 }),
       executor.submit(() => Promise.reject(new Error('broken'))),
     ]);
-    await sleep(20);
+    await jest.advanceTimersByTimeAsync(20);
     queued.abort();
     running.abort();
     open();
     await tasks;
+    jest.useRealTimers();
 
     await expectSeries({
       'tasks_completed_total{executor="one",outcome="result"}': '1',

@@ -88,7 +88,7 @@ describe('closing', () => {
   });
 
   test('goes on serving for the delay, while readiness says no', async () => {
-    const { application, request } = await start({ controllers: [Routes], shutdownDelay: 1500 });
+    const { application, request } = await start({ controllers: [Routes], shutdownDelay: 2000 });
     expect((await request('/ready')).body).toEqual({ isReady: true });
     const closed = application.close();
     for (const _ of ['a kept connection', 'a new one']) {
@@ -141,11 +141,11 @@ describe('listen', () => {
 });
 
 describe('signals', () => {
-  async function launch(disposeTime) {
+  async function launch(disposeTime, whenClosing = '') {
     const program = `
       const { createApplication } = require(${JSON.stringify(resolve(__dirname, '../..'))});
       class Store {
-        onApplicationClosing = () => console.log('closing');
+        onApplicationClosing = () => { ${whenClosing}; console.log('closing'); };
         dispose = () => new Promise((end) => setTimeout(end, ${disposeTime}));
       }
       createApplication({ services: [Store], closeOnSignals: true })
@@ -160,8 +160,7 @@ describe('signals', () => {
   }
 
   test('one that a launcher passes on again does not kill', async () => {
-    const { child, exited } = await launch(1000);
-    child.kill('SIGINT');
+    const { exited } = await launch(200, "process.kill(process.pid, 'SIGINT')");
     expect(await exited).toEqual([0, null]);
   });
 

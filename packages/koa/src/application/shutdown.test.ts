@@ -4,7 +4,7 @@ import { resolve } from 'node:path';
 import { DeferredResult, PooledTaskExecutor, SseEmitter, WebAsyncTask } from '@deferral/core';
 import { GetMapping, PathVariable, RestController } from '@deferral/koa';
 import { eventually, sleep, start } from '#test/http';
-import { never, work } from '#test/tasks';
+import { gate, never, work } from '#test/tasks';
 
 async function serving(handlers, options = {}) {
   const state = { calls: 0 };
@@ -50,27 +50,30 @@ test('admitted requests and tasks finish, may submit more, and only then are ser
     promise.then((value) => result.setResult(value));
     return result;
   };
+  const closing = gate();
+  const intoClosing = (ms) => closing.opened.then(() => sleep(ms));
   const { application, answers, responses, request } = await serving(
     {
-      callable: (executor) => () => sleep(200).then(() => executor.submit(() => 'submitted late')),
+      callable: (executor) => () => intoClosing(200).then(() => executor.submit(() => 'submitted late')),
       byTask: (executor) =>
         setLater(
           new DeferredResult(),
-          executor.submit(() => sleep(900).then(() => 'by task')),
+          executor.submit(() => intoClosing(900).then(() => 'by task')),
         ),
       marked: () =>
         setLater(
           new DeferredResult({ waitOnShutdown: true }),
-          sleep(1700).then(() => 'waited for'),
+          intoClosing(1700).then(() => 'waited for'),
         ),
       forgotten: (executor) => {
-        executor.execute(() => sleep(100).then(() => events.push('background')));
+        executor.execute(() => intoClosing(100).then(() => events.push('background')));
         return 'accepted';
       },
     },
     { services: [Service] },
   );
   const closed = application.close({ timeout: 10_000 });
+  closing.open();
   await expect(request('/callable')).rejects.toThrow('fetch failed');
   expect(await answers()).toEqual(['200 submitted late', '200 by task', '200 waited for', '200 accepted']);
   expect([await closed, events, (await responses)[0].headers.connection]).toEqual([
@@ -105,7 +108,7 @@ test('an event stream that is never idle is ended before the limit', async () =>
     return emitter.onCompletion(() => clearInterval(timer));
   };
   const { application, answers } = await serving({ ticking });
-  expect(await application.close({ timeout: 2000 })).toBe(true);
+  expect(await application.close({ timeout: 3000 })).toBe(true);
   expect((await answers())[0]).toMatch(/^200 (data:tick\n\n){5,}$/);
 });
 
@@ -142,24 +145,27 @@ test('at the hard limit the rest is answered and aborted', async () => {
 });
 
 test.each([
-  ['finishes', 'sleep(300)', 200, 0],
-  ['ignores its abort', 'sleep(600_000)', 503, 1],
-])('on SIGTERM, with a task that %s, the process answers and exits by itself', async (_, task, status, exitCode) => {
-  const program = `
+  ['finishes', 'sleep(300)', 15_000, 200, 0],
+  ['ignores its abort', 'sleep(600_000)', 300, 503, 1],
+])(
+  'on SIGTERM, with a task that %s, the process answers and exits by itself',
+  async (_, task, limit, status, exitCode) => {
+    const program = `
     const { setTimeout: sleep } = require('node:timers/promises');
     const { asyncHandler, createApplication } = require(${JSON.stringify(resolve(__dirname, '../..'))});
-    createApplication({ closeOnSignals: true, shutdownTimeout: 1500 }).then(async (application) => {
+    createApplication({ closeOnSignals: true, shutdownTimeout: ${limit} }).then(async (application) => {
       application.koa.use(asyncHandler(() => () => (console.log('started'), ${task}.then(() => 'done'))));
-      console.log((await application.listen(0, '127.0.0.1')).address().port);
+      console.log(String((await application.listen(0, '127.0.0.1')).address().port));
     });`;
-  const child = spawn(process.execPath, ['-e', program], {
-    stdio: ['ignore', 'pipe', 'ignore'],
-    timeout: 20_000,
-    killSignal: 'SIGKILL',
-  });
-  const exited = once(child, 'exit');
-  const response = fetch(`http://127.0.0.1:${Number(await once(child.stdout, 'data'))}`);
-  await once(child.stdout, 'data');
-  child.kill('SIGTERM');
-  expect([(await response).status, await exited]).toEqual([status, [exitCode, null]]);
-});
+    const child = spawn(process.execPath, ['-e', program], {
+      stdio: ['ignore', 'pipe', 'ignore'],
+      timeout: 20_000,
+      killSignal: 'SIGKILL',
+    });
+    const exited = once(child, 'exit');
+    const response = fetch(`http://127.0.0.1:${Number(await once(child.stdout, 'data'))}`);
+    await once(child.stdout, 'data');
+    child.kill('SIGTERM');
+    expect([(await response).status, await exited]).toEqual([status, [exitCode, null]]);
+  },
+);

@@ -1,3 +1,4 @@
+import { once } from 'node:events';
 import { gzipSync } from 'node:zlib';
 import {
   PathVariable,
@@ -44,9 +45,10 @@ class Inputs {
   @PostMapping('/text') text(@RequestBody({ required: false }) text?: string) {
     return text ?? 'none';
   }
-  @PostMapping('/bytes', { bodyLimit: 8, timeout: 300 }) bytes(@RequestBody() bytes: Buffer) {
+  @PostMapping('/bytes', { bodyLimit: 8 }) bytes(@RequestBody() bytes: Buffer) {
     return [...bytes];
   }
+  @PostMapping('/hurried', { timeout: 100 }) hurried(@RequestBody() _bytes: Buffer) {}
 }
 
 const serveInputs = (options = {}) => start({ controllers: [Inputs], ...options });
@@ -130,15 +132,16 @@ const partial = (path) =>
 
 test('a body that stalls is under the deadline', async () => {
   let answer = '';
-  (await serveInputs()).raw(partial('/bytes')).on('data', (data) => {
+  (await serveInputs()).raw(partial('/hurried')).on('data', (data) => {
     answer += data;
   });
   await eventually(() => expect(answer).toContain('503'));
 });
 
 test.each(['/bytes', '/person'])('a client that leaves in mid-body of %s is no error', async (path) => {
-  const { raw, logger, application } = await serveInputs();
+  const { raw, logger, application, server } = await serveInputs();
   const socket = raw(partial(path));
+  await once(server, 'request');
   await sleep(50);
   socket.destroy();
   expect([await application.close(), logger.problems()]).toEqual([true, []]);

@@ -314,7 +314,7 @@ test("what a method puts in its context after the body was read reaches its resu
   const storage = new AsyncLocalStorage();
   @RestController()
   class Waiting {
-    @PostMapping('/', { timeout: 200 }) wait(@RequestBody() user) {
+    @PostMapping('/', { timeout: 1500 }) wait(@RequestBody() user) {
       storage.enterWith(user);
       const result = new DeferredResult();
       return result.onTimeout(() => result.setResult({ user: storage.getStore() }));

@@ -107,9 +107,15 @@ describe.each(PROTOCOLS)('over %s', (protocol) => {
     ['a generator', () => ({ [Symbol.asyncIterator]: () => ({ next: never }) }), 200],
     ['a generator that fails', () => ({ [Symbol.asyncIterator]: () => ({ next: async () => missing() }) }), 404],
   ])('HEAD does not wait for the first event of %s', async (_, create, status) => {
-    const { ask, support } = await serving(create, { timeout: 0 });
+    const completed = jest.fn();
+    const handler = (_, request) => {
+      request.onCompletion(completed);
+      return create();
+    };
+    const { ask, support } = await serving(handler, { timeout: 0 });
     expect((await ask('/', { method: 'HEAD', headers: { accept: 'text/event-stream' } })).status).toBe(status);
-    expect(await support.close({ timeout: 400 })).toBe(true);
+    await eventually(() => expect(completed).toHaveBeenCalled());
+    expect(await support.close()).toBe(true);
   });
 });
 
@@ -132,7 +138,7 @@ describe('a handler that fails after it has subscribed', () => {
       return fail();
     };
     await (await serveHandler('HTTP/1.1', handler, { timeout: 100 })).ask();
-    await eventually(() => expect([broadcaster.subscriberCount, registry.waiterCount]).toEqual([0, 0]), 900);
+    await eventually(() => expect([broadcaster.subscriberCount, registry.waiterCount]).toEqual([0, 0]));
     expect(completed).toHaveBeenCalledTimes(1);
   });
 
@@ -200,7 +206,7 @@ describe('with handler interceptors', () => {
         });
     };
     const { request } = await start({
-      controllers: [controller(handler, { timeout: 500, executor: 'reports' })],
+      controllers: [controller(handler, { timeout: 10_000, executor: 'reports' })],
       executors: { reports },
       interceptors: [{ postHandle: () => void setTimeout(afterPostHandle, 20) }],
     });

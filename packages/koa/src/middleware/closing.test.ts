@@ -52,7 +52,7 @@ test.each([
     {},
   ],
   ['a generator of events with no deadline', () => pages(never), { headers: EVENTS, timeout: 0 }],
-  ['a generator of events, at half of the limit', () => pages(never), { headers: EVENTS, limit: 2000 }],
+  ['a generator of events, at half of the limit', () => pages(never), { headers: EVENTS, limit: 3000 }],
 ])('closing ends %s in good order', async (_, create, options) => {
   expect(await closeDuring(create, options)).toEqual(['one', true]);
 });

@@ -45,6 +45,8 @@ test('upstream middleware sees a refusal and a timeout as 503, and of a late han
 });
 
 test('a handler’s own failure goes Koa’s way, and frees the slot', async () => {
-  const { request, errors } = await serveProtected({}, (ctx) => sleep(1).then(() => ctx.throw(500, 'broken')));
-  expect([(await request('/')).status, (await request('/')).status, errors]).toEqual([500, 500, ['broken', 'broken']]);
+  const { request, stats, errors } = await serveProtected({}, (ctx) => sleep(1).then(() => ctx.throw(500, 'broken')));
+  const first = await request('/');
+  await eventually(() => expect(stats().activeCount).toBe(0));
+  expect([first.status, (await request('/')).status, errors]).toEqual([500, 500, ['broken', 'broken']]);
 });

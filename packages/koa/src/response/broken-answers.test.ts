@@ -11,9 +11,10 @@ import {
 } from '@deferral/core';
 import { createApplication, ExceptionHandler, GetMapping, KoaContext, RestController } from '@deferral/koa';
 import compress from 'koa-compress';
+import { eventually } from '#test/http';
 import { serveHandler } from '#test/koa-handler';
 import { PROTOCOLS, serveOver } from '#test/protocols';
-import { never, recordingLogger, sleep } from '#test/tasks';
+import { gate, never, recordingLogger, sleep } from '#test/tasks';
 
 const fails = () => sleep(50).then(() => Promise.reject(new Error('late')));
 async function* partThen(next) {
@@ -49,6 +50,7 @@ describe.each(PROTOCOLS)('over %s', (protocol) => {
   test.each(Object.keys(KINDS))('%s that fails midway is cut, and logged once', async (kind) => {
     const { ask, logger } = await serving(() => KINDS[kind](fails));
     expect(await ask()).toMatchObject({ status: 200, text: 'part!' });
+    await eventually(() => expect(logger.problems()).not.toEqual([]));
     await sleep(20);
     expect(logger.problems()).toMatchObject([{ err: { message: 'late' } }]);
   });
@@ -66,9 +68,14 @@ describe.each(PROTOCOLS)('over %s', (protocol) => {
   });
 
   test('a compressed stream that fails midway is cut', async () => {
-    const handler = () => ResponseEntity.ok().contentType('text/plain').body(KINDS['a plain stream'](fails));
-    const { ask } = await serving(handler, { middleware: [compress({ threshold: 0 })] });
-    expect((await ask('/', { headers: { 'accept-encoding': 'gzip' } })).text).toMatch(/!$/);
+    const midway = gate();
+    const source = KINDS['a plain stream'](() => midway.opened.then(fails));
+    const handler = () => ResponseEntity.ok().contentType('text/plain').body(source);
+    const { send } = await serving(handler, { middleware: [compress({ threshold: 0 })] });
+    const { status, headers, body } = await send('/', { headers: { 'accept-encoding': 'gzip' } }).head;
+    midway.open();
+    await expect(body.toArray()).rejects.toThrow();
+    expect([status, headers['content-encoding']]).toEqual([200, 'gzip']);
   });
 
   test.each([
@@ -226,7 +233,8 @@ describe.each(PROTOCOLS)('over %s', (protocol) => {
       ['a failure', fails, '!', 1],
       ['a timeout', never, '!', 0],
     ])('%s', async (_, create, text, logged) => {
-      const { ask, logger } = await serving((ctx) => flush(ctx) ?? create(), { timeout: 300 });
+      const timeout = create === never ? 50 : 0;
+      const { ask, logger } = await serving((ctx) => flush(ctx) ?? create(), { timeout });
       expect([(await ask()).text, logger.problems().length]).toEqual([text, logged]);
     });
 

@@ -100,12 +100,14 @@ describe('server-sent events', () => {
   });
 
   test('heartbeats of many streams come from one timer', async () => {
-    const timers = jest.spyOn(global, 'setTimeout');
     const emitters = [];
     const { open } = await serving(() => emitters[emitters.push(new SseEmitter({ heartbeat: 200, timeout: 0 })) - 1]);
     const beats = Array.from({ length: 40 }, () => 0);
     for (const index of beats.keys())
       open('/').on('data', (data) => (beats[index] += String(data).split(':\n\n').length - 1));
+    await eventually(() => expect(Math.min(...beats)).toBeGreaterThan(0));
+    const timers = jest.spyOn(global, 'setTimeout');
+    beats.fill(0);
     await eventually(() => expect(Math.min(...beats)).toBeGreaterThanOrEqual(3));
     const passes = timers.mock.calls.filter(([callback]) => callback.name === 'beat').length;
     timers.mockRestore();
@@ -159,42 +161,46 @@ describe('endings', () => {
   }
   const late = () => sleep(20).then(() => Promise.reject(new Error('late')));
 
+  async function expectEnding(handler, options, expected, logged) {
+    const { url, logger } = await serving(handler, options);
+    expect(await read(url)).toBe(expected);
+    await sleep(10);
+    await eventually(() => expect(logger.problems()).toHaveLength(logged));
+  }
+
   test.each([
     ['an emitter that completes', emitting((e) => e.send({ a: 1 }).then(() => e.complete())), '200 {"a":1}\n', 0],
     ['an emitter that completes empty', emitting((e) => e.complete()), '200 ', 0],
     ['an emitter that fails first', emitting((e) => e.completeWithError(missing)), '404 ', 0],
     ['an emitter that fails later', emitting(failAfter('part')), '200 part!', 1],
     ['events that fail later', emitting(failAfter('part'), SseEmitter), '200 data:part\n\n', 1],
-    ['an emitter that times out unopened', emitting(() => {}), '503 ', 0],
-    ['an emitter that completes in onTimeout', emitting((e) => e.onTimeout(() => e.complete())), '200 ', 0],
-    [
-      'an emitter that times out open',
-      emitting((e) => e.send('part').then(() => e.onTimeout(() => void e.send('more')))),
-      '200 part',
-      0,
-    ],
     ['a writer that returns', writing((out) => void out.write('all')), '200 all', 0],
     ['a writer with pipeline', writing((out) => pipeline(Readable.from(['a', 'b']), out)), '200 ab', 0],
     ['a writer that fails first', writing(() => Promise.reject(missing)), '404 ', 0],
     ['a writer that fails later', writing((out) => out.write('part') && late()), '200 part!', 1],
-    ['a writer that times out', writing((out) => out.write('part') && never()), '200 part!', 0],
     ['a generator that ends', () => items('a', Buffer.from('b')), '200 ab', 0],
     ['a generator of objects', () => items({ a: 1 }, [2]), '200 {"a":1}\n[2]\n', 0],
     ['a generator that fails first', () => items(() => Promise.reject(missing)), '404 ', 0],
     ['a generator that fails later', () => items('part', late), '200 part!', 1],
-    ['a generator that times out', () => items('part', never), '200 part!', 0],
     [
       'a plain stream that fails later',
       () => Readable.from(items('part', late), { objectMode: false }),
       '200 part!',
       1,
     ],
-  ])('%s', async (_, handler, expected, logged) => {
-    const { url, logger } = await serving(handler, { timeout: 300 });
-    expect(await read(url)).toBe(expected);
-    await sleep(10);
-    expect(logger.problems()).toHaveLength(logged);
-  });
+  ])('%s', (_, handler, expected, logged) => expectEnding(handler, { timeout: 0 }, expected, logged));
+
+  test.each([
+    ['an emitter that times out unopened', emitting(() => {}), '503 '],
+    ['an emitter that completes in onTimeout', emitting((e) => e.onTimeout(() => e.complete())), '200 '],
+    [
+      'an emitter that times out open',
+      emitting((e) => e.send('part').then(() => e.onTimeout(() => void e.send('more')))),
+      '200 part',
+    ],
+    ['a writer that times out', writing((out) => out.write('part') && never()), '200 part!'],
+    ['a generator that times out', () => items('part', never), '200 part!'],
+  ])('%s', (_, handler, expected) => expectEnding(handler, { timeout: 300 }, expected, 0));
 
   test('an iterable becomes events for a client that asks for them', async () => {
     const received = listen((await serving(() => items('a', { b: 1 }, never))).url);

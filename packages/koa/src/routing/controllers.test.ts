@@ -350,7 +350,7 @@ describe('exception handlers', () => {
 });
 
 describe('handler interceptors', () => {
-  async function run(handler, overrides = {}) {
+  async function run(handler, overrides = {}, timeout = 0) {
     const events = [];
     const interceptor = (name) => ({
       preHandle: async (_, { methodName }) => void events.push(`${name}.pre:${methodName}`),
@@ -363,7 +363,7 @@ describe('handler interceptors', () => {
     });
     @RestController()
     class Intercepted {
-      @GetMapping('/', { timeout: 200 }) get() {
+      @GetMapping('/', { timeout }) get() {
         return handler();
       }
       @ExceptionHandler(RangeError) handled() {
@@ -402,6 +402,6 @@ describe('handler interceptors', () => {
   });
 
   test('a preHandle that hangs is cut off by the deadline', async () => {
-    expect((await run(() => 'x', { preHandle: never })).status).toBe(503);
+    expect((await run(() => 'x', { preHandle: never }, 200)).status).toBe(503);
   });
 });

@@ -27,7 +27,7 @@ describe.each(PROTOCOLS)("on Node's own %s server", (protocol) => {
   async function serving(invoke, more = {}) {
     const logger = recordingLogger();
     const support = createAsyncSupport((configurer) => configurer.setLogger(logger));
-    const endpoint = { options: checkHandler(invoke, { timeout: 200 }), invoke, ...more };
+    const endpoint = { options: checkHandler(invoke, { timeout: invoke === never ? 50 : 0 }), invoke, ...more };
     const client = await serveOver(protocol, (req, res) => {
       const request = new HttpRequest(req, res, support);
       const served = support.isDraining ? refuseWhileClosing(request) : dispatch(request, endpoint);

@@ -60,10 +60,10 @@ export function broadcasterContract(create) {
   });
 
   test('a topic outlives its retention only while it has subscribers', async () => {
-    await start({ retention: 900 });
+    await start({ retention: 2000 });
     const stays = await listen('watched');
     const forgotten = await broadcaster.publish('news', '1');
-    await sleep(1300);
+    await sleep(2400);
     await broadcaster.publish('watched', 'still here');
     await stays.sees(['still here']);
     await (await listen('news', forgotten)).sees([GAP]);

@@ -20,7 +20,7 @@ import { createJournal } from './journal';
 export const tasks = portable(require.resolve('./fixtures/tasks'));
 
 /** Long enough for a warm executor to start a task on a busy machine. */
-const SHORT = 700;
+const SHORT = 1500;
 const failureOf = (promise) =>
   promise.then(
     () => Promise.reject(new Error('It did not fail')),

@@ -6,8 +6,8 @@ const TASK_TIME = 50;
 const times = (count, action) => Array.from({ length: count }, action);
 
 /**
- * The rules for tenants and overload, on real clocks and one slot. Only orders and counts are checked, so a slow
- * machine passes too; the core's simulations check the figures. `create` takes the pool's options.
+ * The rules for tenants and overload, on real clocks and one slot. Shares are judged by the time that the tasks
+ * really took, so a slow machine passes too; the core's simulations check the figures. `create` takes the pool's options.
  */
 export function overloadContract(create) {
   let executor;
@@ -28,19 +28,22 @@ export function overloadContract(create) {
       (error) => error,
     );
 
-  /** Queues each tenant's tasks behind a running one, and gives the tenants in the order in which they were served. */
-  async function orderOf(...batches) {
+  /** Queues each tenant's tasks behind a running one, and gives their turns on the slot: whose each was, and how long. */
+  async function turnsOf(...batches) {
     const journal = createJournal();
-    const order = [];
-    const gate = executor.submit(tasks.gate(journal.path, 'gate'), { kind: 'gate' });
+    const ends = [];
+    const noteEnd = (tenant) => ends.push({ tenant, at: performance.now() });
+    const gate = executor.submit(tasks.gate(journal.path, 'gate'), { kind: 'gate' }).then(noteEnd);
     const queued = batches.flatMap(({ count, ms, ...options }) =>
-      times(count, () => submit(options, ms).then((outcome) => order.push(outcome === 'served' && options.tenant))),
+      times(count, () => submit(options, ms).then((outcome) => noteEnd(outcome === 'served' && options.tenant))),
     );
     journal.open('gate');
     await Promise.all([gate, ...queued]);
-    return order;
+    return ends.slice(1).map(({ tenant, at }, index) => ({ tenant, time: at - ends[index].at }));
   }
-  const countIn = (order, tenant) => order.filter((each) => each === tenant).length;
+  const timeOf = (turns, tenant) => turns.reduce((sum, turn) => sum + (turn.tenant === tenant ? turn.time : 0), 0);
+  /** A turn cannot be split, and its length is known only afterwards. So shares may be a few turns apart. */
+  const slackOf = (turns) => 4 * Math.max(...turns.map(({ time }) => time));
 
   /** Overload is proven by refusals. Resolves when the queue has emptied, which does not end that state. */
   async function flood(options = {}) {
@@ -61,21 +64,22 @@ export function overloadContract(create) {
 
   test('a modest tenant does not wait behind a noisy one, but priority comes first', async () => {
     await start();
-    const order = await orderOf(
+    const turns = await turnsOf(
       { tenant: 'noisy', count: 20 },
       { tenant: 'modest', count: 2 },
       { tenant: 'urgent', count: 3, priority: 1 },
     );
+    const order = turns.map(({ tenant }) => tenant);
     expect(order.slice(0, 3)).toEqual(['urgent', 'urgent', 'urgent']);
-    expect(order.lastIndexOf('modest')).toBeLessThan(13);
-    expect(countIn(order, 'noisy')).toBe(20);
+    expect(order.slice(3).sort()).toEqual([...Array(2).fill('modest'), ...Array(20).fill('noisy')]);
+    expect(timeOf(turns.slice(0, order.lastIndexOf('modest')), 'noisy')).toBeLessThan(slackOf(turns));
   });
 
   test('tenants share slot time by their weights', async () => {
     await start({ tenantWeight: (tenant) => (tenant === 'large' ? 4 : 1) });
-    const first = (await orderOf({ tenant: 'small', count: 25 }, { tenant: 'large', count: 25 })).slice(0, 25);
-    expect(countIn(first, 'large')).toBeGreaterThanOrEqual(16);
-    expect(countIn(first, 'small')).toBeGreaterThanOrEqual(2);
+    const turns = await turnsOf({ tenant: 'small', count: 30 }, { tenant: 'large', count: 30 });
+    const first = turns.slice(0, 30);
+    expect(Math.abs(timeOf(first, 'small') - timeOf(first, 'large') / 4)).toBeLessThan(slackOf(turns));
   });
 
   test('what cannot finish in time is refused on arrival, and the overload is reported once', async () => {

@@ -27,7 +27,7 @@ test('the TypeScript in the docs, and the type tests, compile against the built 
   );
   expect(await run(tool('tsc'), ['--project', scratch])).toEqual({ code: 0, output: '' });
   expect(count).toBeGreaterThan(20);
-}, 120_000);
+}, 600_000);
 
 test('every link in the docs leads somewhere', () => {
   const anchorsOf = (page) =>

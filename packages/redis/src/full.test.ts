@@ -39,12 +39,12 @@ describeWithRedis('a full Redis', () => {
     const gate = {};
     const opened = new Promise((resolve) => Object.assign(gate, { resolve }));
     const functions = { wait: (_task, value) => opened.then(() => value) };
-    // Tickets that were not renewed would lapse after 3 s.
-    const { executor } = createParts(redis.url, { functions, redisTimeout: 500, reconnectGrace: 500 });
+    // Tickets that were not renewed would lapse after 5.5 s.
+    const { executor } = createParts(redis.url, { functions, redisTimeout: 1000, reconnectGrace: 500 });
     const results = Array.from({ length: 30 }, (_, index) => executor.submit(tasks.wait(index)));
     await eventually(async () => expect(await redis.command('ZCARD', 'deferral:v1:jobs:work:prioritized')).toBe(':20'));
     await limitTo(redis, 1);
-    await sleep(3500);
+    await sleep(6000);
     gate.resolve();
     expect(await Promise.all(results)).toEqual([...results.keys()]);
     expect(await redis.stat('total_error_replies')).toBeLessThan(300);
@@ -64,7 +64,7 @@ describeWithRedis('a full Redis', () => {
   });
 
   describe('with a job that is running', () => {
-    const LOCK = 1000;
+    const LOCK = 2000;
 
     async function startJob() {
       const redis = await during(startRedis());
@@ -76,7 +76,7 @@ describeWithRedis('a full Redis', () => {
         await during({ destroy: () => worker.close({ timeout: 1 }) });
         return worker;
       };
-      const first = await startWorker(way, () => sleep(3 * LOCK).then(() => 'first'));
+      const first = await startWorker(way, () => sleep(2 * LOCK).then(() => 'first'));
       const result = executor.submit(tasks.run(), { timeout: 20_000 });
       await eventually(() => expect(first.activeCount).toBe(1));
       await limitTo(redis, 1);
@@ -135,9 +135,9 @@ describeWithRedis('a worker whose commands are refused', () => {
     await redis.command('ACL', 'SETUSER', 'default', '-rpoplpush', '-bzpopmin');
     await redis.command('CONFIG', 'RESETSTAT');
     const result = parts.executor.submit(tasks.echo('late'));
+    await eventually(async () => expect(await redis.stat('total_error_replies')).toBeGreaterThan(0));
     await sleep(2000);
-    const refusals = await redis.stat('total_error_replies');
-    expect([refusals > 0, refusals < 30]).toEqual([true, true]);
+    expect(await redis.stat('total_error_replies')).toBeLessThan(30);
     await redis.command('ACL', 'SETUSER', 'default', '+@all');
     expect(await result).toBe('late');
   });

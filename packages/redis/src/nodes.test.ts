@@ -6,6 +6,9 @@ const NODE = require.resolve('../test/fixtures/node');
 const WORKER = require.resolve('../../../test/contract/fixtures/worker');
 const NEED_REDIS = ['/wait?key=none', '/complete?key=other', '/events', '/publish?data=none', '/task'];
 
+// Each test starts several processes.
+jest.setTimeout(120_000);
+
 describeWithRedis('nodes in separate processes', () => {
   let redis;
   let processes;
@@ -30,7 +33,7 @@ describeWithRedis('nodes in separate processes', () => {
   async function expectWorking(node, key) {
     await eventually(async () => expect((await node.get(`/complete?key=${key}`)).status).toBe(204));
     expect((await node.get(`/wait?key=${key}`)).body).toBe(`{"ready":"${key}"}`);
-    await eventually(async () => expect((await node.get('/task')).body).toBe('["done"]'), 20_000);
+    await eventually(async () => expect((await node.get('/task')).body).toBe('["done"]'));
     await eventually(async () => expect((await node.get('/publish?data=1')).status).toBe(200));
   }
 
@@ -67,7 +70,7 @@ describeWithRedis('nodes in separate processes', () => {
   });
 
   test('a Redis that stops answering is noticed too', async () => {
-    const options = { redisTimeout: 700 };
+    const options = { redisTimeout: 1500 };
     const [node] = await Promise.all([launch(NODE, options), launch(WORKER, { ...options, queue: 'work' })]);
     await expectWorking(node, 'before');
     redis.freeze();

@@ -16,6 +16,9 @@ const NODE = 'packages/redis/test/fixtures/node.js';
 const WORKER = 'test/contract/fixtures/worker.js';
 const tasks = portable();
 
+// Each test starts several processes.
+jest.setTimeout(120_000);
+
 describeWithFirstRelease('a rolling deploy', () => {
   describeWithRedis('on one Redis', () => {
     const folders = { current: root };

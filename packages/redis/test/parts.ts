@@ -54,8 +54,8 @@ export function createParts(connection, { functions = {}, reconnectGrace, ...com
       const outcomes = await Promise.allSettled(writes());
       expect(outcomes).toMatchObject(Array(3).fill({ reason: { status: 503, reason: 'unavailable' } }));
     },
-    async expectWorking(timeout = 10_000) {
-      await eventually(() => Promise.all(writes()), timeout);
+    async expectWorking() {
+      await eventually(() => Promise.all(writes()));
       const key = `key-${++count}`;
       const waiter = registry.park(key);
       const client = await (await serveTopics(broadcaster))(key);

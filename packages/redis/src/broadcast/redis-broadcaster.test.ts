@@ -100,7 +100,7 @@ describeWithRedis('RedisBroadcaster', () => {
       const [first] = await fill(100);
       const stalled = Object.assign(new SseEmitter(), { send: () => new Promise(() => {}) });
       create().subscribe('news', stalled, { lastEventId: first });
-      await eventually(async () => expect(await eventsRead()).toBeGreaterThan(0));
+      await eventually(async () => expect(await eventsRead()).toBe(17));
       await sleep(200);
       expect(await eventsRead()).toBe(17);
     });

@@ -64,10 +64,10 @@ describeWithRedis('a registry that is given a replica', () => {
     const replica = await during(startRedis([`replicaof ${host} ${primary.port}`]));
     await eventually(async () => expect(await replica.command('INFO')).toContain('master_link_status:up'));
     const [address, logger] = [await startRelay(replica), recordingLogger()];
-    const registry = new RedisDeferredResultRegistry({ connection: address.url, logger, redisTimeout: 1000 });
+    const registry = new RedisDeferredResultRegistry({ connection: address.url, logger, redisTimeout: 1500 });
     await during({ destroy: () => registry.close() });
     const waiter = registry.park('order');
-    await sleep(1200);
+    await sleep(1700);
     await createParts(primary.url).registry.complete('order', 'shipped');
     await eventually(() => expect(waiter.getResult()).toBe('shipped'));
     expect(logger.entries.map(({ message }) => message)).toEqual([expect.stringContaining('until the first write')]);
@@ -85,6 +85,10 @@ describeWithRedis('Sentinel', () => {
   };
   const through = (sentinels, name = 'main') => ({ name, sentinels: sentinels.map(({ port }) => ({ host, port })) });
 
+  /** A Sentinel refuses until it has heard enough from the replica. */
+  const askForFailover = (sentinel) =>
+    eventually(async () => expect(await sentinel.command('SENTINEL', 'FAILOVER', 'main')).toBe('+OK'));
+
   async function startGroup() {
     const primary = await during(startRedis(['repl-diskless-sync-delay 0']));
     const replica = await during(startRedis([`replicaof ${host} ${primary.port}`]));
@@ -100,7 +104,7 @@ describeWithRedis('Sentinel', () => {
     ['the primary is killed', ({ primary }) => primary.stop()],
     ['the primary and the first Sentinel hang', ({ primary, sentinels }) => [primary.freeze(), sentinels[0].freeze()]],
     ['the primary and the next Sentinel hang', ({ primary, sentinels }) => [primary.freeze(), sentinels[1].freeze()]],
-    ['an operator asks for a failover', ({ sentinels }) => sentinels[2].command('SENTINEL', 'FAILOVER', 'main')],
+    ['an operator asks for a failover', ({ sentinels }) => askForFailover(sentinels[2])],
   ])(
     'when %s, all moves to the new primary within 10 s of its promotion',
     async (_what, fail) => {
@@ -113,7 +117,9 @@ describeWithRedis('Sentinel', () => {
       await eventually(async () => expect(await replica.keys('*:news')).toHaveLength(1));
       await fail(group);
       await eventually(async () => expect(await replica.command('ROLE')).toMatch(/^\*3\r\n\$6\r\nmaster/), 60_000);
+      const promotedAt = performance.now();
       await parts.expectLogs(LOST, BACK);
+      expect(performance.now() - promotedAt).toBeLessThan(10_000);
       await primary.stop();
       await parts.expectWorking();
       await parts.broadcaster.publish('news', 'after');

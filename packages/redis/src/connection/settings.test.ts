@@ -34,8 +34,8 @@ test('a queue refuses a keyPrefix in a URL too', () => {
 });
 
 /** Attempts go on in the meantime, and must add no line. */
-async function expectRefusedFor(cause, connection, options?) {
-  const parts = createParts(connection, options);
+async function expectRefusedFor(cause, connection) {
+  const parts = createParts(connection);
   await parts.expectRefusing();
   await sleep(500);
   await parts.expectLogs(cause);
@@ -142,6 +142,7 @@ describeWithRedis('settings', () => {
     test.each(['resetchannels', 'resetkeys', '-@scripting'])('with %s gets 503, and few log lines', async (lack) => {
       const parts = createParts(await connectAs(`${RIGHTS} ${lack}`), { reconnectGrace: 100 });
       for (let round = 0; round < 3; round++) await parts.expectRefusing();
+      await eventually(() => expect(parts.logs()).not.toContainEqual([]));
       await sleep(1200);
       for (const log of parts.logs()) {
         expect(log[0].err.message).toMatch(/NOPERM|can't publish/);
@@ -190,6 +191,6 @@ describeWithTls('TLS', () => {
     ['TLS where there is none', ({ port }) => `rediss://${host}:${port}`, /no TLS on this port/],
     ['a key that cannot be read', ({ tlsPort }) => ({ host, port: tlsPort, tls: { key: 'x', cert: 'x' } }), /PEM/],
   ])('%s is named as the cause', async (_what, connectionTo, cause) => {
-    await expectRefusedFor(cause, connectionTo(await during(startRedisWithTls())), { redisTimeout: 700 });
+    await expectRefusedFor(cause, connectionTo(await during(startRedisWithTls())));
   });
 });

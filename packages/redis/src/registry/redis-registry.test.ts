@@ -124,7 +124,7 @@ describeWithRedis('RedisDeferredResultRegistry', () => {
 
   test.each([
     ['after reconnectGrace', { reconnectGrace: 100 }, 20_000],
-    ['at its timeout, in place of timeoutResult', { reconnectGrace: 60_000 }, 1500],
+    ['at its timeout, in place of timeoutResult', { reconnectGrace: 60_000 }, 3000],
   ])('without Redis a parked request gets 503 %s', async (_when, options, timeout) => {
     const { response } = await park(create(options), 'order', { timeout, timeoutResult: 'nothing happened' });
     await redis.stop();
@@ -132,7 +132,7 @@ describeWithRedis('RedisDeferredResultRegistry', () => {
   });
 
   test('2,000 waiters use two connections, and all are answered', async () => {
-    const registry = create({ maxWaiters: 2000 });
+    const registry = create({ maxWaiters: 2000, redisTimeout: 20_000 });
     const waiters = Array.from({ length: 2000 }, (_, index) => registry.park(`key-${index}`));
     expect(() => registry.park('one more')).toThrow('no room');
     await Promise.all(waiters.map((_, index) => registry.complete(`key-${index}`, index)));

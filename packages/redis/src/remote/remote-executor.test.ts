@@ -6,6 +6,11 @@ import { createJournal } from '../../../../test/contract/journal';
 
 const WORKER = require.resolve('../../../../test/contract/fixtures/worker');
 const tasks = portable();
+/** Short, but a worker that is only slow must not lose its lock. */
+const lockDuration = 1500;
+
+// A test may start several processes.
+jest.setTimeout(120_000);
 
 test('a queue and functions are required', () => {
   expect(() => new RemoteExecutor({ connection: {} })).toThrow('RemoteExecutor: queue must be a name');
@@ -84,7 +89,7 @@ describeWithRedis('RemoteExecutor and RemoteWorker', () => {
     test('an expired job never starts, even if its caller could not remove it and the clocks differ', async () => {
       const relay = await startRelay(redis);
       const result = outcomeOf(
-        createExecutor({ connection: relay.url }).submit(tasks.note(journal.path, 'ran'), { timeout: 1000 }),
+        createExecutor({ connection: relay.url }).submit(tasks.note(journal.path, 'ran'), { timeout: 2500 }),
       );
       await queued(1);
       relay.cut();
@@ -112,12 +117,12 @@ describeWithRedis('RemoteExecutor and RemoteWorker', () => {
 
   describe('a lost worker', () => {
     test('has its job run again by another', async () => {
-      const first = await startWorker({ lockDuration: 400 });
+      const first = await startWorker({ lockDuration });
       const result = createExecutor().submit(tasks.gate(journal.path, 'job'));
       await journal.shows('start job');
       await first.kill();
       journal.open('job');
-      await startWorker({ lockDuration: 400 });
+      await startWorker({ lockDuration });
       expect(await result).toBe('job');
       expect(journal.lines()).toEqual(['start job', 'start job']);
       await holdsNoJobs();
@@ -125,25 +130,26 @@ describeWithRedis('RemoteExecutor and RemoteWorker', () => {
 
     test('does not, once the deadline has passed, and its slot comes free', async () => {
       const executor = createExecutor();
-      const first = await startWorker({ lockDuration: 1000 });
-      const result = outcomeOf(executor.submit(tasks.gate(journal.path, 'job'), { timeout: 1500 }));
+      const first = await startWorker({ lockDuration });
+      await executor.submit(tasks.echo());
+      const result = outcomeOf(executor.submit(tasks.gate(journal.path, 'job'), { timeout: 2000 }));
       await journal.shows('start job');
       await first.kill();
       expect((await result).code).toBe('ASYNC_REQUEST_TIMEOUT');
-      await startWorker({ lockDuration: 400 });
+      await startWorker({ lockDuration });
       await holdsNoJobs();
       await eventually(() => expect(executor.stats().activeCount).toBe(0));
       expect(journal.lines()).toEqual(['start job']);
     });
 
     test('that comes back loses to the first outcome', async () => {
-      const first = await startWorker({ lockDuration: 400 });
+      const first = await startWorker({ lockDuration });
       const executor = createExecutor();
       const result = executor.submit(tasks.gate(journal.path, 'job'));
       await journal.shows('start job');
       first.signal('SIGSTOP');
       journal.open('job');
-      await startWorker({ lockDuration: 400 });
+      await startWorker({ lockDuration });
       expect(await result).toBe('job');
       first.signal('SIGCONT');
       first.signal('SIGTERM');
@@ -155,7 +161,7 @@ describeWithRedis('RemoteExecutor and RemoteWorker', () => {
 
     test('a job that kills its workers fails after maxRestarts', async () => {
       const result = outcomeOf(createExecutor().submit(tasks.crash(journal.path)));
-      const options = { lockDuration: 400, maxRestarts: 1 };
+      const options = { lockDuration, maxRestarts: 1 };
       for (let round = 0; round < 2; round++) await (await startWorker(options)).exited;
       await startWorker(options);
       expect(await result).toBeInstanceOf(WorkerLostError);
@@ -172,6 +178,7 @@ describeWithRedis('RemoteExecutor and RemoteWorker', () => {
       worker.signal('SIGTERM');
       await sleep(500);
       outcomeOf(executor.submit(tasks.note(journal.path, 'late')));
+      await queued(1);
       await sleep(100);
       journal.open('job');
       expect([await result, await worker.exited, journal.lines()]).toEqual(['job', 0, ['start job']]);
@@ -190,13 +197,19 @@ describeWithRedis('RemoteExecutor and RemoteWorker', () => {
   });
 
   describe('a lost connection', () => {
+    /** A job can start before its caller has heard that Redis took it. Replies keep their order, so a later job tells. */
+    async function started(executor, line) {
+      await journal.shows(line);
+      await executor.submit(tasks.echo());
+    }
+
     test.each(['caller', 'worker'])('of the %s does not lose the result', async (side) => {
       const relay = await startRelay(redis);
       const via = (who) => (who === side ? { connection: relay.url } : {});
       await startWorker(via('worker'));
-      const result = createExecutor(via('caller')).submit(tasks.gate(journal.path, 'job'));
-      await journal.shows('start job');
-      await sleep(100);
+      const executor = createExecutor(via('caller'));
+      const result = executor.submit(tasks.gate(journal.path, 'job'));
+      await started(executor, 'start job');
       relay.cut();
       journal.open('job');
       await sleep(300);
@@ -209,8 +222,9 @@ describeWithRedis('RemoteExecutor and RemoteWorker', () => {
       const via = (who) => (who === side ? { connection: relay.url } : {});
       await startWorker(via('worker'));
       const controller = new AbortController();
-      outcomeOf(createExecutor(via('caller')).submit(tasks.untilAborted(journal.path), controller));
-      await journal.shows('start');
+      const executor = createExecutor(via('caller'));
+      outcomeOf(executor.submit(tasks.untilAborted(journal.path), controller));
+      await started(executor, 'start');
       relay.cut();
       controller.abort(new TaskCancelledError());
       await sleep(200);
@@ -221,9 +235,9 @@ describeWithRedis('RemoteExecutor and RemoteWorker', () => {
     test('that lasts fails the task, and the worker drops the job of a caller that is gone', async () => {
       const relay = await startRelay(redis);
       await startWorker();
-      const executor = createExecutor({ connection: relay.url, redisTimeout: 500, reconnectGrace: 100 });
+      const executor = createExecutor({ connection: relay.url, redisTimeout: 1000, reconnectGrace: 100 });
       const result = outcomeOf(executor.submit(tasks.untilAborted(journal.path)));
-      await journal.shows('start');
+      await started(executor, 'start');
       relay.cut();
       expect((await result).reason).toBe('unavailable');
       await journal.shows('aborted TASK_CANCELLED');

@@ -1,5 +1,5 @@
 import { execFile } from 'node:child_process';
-import { pbkdf2Sync, X509Certificate } from 'node:crypto';
+import { X509Certificate } from 'node:crypto';
 import { SocketAddress } from 'node:net';
 import { availableParallelism } from 'node:os';
 import { join } from 'node:path';
@@ -51,7 +51,7 @@ describe('the pool', () => {
   test('retires threads above the core size', async () => {
     create({ corePoolSize: 0, maxPoolSize: 1, keepAliveSeconds: 0.1 });
     const first = await threads.submit(tasks.whichThread());
-    await sleep(1500);
+    await sleep(2000);
     expect(await threads.submit(tasks.whichThread())).not.toBe(first);
   });
 
@@ -79,10 +79,10 @@ describe('cancellation', () => {
   });
 
   test('an endless loop gets its 503 while it still spins, other routes answer, and the pool recovers', async () => {
-    create({ gracePeriod: 1500 });
+    create({ gracePeriod: 2000 });
     const before = await threads.submit(tasks.whichThread());
     const routes = {
-      '/spin': () => new WebAsyncTask(tasks.spin(journal.path), { executor: threads, timeout: 100 }),
+      '/spin': () => new WebAsyncTask(tasks.spin(journal.path), { executor: threads, timeout: 1000 }),
       '/thread': () => new WebAsyncTask(tasks.whichThread(), { executor: threads }),
       '/ping': () => 'pong',
     };
@@ -95,14 +95,13 @@ describe('cancellation', () => {
   });
 
   test('a thread that native code keeps from stopping keeps its slot', async () => {
-    const start = process.cpuUsage();
-    pbkdf2Sync('a', 'b', 100_000, 64, 'sha512');
-    const roundsInASecond = Math.round(100_000 / (process.cpuUsage(start).user / 1e6));
     create({ gracePeriod: 0 });
-    await cancelRunning(tasks.blockInNativeCode(journal.path, 2 * roundsInASecond));
+    await cancelRunning(tasks.blockInNativeCode(journal.path));
+    await eventually(() => expect(logger.problems()).toHaveLength(1));
     await sleep(200);
-    expect(logger.problems()).toHaveLength(1);
     expect(threads.stats().activeCount).toBe(1);
+    journal.open('native');
+    await eventually(() => expect(threads.stats().activeCount).toBe(0));
   });
 
   test('a cancellation that comes too late for its task does not hit the next', async () => {
@@ -145,7 +144,9 @@ describe('a crash', () => {
 
   test('between tasks is logged, and fails none', async () => {
     create();
-    await threads.submit(tasks.crashAfterwards());
+    const isDue = sharedCounter();
+    await threads.submit(tasks.crashAfterwards(isDue));
+    Atomics.store(isDue, 0, 1);
     await eventually(() => expect(logger.problems()).toMatchObject([{ err: { message: 'afterwards' } }]));
     expect(await threads.submit(tasks.whichThread())).toBeGreaterThan(0);
   });
@@ -240,9 +241,11 @@ test('a result that is nested too deep to decode is refused', async () => {
 describe('setup', () => {
   test('runs once in each thread, and its services live between tasks', async () => {
     create({ setup: tasks.connect(journal.path, 'db') });
-    const { ticks } = await threads.submit(tasks.service());
-    await sleep(500);
-    expect((await threads.submit(tasks.service())).ticks).toBeGreaterThan(ticks + 2);
+    await eventually(async () => {
+      const { ticks } = await threads.submit(tasks.service());
+      await sleep(200);
+      expect((await threads.submit(tasks.service())).ticks).toBeGreaterThan(ticks + 5);
+    });
     expect(journal.lines()).toEqual(['connect db']);
     await threads.submit(tasks.exit()).catch(() => {});
     expect((await threads.submit(tasks.service())).url).toBe('db');

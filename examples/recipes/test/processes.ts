@@ -5,6 +5,9 @@ import { createInterface } from 'node:readline';
 import { EventSource } from 'eventsource';
 import { eventually } from '#test/http';
 
+// Starting the recipes takes seconds on a busy machine.
+jest.setTimeout(120_000);
+
 const children = [];
 const sources = [];
 afterEach(() => {
@@ -32,7 +35,7 @@ export function startScript(script, env = {}) {
       eventually(() => {
         expect(log.map(({ msg }) => msg)).toContain(message);
         return logged(message)[0];
-      }, 20_000),
+      }, 60_000),
     stop() {
       child.kill('SIGTERM');
       return exited;

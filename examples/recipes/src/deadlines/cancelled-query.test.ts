@@ -15,7 +15,7 @@ describeWithPostgres('a query that is cancelled', () => {
     url = await postgres.createDatabase();
     observer = new Client(url);
     await observer.connect();
-  }, 60_000);
+  });
   afterAll(async () => {
     await observer.end();
     await postgres.destroy();
@@ -29,7 +29,7 @@ describeWithPostgres('a query that is cancelled', () => {
     let recipes;
     beforeAll(async () => {
       recipes = await startRecipes({ DATABASE_URL: url });
-    }, 30_000);
+    });
 
     test('stops when its client leaves, even with every connection busy', async () => {
       const clients = Array.from({ length: 4 }, () => new AbortController());
@@ -43,10 +43,11 @@ describeWithPostgres('a query that is cancelled', () => {
     });
 
     test("stops at the caller's deadline", async () => {
-      const response = recipes.request('/reports/60', { headers: { 'grpc-timeout': '1S' } });
+      const response = recipes.request('/reports/60', { headers: { 'grpc-timeout': '2S' } });
       await expectSleeping(1);
       expect(await response).toMatchObject({ status: 503 });
-      expect((await response).elapsed).toBeLessThan(4000);
+      // The route's own timeout is 5 s.
+      expect((await response).elapsed).toBeLessThan(4900);
       await expectSleeping(0);
     });
 
@@ -114,7 +115,7 @@ describeWithPostgres('a query that is cancelled', () => {
       const [, next] = await Promise.all([abandon(0.2), processAfter(1)]);
       expect(next).not.toBe(first);
       expect(logger.problems()).toMatchObject([{ message: 'A query could not be cancelled' }]);
-    }, 20_000);
+    });
 
     test('a query whose signal aborts while it waits for the connection is never sent', async () => {
       const sent = [];

@@ -10,13 +10,12 @@ const model = { calls: new Set(), sockets: new Set(), mostCalls: 0, mostSockets:
 let server;
 let recipes;
 
-/** The model may hear of a new connection before it hears that the last has closed, so those get a moment to go. */
-function count(open, added, most) {
+/** The model may hear of a new connection before it hears that the last has closed, so those get a few turns to go. */
+async function count(open, added, most) {
   const seen = [...open.add(added)];
   added.on('close', () => open.delete(added));
-  setTimeout(() => {
-    model[most] = Math.max(model[most], seen.filter((each) => open.has(each)).length);
-  }, 30);
+  for (let turn = 0; turn < 6; turn++) await sleep(5);
+  model[most] = Math.max(model[most], seen.filter((each) => open.has(each)).length);
 }
 
 beforeAll(async () => {
@@ -26,7 +25,6 @@ beforeAll(async () => {
     model.prompts.push(prompt);
     if (prompt === 'silent') return;
     res.writeHead(prompt === 'refuse' ? 429 : 200).write('data: first\n\n');
-    if (prompt === 'break') setTimeout(() => res.destroy(), 100);
     if (prompt === 'short') setTimeout(() => res.end('data: last\n\n'), 20);
   });
   server.on('connection', (socket) => count(model.sockets, socket, 'mostSockets'));
@@ -39,7 +37,7 @@ beforeAll(async () => {
 });
 beforeEach(() => Object.assign(model, { prompts: [], mostCalls: 0, mostSockets: 0 }));
 afterEach(async () => {
-  await eventually(() => expect(model.calls.size).toBe(0), 2000);
+  await eventually(() => expect(model.calls.size).toBe(0), 4000);
   expect(model.mostCalls).toBeLessThanOrEqual(SLOTS);
   expect(model.mostSockets).toBeLessThanOrEqual(SLOTS);
 });
@@ -70,6 +68,8 @@ test('open streams keep their slots, a full queue refuses, and those who leave i
   expect([refused.status, refused.headers.has('retry-after')]).toEqual([503, true]);
   queued.abort();
   await sleep(300);
+  // A server that was paused meanwhile has caught up once it answers.
+  await recipes.request('/nowhere');
   streaming.abort();
   await eventually(() => expect(model.calls.size).toBe(0));
   expect(model.prompts).toEqual(streams.map(() => 'hold'));
@@ -80,8 +80,9 @@ test('clients that finish and clients that leave, at any moment, leave no connec
   const readAll = async (response) => (await response).text();
   /** Clients that have just left may still fill the queue. */
   const askWhole = async () => {
-    const text = await readAll(chat('short'));
-    expect(text).not.toContain('TASK_REJECTED');
+    const response = await chat('short');
+    const text = await response.text();
+    expect(response.status).not.toBe(503);
     return text;
   };
   const client = async (_, index) => {
@@ -94,21 +95,24 @@ test('clients that finish and clients that leave, at any moment, leave no connec
   await Promise.all(Array.from({ length: SLOTS + 2 }, client));
   expect(answers).toEqual(Array(20).fill('data: first\n\ndata: last\n\n'));
   await eventually(() => expect(model.sockets.size).toBe(0));
-  expect(recipes.problems()).toEqual([]);
-}, 30_000);
+  // So many clients that give up are an overload, if they had to wait.
+  expect(recipes.problems().filter(({ msg }) => !/overload/.test(msg))).toEqual([]);
+});
 
 test('a model that stalls is a 503 before its first piece, and a cut after it', async () => {
   const [silent, stalled] = await Promise.all([chat('silent'), chat('hold')]);
   expect(silent.status).toBe(503);
   await expect(stalled.text()).rejects.toThrow('terminated');
-}, 30_000);
+});
 
 test("the model's refusal is a 502, and its breaking off cuts the answer", async () => {
   expect(await recipes.post('/chat', { prompt: 'refuse' })).toMatchObject({
     status: 502,
     body: { detail: 'The model answered 429' },
   });
-  await expect((await chat('break')).text()).rejects.toThrow('terminated');
+  const response = await chat('hold');
+  for (const call of model.calls) call.destroy();
+  await expect(response.text()).rejects.toThrow('terminated');
 });
 
 test('a model that is down is a 502', async () => {

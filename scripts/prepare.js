@@ -18,8 +18,8 @@ const { dirname, join } = require('node:path');
 const { carriedLibraries } = require('./root-dependencies');
 const { carried, copyPackage, manifestOf, published, root } = require('./workspace');
 
-async function node(script, argument) {
-  const child = spawn(process.execPath, [require.resolve(script), argument], { cwd: root, stdio: 'inherit' });
+async function node(...args) {
+  const child = spawn(process.execPath, args, { cwd: root, stdio: 'inherit' });
   const [code] = await once(child, 'exit');
   if (code !== 0) process.exit(code ?? 1);
 }
@@ -52,17 +52,29 @@ function digestOfSources() {
   return hash.digest('hex');
 }
 
+/** Whether somebody ran `npm install` in a clone of their own. npm marks the install in its temporary one. */
+function isInstalledByHand() {
+  const { npm_command, npm_config_user_agent = '', INIT_CWD, _PACOTE_NO_PREPARE_ } = process.env;
+  return (
+    npm_config_user_agent.startsWith('npm/') && npm_command === 'install' && INIT_CWD === root && !_PACOTE_NO_PREPARE_
+  );
+}
+
 async function prepare() {
   const isWorkspace = existsSync(join(root, 'node_modules', '.pnpm'));
+  // npm has given it placeholders for libraries, on which nothing would run.
+  if (!isWorkspace && isInstalledByHand()) return node(require.resolve('./ensure-built'));
   // In its temporary clone npm runs this script twice: after installing, and before packing.
   const stamp = join(carried, '.sources');
   const sources = isWorkspace ? '' : digestOfSources();
   if (!isWorkspace && existsSync(stamp) && readFileSync(stamp, 'utf8') === sources) return;
   rmSync(carried, { recursive: true, force: true });
-  if (isWorkspace) await node('typescript/bin/tsc', '--build');
+  if (isWorkspace) await node(require.resolve('typescript/bin/tsc'), '--build');
   else {
     linkPackages();
-    await Promise.all(['javascript', 'declarations'].map((half) => node('./quick-build', half)));
+    // The build is over before V8's optimising compiler has earned what it costs.
+    const build = (half) => node('--no-opt', require.resolve('./quick-build'), half);
+    await Promise.all(['javascript', 'declarations'].map(build));
   }
   if (!isWorkspace || process.env.npm_command === 'pack') carryPackages();
   if (!isWorkspace) writeFileSync(stamp, sources);

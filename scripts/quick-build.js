@@ -24,6 +24,7 @@ for (const project of projects) {
   const overrides = { ...options, noCheck: true, composite: false, tsBuildInfoFile: undefined };
   const config = ts.getParsedCommandLineOfConfigFile(join(root, project, 'tsconfig.json'), overrides, ts.sys);
   const host = ts.createCompilerHost(config.options);
+  host.jsDocParsingMode = ts.JSDocParsingMode.ParseNone;
   const parse = host.getSourceFile;
   host.getSourceFile = (name, ...rest) => {
     if (!parsedFiles.has(name)) parsedFiles.set(name, parse(name, ...rest));

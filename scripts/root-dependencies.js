@@ -13,6 +13,13 @@ const carriedLibraries = () =>
     .filter(isCarried)
     .map((name) => [name, `node_modules/${name}`]);
 
+/**
+ * npm installs the root's dependencies twice: in the clone where it builds, and then for the user. The build needs only
+ * types, and what is carried. In the clone alone npm lets a development dependency replace a dependency of the same
+ * name, so the others get an empty one there. pnpm prefers the dependency, so the workspace has the real ones.
+ */
+const PLACEHOLDER = 'file:scripts/placeholder';
+
 function rootDependencies() {
   const dependenciesOf = (folder) => Object.entries(manifestOf(folder).dependencies ?? {});
   const direct = published.flatMap(dependenciesOf);
@@ -22,10 +29,10 @@ function rootDependencies() {
     /^(typescript|@types\/node)$/.test(name),
   );
   const sorted = (entries) => Object.fromEntries(entries.sort(([a], [b]) => a.localeCompare(b, 'en')));
-  return {
-    dependencies: sorted([...indirect, ...direct].filter(([name]) => !isCarried(name))),
-    devDependencies: sorted([...compiler, ...carried]),
-  };
+  const dependencies = [...indirect, ...direct].filter(([name]) => !isCarried(name));
+  const isFetched = (name) => name.startsWith('@types/') || indirect.some(([other]) => other === name);
+  const placeholders = dependencies.filter(([name]) => !isFetched(name)).map(([name]) => [name, PLACEHOLDER]);
+  return { dependencies: sorted(dependencies), devDependencies: sorted([...compiler, ...carried, ...placeholders]) };
 }
 
 module.exports = { carriedLibraries, rootDependencies };

@@ -174,6 +174,17 @@ describe.each([
   });
 });
 
+test('`npm install` in a clone leaves a build that runs', async () => {
+  const cwd = join(outside, 'clone');
+  await succeed('git', ['clone', '--quiet', root, cwd]);
+  await add(NPM, cwd, []);
+  const program = "require('deferral/redis'); console.log(typeof require('sharp'))";
+  expect(await node(cwd, 'commonjs', program)).toEqual({ code: 0, output: 'function\n' });
+  expect(await succeed(process.execPath, ['examples/image-server/dist/main.js', '--help'], { cwd })).toContain(
+    'deferral-images',
+  );
+});
+
 test('the core and the Koa adapter install no sharp, Redis or piscina', async () => {
   const cwd = await install('slim', NPM, [
     ...['deferral', 'deferral-core', 'deferral-koa'].map(tarball),

@@ -31,6 +31,7 @@ export async function startRedis(settings = [], { isSentinel = false } = {}) {
   const redis = {
     port,
     url: `redis://127.0.0.1:${port}`,
+    isFrozen: false,
     async start() {
       const args = isSentinel ? [file, '--sentinel'] : [file, '--save', ''];
       server = spawn(binary, args, { stdio: ['ignore', 'pipe', 'inherit'] });
@@ -45,8 +46,12 @@ export async function startRedis(settings = [], { isSentinel = false } = {}) {
     },
     stop: () => kill(server),
     /** Keeps the connections open, but answers nothing. */
-    freeze: () => server.kill('SIGSTOP'),
-    thaw: () => server.kill('SIGCONT'),
+    freeze() {
+      redis.isFrozen = server.kill('SIGSTOP');
+    },
+    thaw() {
+      redis.isFrozen = !server.kill('SIGCONT');
+    },
     async destroy() {
       await redis.stop();
       rmSync(folder, { recursive: true, force: true });

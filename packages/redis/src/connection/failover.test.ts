@@ -118,8 +118,15 @@ describeWithRedis('Sentinel', () => {
       await fail(group);
       await eventually(async () => expect(await replica.command('ROLE')).toMatch(/^\*3\r\n\$6\r\nmaster/), 60_000);
       const promotedAt = performance.now();
-      await parts.expectLogs(LOST, BACK);
+      // Each Sentinel announces the change, and one that is late makes a part that is back already reconnect.
+      const outages = expect.stringMatching(/^(Redis is unavailable[^,]*,Redis is back(,|$)){1,3}$/);
+      await eventually(() =>
+        expect(parts.logs().map((log) => log.map(({ message }) => message).join())).toEqual(Array(4).fill(outages)),
+      );
       expect(performance.now() - promotedAt).toBeLessThan(10_000);
+      for (const sentinel of sentinels.filter(({ isFrozen }) => !isFrozen)) {
+        await eventually(async () => expect(await sentinel.command('INFO')).toContain(`${host}:${replica.port},`));
+      }
       await primary.stop();
       await parts.expectWorking();
       await parts.broadcaster.publish('news', 'after');

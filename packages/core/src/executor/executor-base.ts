@@ -110,12 +110,13 @@ export abstract class ExecutorBase implements TaskExecutor {
   }
 
   /** @internal */
-  protected claim(task: Task, slot: Slot | undefined, now: number): void {
-    task.claim(slot, now);
+  protected claim(task: Task, slot: Slot | undefined, now: number): TaskRun {
+    const run = task.claim(slot, now);
     if (channels.taskStart.hasSubscribers) {
       const waitTime = Math.max(now - task.submittedAt, 0);
       channels.taskStart.publish({ executor: this, task, waitTime });
     }
+    return run;
   }
 
   /** @internal */

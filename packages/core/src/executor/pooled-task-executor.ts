@@ -218,12 +218,12 @@ export class PooledTaskExecutor extends ExecutorBase {
   /** A task never starts inside its submitter's call. One that `follows` another's promise is outside it already. */
   #start(task: Task, slot: Slot, time: number, follows = false): void {
     this.#queue.remove(task);
-    task.cost = this.#admission.runTimes.meanOf(task.kind);
-    this.#shares.charge(task.account as Account, task.cost, this.#queue.size);
+    const cost = this.#admission.runTimes.meanOf(task.kind);
+    this.#shares.charge(task.account as Account, cost, this.#queue.size);
     slot.enter(task);
     this.#admission.forecast.slotsChanged();
     this.#sizer?.update(time);
-    this.claim(task, slot, time);
+    this.claim(task, slot, time).charged = cost;
     if (follows) this.#pacer.startSoon(task, time);
     else this.#pacer.schedule(task);
   }
@@ -243,7 +243,7 @@ export class PooledTaskExecutor extends ExecutorBase {
     const time = now();
     const { slot } = run;
     this.recordEnd(task, run, failed, time);
-    this.#shares.settle(task.account as Account, task.cost, time - run.startedAt, this.#queue.size);
+    this.#shares.settle(task.account as Account, run.charged, time - run.startedAt, this.#queue.size);
     this.#shares.close(task.account as Account);
     const lender = unjoin(task);
     if (slot) {

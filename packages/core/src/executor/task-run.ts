@@ -36,6 +36,8 @@ export class TaskRun {
   context: TaskContext | undefined = undefined;
   /** Whether the task returned a promise. */
   isAsync = false;
+  /** The run time that its tenant was charged in advance. */
+  charged = 0;
 
   constructor(
     public task: Task | undefined,

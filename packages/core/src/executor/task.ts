@@ -52,7 +52,6 @@ export class Task extends AsyncResource implements QueuedTask, OwnedTask, Queued
   line: Line<Task> | undefined = undefined;
   position = 0;
   arrival = 0;
-  /** Its expected run time: in the queue's units while it waits, and then as its tenant was charged. */
   cost = 0;
 
   private cancellation: Cancellation | undefined = undefined;
@@ -140,11 +139,12 @@ export class Task extends AsyncResource implements QueuedTask, OwnedTask, Queued
   }
 
   /** Claims the task for a slot. `start` must follow. */
-  claim(slot: Slot | undefined, time: number): void {
+  claim(slot: Slot | undefined, time: number): TaskRun {
     this.state = 'claimed';
     this.run = new TaskRun(this, slot, time);
     // The task may still have to wait for the event loop, which counts only against its deadline.
     this.limit('run-time', 0, time);
+    return this.run;
   }
 
   start(slotName: string): void {

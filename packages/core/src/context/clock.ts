@@ -14,3 +14,8 @@ export const toDeadline = (expiresAt: number): number | undefined =>
 
 export const toExpiry = (deadline: number | undefined, start: number): number =>
   deadline === undefined ? Infinity : start + deadline - Date.now();
+
+/** Node keeps its list for a delay if the last timer in it was unreferenced, and need not build it for each request. */
+export function clearTimer(timer: NodeJS.Timeout | undefined): void {
+  if (timer) clearTimeout(timer.unref());
+}

@@ -4,6 +4,9 @@ export function isThenable(value: unknown): value is PromiseLike<unknown> {
 
 export function ignore(): void {}
 
+/** `RESOLVED.then` is the cheapest way to a promise job, and no fake timer replaces it. */
+export const RESOLVED = Promise.resolve();
+
 /** Settles as `promise` does, or with the result of `onTimeout` once `timeout` has passed. */
 export function within<T>(promise: PromiseLike<T>, timeout: number, onTimeout: () => T | PromiseLike<T>): Promise<T> {
   let timer: NodeJS.Timeout;

@@ -18,6 +18,7 @@ import type {
   SubmitOptions,
   TaskExecutor,
 } from './task-executor';
+import { TaskLimits } from './task-limits';
 import { ownerOf, type TaskOwner } from './task-owner';
 import type { TaskRun } from './task-run';
 
@@ -146,7 +147,7 @@ export abstract class ExecutorBase implements TaskExecutor {
     if (channels.taskSubmit.hasSubscribers) channels.taskSubmit.publish({ executor: this, task });
     task.owner?.adopt(task);
     options.onTask?.(task);
-    if (!options.owner && !task.cancelled) task.follow(options);
+    if (!options.owner && !task.cancelled) task.limits?.follow(options);
     if (task.cancelled) return;
     try {
       if (this.isShutDown) throw new TaskRejectedError('shutdown');
@@ -163,7 +164,7 @@ export abstract class ExecutorBase implements TaskExecutor {
     resolve: (value: never) => void,
     reject: (reason: unknown) => void,
   ): Task {
-    const { taskDecorator, maxQueueWait = 0, maxRunTime = 0 } = this.#options;
+    const { taskDecorator } = this.#options;
     let callable = toCallable(runnable);
     if (options.taskDecorator) callable = options.taskDecorator(callable);
     if (taskDecorator) callable = taskDecorator(callable);
@@ -173,8 +174,11 @@ export abstract class ExecutorBase implements TaskExecutor {
     task.kind = options.kind;
     task.tenant = options.tenant;
     task.expiresAt = Math.min(expiryAfter(options.timeout, task.submittedAt), owner?.expiresAt ?? Infinity);
-    task.maxQueueWait = options.maxQueueWait ?? maxQueueWait;
-    task.maxRunTime = options.maxRunTime ?? maxRunTime;
+    const { maxQueueWait = this.#options.maxQueueWait, maxRunTime = this.#options.maxRunTime } = options;
+    const followsCaller = !options.owner && (options.signal ?? options.deadline) !== undefined;
+    if (maxQueueWait || maxRunTime || options.timeout || followsCaller) {
+      task.limits = new TaskLimits(task, maxQueueWait, maxRunTime);
+    }
     return task;
   }
 

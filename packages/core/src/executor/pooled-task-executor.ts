@@ -133,7 +133,7 @@ export class PooledTaskExecutor extends ExecutorBase {
     if (parent?.host === this.host) join(parent, task);
     if (this.#queue.size === 0) this.#slots.retireIdle();
     const slot = this.#queue.size === 0 && !this.#pacer.isHolding ? this.#slots.acquire() : undefined;
-    if (slot) this.#start(task, slot, task.submittedAt);
+    if (slot) this.#start(task, slot, task.submittedAt, task.owner?.startsAtOnce);
     else if (this.#hasRoomFor(task)) this.#enqueue(task, this.#load.isFull);
     else if (task.isNested && canLend(parent as Task)) this.#enqueue(task, false);
     else this.#reject(task);
@@ -155,7 +155,7 @@ export class PooledTaskExecutor extends ExecutorBase {
     if (task.isNested) this.#lendSlot(task.joins?.waiter as Task);
     if (task.line) this.#shedder.vet(task);
     if (!task.line) return;
-    task.wait();
+    task.limits?.queued();
     this.#sizer?.wake();
   }
 
@@ -207,16 +207,16 @@ export class PooledTaskExecutor extends ExecutorBase {
     if (this.#queue.size > 0 && this.#pacer.unstartedCount === 0) this.#startNext(now());
   }
 
-  #startNext(time: number, follows = false): boolean {
+  #startNext(time: number, atOnce = false): boolean {
     const task = this.#slots.freeCount > 0 ? this.#shedder.nextViable(time) : undefined;
     const slot = task && this.#slots.acquire();
     if (!task || !slot) return false;
-    this.#start(task, slot, time, follows);
+    this.#start(task, slot, time, atOnce);
     return true;
   }
 
-  /** A task never starts inside its submitter's call. One that `follows` another's promise is outside it already. */
-  #start(task: Task, slot: Slot, time: number, follows = false): void {
+  /** A task must not start inside a user's call. `atOnce` says that this is none, as after another task's promise. */
+  #start(task: Task, slot: Slot, time: number, atOnce = false): void {
     this.#queue.remove(task);
     const cost = this.#admission.runTimes.meanOf(task.kind);
     this.#shares.charge(task.account as Account, cost, this.#queue.size);
@@ -224,7 +224,7 @@ export class PooledTaskExecutor extends ExecutorBase {
     this.#admission.forecast.slotsChanged();
     this.#sizer?.update(time);
     this.claim(task, slot, time).charged = cost;
-    if (follows) this.#pacer.startSoon(task, time);
+    if (atOnce) this.#pacer.startSoon(task, time);
     else this.#pacer.schedule(task);
   }
 

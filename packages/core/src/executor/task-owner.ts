@@ -22,6 +22,8 @@ export interface TaskOwner {
   readonly isSheddable?: boolean;
   /** True when the deadline is one that the request's caller chose, and not the server's own. */
   readonly isHurried?: boolean;
+  /** Whether its task may start inside the call that submits it, which saves a promise job. */
+  readonly startsAtOnce?: boolean;
   adopt(task: OwnedTask): void;
   /** Sends the request down its timeout path now. */
   expireEarly(error: AsyncRequestTimeoutError): void;

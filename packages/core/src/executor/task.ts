@@ -1,16 +1,15 @@
 import { AsyncResource } from 'node:async_hooks';
 import { isTracking, withAmbient } from '../context/ambient';
 import { Cancellation } from '../context/cancellation';
-import { DEADLINE_TOLERANCE, expiryAfter, now, toDeadline, toExpiry } from '../context/clock';
-import { onAbort } from '../context/on-abort';
+import { now, toDeadline } from '../context/clock';
 import { isThenable } from '../context/waiting';
-import { AsyncRequestTimeoutError, type TimeLimit } from '../failure/errors';
-import { MAX_DELAY } from '../options/check-options';
+import type { AsyncRequestTimeoutError } from '../failure/errors';
 import type { Account } from './queue/fair-shares';
 import type { Line, Queued } from './queue/line';
 import type { Joins } from './slot-loans';
 import type { Slot } from './slot-pool';
-import type { Callable, QueuedTask, Runnable, SubmitOptions, TaskContext } from './task-executor';
+import type { Callable, QueuedTask, Runnable, TaskContext } from './task-executor';
+import type { TaskLimits } from './task-limits';
 import type { OwnedTask, TaskOwner } from './task-owner';
 import { TaskRun } from './task-run';
 
@@ -41,8 +40,7 @@ export class Task extends AsyncResource implements QueuedTask, OwnedTask, Queued
   kind: string | undefined = undefined;
   tenant: string | undefined = undefined;
   expiresAt = Infinity;
-  maxQueueWait = 0;
-  maxRunTime = 0;
+  limits: TaskLimits | undefined = undefined;
   owner: TaskOwner | undefined = undefined;
   /** Tells of a cancellation without the cost of a signal. */
   onCancel: ((reason: unknown) => void) | undefined = undefined;
@@ -55,10 +53,6 @@ export class Task extends AsyncResource implements QueuedTask, OwnedTask, Queued
   cost = 0;
 
   private cancellation: Cancellation | undefined = undefined;
-  /** Reads the caller's deadline again: a request's moves when its handler returns a value with a timeout. */
-  private currentExpiry: (() => number) | undefined = undefined;
-  private timer: NodeJS.Timeout | undefined = undefined;
-  private stopListening: (() => void) | undefined = undefined;
 
   constructor(
     readonly host: TaskHost,
@@ -78,6 +72,10 @@ export class Task extends AsyncResource implements QueuedTask, OwnedTask, Queued
 
   get deadline(): number | undefined {
     return toDeadline(this.expiresAt);
+  }
+
+  get maxQueueWait(): number {
+    return this.limits?.maxQueueWait ?? 0;
   }
 
   get isSheddable(): boolean {
@@ -114,15 +112,6 @@ export class Task extends AsyncResource implements QueuedTask, OwnedTask, Queued
     return signal;
   }
 
-  /** Follows a caller's signal and deadline. The task is cancelled on return if either has already fired. */
-  follow(caller: SubmitOptions): void {
-    const { signal, deadline } = caller;
-    if (deadline !== undefined) this.followDeadline(caller);
-    if (signal?.aborted) this.cancel(signal.reason);
-    else if (deadline !== undefined && deadline <= Date.now()) this.expire(new AsyncRequestTimeoutError({ deadline }));
-    else if (signal) this.followSignal(signal);
-  }
-
   learn(expiresAt: number, kind: string | undefined, tenant?: string): void {
     this.kind ??= kind;
     this.tenant ??= tenant;
@@ -134,16 +123,11 @@ export class Task extends AsyncResource implements QueuedTask, OwnedTask, Queued
     this.isDisregarded = true;
   }
 
-  wait(): void {
-    this.limit('queue-wait', this.maxQueueWait, this.submittedAt);
-  }
-
   /** Claims the task for a slot. `start` must follow. */
   claim(slot: Slot | undefined, time: number): TaskRun {
     this.state = 'claimed';
     this.run = new TaskRun(this, slot, time);
-    // The task may still have to wait for the event loop, which counts only against its deadline.
-    this.limit('run-time', 0, time);
+    this.limits?.claimed(time);
     return this.run;
   }
 
@@ -153,7 +137,7 @@ export class Task extends AsyncResource implements QueuedTask, OwnedTask, Queued
       return;
     }
     this.state = 'running';
-    if (this.maxRunTime > 0) this.limit('run-time', this.maxRunTime, now());
+    this.limits?.started();
     this.run?.begin(this, slotName);
     this.runInAsyncScope(isTracking ? this.invokeTracked : this.invoke, this);
   }
@@ -161,7 +145,7 @@ export class Task extends AsyncResource implements QueuedTask, OwnedTask, Queued
   /** Fails the caller's promise at once. A running task keeps its slot until it really ends. */
   cancel(reason: unknown): void {
     if (this.cancelled) return;
-    this.release();
+    this.limits?.release();
     this.runInAsyncScope(this.giveUp, this, reason);
   }
 
@@ -169,41 +153,6 @@ export class Task extends AsyncResource implements QueuedTask, OwnedTask, Queued
   expire(error: AsyncRequestTimeoutError): void {
     this.owner?.expireEarly(error);
     this.cancel(error);
-  }
-
-  private followDeadline(caller: SubmitOptions): void {
-    const ownExpiry = this.expiresAt;
-    const currentExpiry = (): number => Math.min(ownExpiry, toExpiry(caller.deadline, now()));
-    this.currentExpiry = currentExpiry;
-    this.expiresAt = currentExpiry();
-  }
-
-  private followSignal(signal: AbortSignal): void {
-    this.stopListening = onAbort(signal, () => this.cancel(signal.reason));
-  }
-
-  /** One timer serves whichever comes first: the limit on this phase, or a deadline that no owner watches. */
-  private limit(phase: TimeLimit, allowed: number, start: number, time = start): void {
-    if (this.timer) clearTimeout(this.timer);
-    const phaseEnd = expiryAfter(allowed, start);
-    const ownEnd = this.owner && this.owner.expiresAt <= this.expiresAt ? Infinity : this.expiresAt;
-    const end = Math.min(phaseEnd, ownEnd);
-    if (end === Infinity) return;
-    const delay = Math.min(Math.max(Math.round(end - time), 0), MAX_DELAY);
-    this.timer = setTimeout(this.onLimit.bind(this, phaseEnd < ownEnd, phase, allowed, start), delay);
-  }
-
-  private onLimit(isPhaseOver: boolean, phase: TimeLimit, allowed: number, start: number): void {
-    const extended = this.currentExpiry?.() ?? this.expiresAt;
-    if (isPhaseOver) {
-      const retry = phase === 'queue-wait' ? { retryAfterSeconds: 1 } : {};
-      this.expire(new AsyncRequestTimeoutError({ limit: phase, ...retry }));
-    } else if (extended - this.expiresAt <= DEADLINE_TOLERANCE) {
-      this.expire(new AsyncRequestTimeoutError({ deadline: this.deadline }));
-    } else {
-      this.expiresAt = extended;
-      this.limit(phase, allowed, start, now());
-    }
   }
 
   private giveUp(reason: unknown): void {
@@ -258,14 +207,8 @@ export class Task extends AsyncResource implements QueuedTask, OwnedTask, Queued
     const run = this.run as TaskRun;
     this.state = 'ended';
     this.run = undefined;
-    this.release();
+    this.limits?.release();
     this.host.ended(this, run, failed);
     run.end();
-  }
-
-  private release(): void {
-    if (this.timer) clearTimeout(this.timer);
-    this.stopListening?.();
-    this.timer = this.stopListening = undefined;
   }
 }

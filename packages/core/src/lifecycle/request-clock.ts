@@ -1,4 +1,4 @@
-import { expiryAfter, now } from '../context/clock';
+import { clearTimer, expiryAfter, now } from '../context/clock';
 
 /** A request's deadline, and its one timer. */
 export class RequestClock {
@@ -31,8 +31,7 @@ export class RequestClock {
   }
 
   stop(): void {
-    // Node keeps its list for a delay if the last timer in it was unreferenced, and need not build it for each request.
-    if (this.timer) clearTimeout(this.timer.unref());
+    clearTimer(this.timer);
     this.timer = undefined;
   }
 }

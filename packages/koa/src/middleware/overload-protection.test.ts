@@ -50,3 +50,14 @@ test('a handler’s own failure goes Koa’s way, and frees the slot', async () 
   await eventually(() => expect(stats().activeCount).toBe(0));
   expect([first.status, (await request('/')).status, errors]).toEqual([500, 500, ['broken', 'broken']]);
 });
+
+test('a refused preflight is still answered by an @koa/cors that comes later', async () => {
+  const executor = new PooledTaskExecutor();
+  executor.shutdownNow();
+  const { request } = await serve(new Koa().use(overloadProtection({ executor })).use(cors()));
+  const headers = { origin: 'http://app.test', 'access-control-request-method': 'PUT' };
+  const answers = [await request('/', { method: 'OPTIONS', headers }), await request('/', { headers })];
+  expect(answers).toMatchObject(
+    [204, 503].map((status) => ({ status, headers: { 'access-control-allow-origin': '*' } })),
+  );
+});

@@ -99,13 +99,14 @@ export class Admission {
   }
 
   ended(task: Applicant, startedAt: number, now: number): void {
-    this.patience.note(task.expiresAt - task.submittedAt, now);
+    const allowed = task.expiresAt - task.submittedAt;
+    this.patience.note(allowed, now);
     const isTiny = this.hasTinyBudget(task);
     if (!isTiny || !task.wasCutShort) this.runTimes.record(task.kind, startedAt, now, task.wasCutShort);
     if (isTiny) return;
     if (task.cancelledAt === undefined) {
       this.overload.served();
-      this.patience.served(task.expiresAt - task.submittedAt, budgetOf(task, now - startedAt));
+      this.patience.served(allowed, budgetOf(task, now - startedAt));
     } else this.cancelled(task, task.cancelReason, startedAt, task.cancelledAt);
   }
 
@@ -128,8 +129,8 @@ export class Admission {
   }
 
   /** Any client can ask for little time, so what becomes of such a task says nothing of the others. */
-  private hasTinyBudget({ isHurried, expiresAt, submittedAt }: Applicant): boolean {
-    return isHurried && expiresAt - submittedAt < this.patience.longest / 2;
+  private hasTinyBudget(task: Applicant): boolean {
+    return task.expiresAt - task.submittedAt < this.patience.longest / 2 && task.isHurried;
   }
 
   private get shortWait(): number {

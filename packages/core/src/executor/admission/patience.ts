@@ -6,19 +6,17 @@ const LEAVING_SHARE = 0.3;
 const MARGIN = 0.8;
 /** The longest time that a task was given is remembered for one to two of these. */
 const PERIOD = 10_000;
+/** A sample this close to the mean would hardly move it. Most are, since most tasks have the same timeout. */
+const NEGLIGIBLE = 0.01;
 
 class GeometricMean {
-  private log: number | undefined = undefined;
-
-  get value(): number | undefined {
-    return this.log && Math.exp(this.log);
-  }
+  value: number | undefined = undefined;
 
   add(milliseconds: number): void {
     if (milliseconds === Infinity) return;
-    const sample = Math.log(Math.max(milliseconds, 1));
-    const before = this.log ?? sample;
-    this.log = before + (sample - before) / SAMPLES;
+    const sample = Math.max(milliseconds, 1);
+    this.value ??= sample;
+    if (Math.abs(sample - this.value) > this.value * NEGLIGIBLE) this.value *= (sample / this.value) ** (1 / SAMPLES);
   }
 }
 

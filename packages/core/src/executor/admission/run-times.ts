@@ -19,11 +19,12 @@ export class RunTimes {
   record(kind: string | undefined, startedAt: number, now: number, wasCutShort: boolean): void {
     if (startedAt < this.validFrom) return;
     const elapsed = now - startedAt;
-    const mean = this.meanOf(kind);
+    const estimate = this.byKind.get(kind);
+    const mean = estimate?.mean ?? 0;
     // A task that was cut short shows only that it needed more than it got, and nothing if it got little.
     if (wasCutShort && elapsed < mean) return;
     const runTime = wasCutShort ? elapsed + mean : elapsed;
-    (this.byKind.get(kind) ?? this.add(kind)).record(runTime, now);
+    (estimate ?? this.add(kind)).record(runTime, now);
     this.overall.record(runTime, now);
   }
 

@@ -1,5 +1,6 @@
 import { performance } from 'node:perf_hooks';
 import { now } from '../../context/clock';
+import { RESOLVED } from '../../context/waiting';
 import { acceptedConnections } from './connection-count';
 import { LoopCredit } from './loop-credit';
 import { realClearTimeout, realSetImmediate, realSetTimeout } from './real-timers';
@@ -9,8 +10,6 @@ import { SLICE, SliceMeter } from './slice-meter';
 const MAX_HOLD = 50;
 /** A loop that has been idle for less than this between two looks is busy. */
 const BUSY_IDLE_TIME = 0.2;
-
-const RESOLVED = Promise.resolve();
 
 /**
  * Starts tasks without starving the event loop. Node reads requests only between callbacks, and accepts one

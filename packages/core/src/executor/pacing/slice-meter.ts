@@ -1,5 +1,6 @@
 import { performance } from 'node:perf_hooks';
 import { now } from '../../context/clock';
+import { RESOLVED } from '../../context/waiting';
 import { realNextTick } from './real-timers';
 
 /** Milliseconds for which tasks may hold the event loop before it gets a turn. */
@@ -45,7 +46,7 @@ export class SliceMeter {
     this.stintStart = time;
     this.stintRealStart = performance.now();
     this.stintInStarts = 0;
-    realNextTick(this.endStint);
+    RESOLVED.then(this.awaitJobs);
   }
 
   turned(): void {
@@ -60,6 +61,9 @@ export class SliceMeter {
     this.spent += time;
     if (this.spent >= NOTABLE) this.awaitTurn();
   }
+
+  /** A tick that is asked for in a promise job comes after all such jobs. */
+  private readonly awaitJobs = (): void => realNextTick(this.endStint);
 
   private readonly endStint = (): void => {
     const time = this.stintTime(now());

@@ -1,3 +1,4 @@
+import { RESOLVED } from '../../context/waiting';
 import { AsyncRequestTimeoutError, ClientDisconnectedError, TaskRejectedError } from '../../failure/errors';
 import { isError, toError } from '../../failure/to-error';
 import { AsyncWebRequest } from '../../lifecycle/async-web-request';
@@ -11,7 +12,6 @@ import type { HttpRequest } from './http-request';
 import { askToCloseConnection, writeOutcome } from './write-outcome';
 
 const { lifecycleOf } = AsyncWebRequest;
-const DONE = Promise.resolve();
 
 /** An EventSource gives up for good on any status but 200. After an empty stream it tries again. */
 const TRY_AGAIN = ResponseEntity.ok()
@@ -27,7 +27,7 @@ export function dispatch<Request extends HttpRequest>(request: Request, endpoint
   if (endpoint.interceptors) return dispatchIntercepted(request, endpoint, endpoint.interceptors);
   const outcome = lifecycleOf(request).call(() => endpoint.invoke(request), endpoint.options);
   if (outcome instanceof Promise) return outcome.then((ready) => respond(request, endpoint, ready));
-  return respond(request, endpoint, outcome) ?? DONE;
+  return respond(request, endpoint, outcome) ?? RESOLVED;
 }
 
 /** As `dispatch`, for a failure from outside the handler, such as a result that the host could not serialise. */

@@ -1,4 +1,5 @@
 import { cutResponse } from '../response/cut';
+import type { NodeRequest } from '../response/node-types';
 import { sendProblem } from '../response/send-problem';
 import type { Passage } from './passage';
 
@@ -15,6 +16,7 @@ export function answerTimeout(passage: Passage, error: Error): void {
       // A host that holds headers back has not checked them.
     }
   }
+  if (req.httpVersionMajor === 1) abortUploadOnClose(req, error);
   try {
     // A handler that fails later has its host destroy the connection, which must not be serving another request then.
     if (req.httpVersionMajor === 1) res.setHeader('Connection', 'close');
@@ -24,4 +26,12 @@ export function answerTimeout(passage: Passage, error: Error): void {
   } catch {
     cutResponse(res);
   }
+}
+
+/** Node forgets a request once it is answered, so a handler that reads its body would wait for the rest for ever. */
+function abortUploadOnClose(req: NodeRequest, error: Error): void {
+  if (req.complete !== false) return;
+  req.socket?.once('close', () => {
+    if (!req.complete) req.destroy(error);
+  });
 }

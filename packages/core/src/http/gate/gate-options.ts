@@ -1,4 +1,4 @@
-import type { TaskExecutor } from '../../executor/task-executor';
+import { PooledTaskExecutor } from '../../executor/pooled-task-executor';
 import { type OptionRule, optionRules as rules } from '../../options/check-options';
 
 /** `Request` is the host's own: Koa's context, or the request of Express or Fastify. */
@@ -8,7 +8,7 @@ export interface OverloadProtectionOptions<Request> {
   /** Requests that pass untouched, such as health checks. A path that ends in `/*` covers all below it. */
   readonly except?: readonly string[] | ((request: Request) => boolean) | undefined;
   /** Runs the handlers. Default: an adaptive pool of up to 2,000 slots, named `requests`. */
-  readonly executor?: TaskExecutor | undefined;
+  readonly executor?: PooledTaskExecutor | undefined;
   /** Whom a request is for. Tenants that compete get fair shares. Default: one for all. */
   readonly tenant?: ((request: Request) => string | number | readonly string[] | null | undefined) | undefined;
   /** Higher goes first. Default: 0. */
@@ -22,10 +22,13 @@ const PATH: OptionRule = {
   accepts: (value) => typeof value === 'string' && value.startsWith('/'),
 };
 
+/** Only a pool can give up the slot of a request that goes on, and leave it out of its estimates. */
+const POOL: OptionRule = { expected: 'a PooledTaskExecutor', accepts: (value) => value instanceof PooledTaskExecutor };
+
 export const GATE_RULES = {
   timeout: rules.milliseconds,
   except: rules.either(rules.arrayOf(PATH), rules.function),
-  executor: rules.executor,
+  executor: POOL,
   tenant: rules.function,
   priority: rules.function,
   acceptCallerDeadlines: rules.boolean,
@@ -36,5 +39,8 @@ export function pathMatcher(patterns: readonly string[]): (path: string) => bool
   const prefixes = patterns.filter((pattern) => pattern.endsWith('/*')).map((pattern) => pattern.slice(0, -1));
   const stems = patterns.map((pattern) => pattern.replace(/\/\*?$/, ''));
   const exact = new Set(stems.flatMap((stem) => [stem, `${stem}/`]));
-  return (path) => exact.has(path) || prefixes.some((prefix) => path.startsWith(prefix));
+  return (path) => {
+    for (const prefix of prefixes) if (path.startsWith(prefix)) return true;
+    return exact.has(path);
+  };
 }

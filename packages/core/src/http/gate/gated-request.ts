@@ -1,25 +1,20 @@
-import { Cancellation } from '../../context/cancellation';
-import { now, toDeadline } from '../../context/clock';
-import { ignore, isThenable } from '../../context/waiting';
+import { clearTimer, now } from '../../context/clock';
+import { RESOLVED } from '../../context/waiting';
 import type { SubmitOptions, TaskContext, TaskExecutor } from '../../executor/task-executor';
 import type { OwnedTask, TaskOwner } from '../../executor/task-owner';
 import { AsyncRequestTimeoutError, ClientDisconnectedError } from '../../failure/errors';
 import { toError } from '../../failure/to-error';
-import { consoleLogger } from '../../logging/logger';
-import { abandon } from '../../wait/async-values';
 import { watchClose } from '../response/close-watch';
 import type { NodeRequest } from '../response/node-types';
-import { answerTimeout } from './answer-timeout';
+import { type OverdueHandler, Overrun } from './overrun';
 import type { Passage } from './passage';
 import type { PollWatch, Watched } from './poll-watch';
 import type { RequestKind } from './request-kinds';
-import { mute, onAnswer, onAnswerToNobody, onLook } from './response-hooks';
+import { RequestTask } from './request-task';
+import { onAnswer } from './response-hooks';
 
 /** A body that has not arrived this long after its handler started is an upload, which goes at its client's pace. */
 const UPLOAD_AFTER = 20;
-/** How long a cancelled handler that gives no sign of its end keeps its slot; and one that has its signal to go by. */
-const MAX_OVERRUN = 30_000;
-const MAX_HEEDING_OVERRUN = 1000;
 
 const ADMITTED = Symbol('deferral.gatedRequest');
 type Carrier = { [ADMITTED]?: GatedRequest };
@@ -42,39 +37,33 @@ export interface GateTerms {
 
 /**
  * queued ──► running ──► ended     The slot is held while it is running or overdue, unless it has been parked:
- *    │          ▼          ▲       an upload or a long poll goes on without one.
+ *    │          ▼          ▲       an upload, a long poll or a handler that is presumed over goes on without one.
  *    │       overdue ──────┤
  *    └─────────────────────┘
  */
 type State = 'queued' | 'running' | 'overdue' | 'ended';
 
 /** A request that runs its app's handlers as a task. It is also the options of that task, and its owner. */
-export class GatedRequest implements SubmitOptions, TaskOwner, Watched {
-  readonly priority: number | undefined;
-  readonly tenant: string | undefined;
-  readonly expiresAt: number;
-  readonly isSheddable = true;
+export class GatedRequest implements SubmitOptions, TaskOwner, Watched, OverdueHandler {
+  /** Infinity again once the handler has answered in time. */
+  expiresAt: number;
+  startedAt = 0;
   position = -1;
-  context: TaskContext | undefined = undefined;
   private state: State = 'queued';
   private task: OwnedTask | undefined = undefined;
-  private cancellation: Cancellation | undefined = undefined;
+  private taskContext: TaskContext | undefined = undefined;
   /** Set while the handler holds a slot beyond its first stretch of code. */
   private freeSlot: (() => void) | undefined = undefined;
-  private startedAt = 0;
-  /** Whether the host has a promise for the handler's end. If not, the end is read from what it does to the response. */
-  private isEndKnown = false;
   private isCounted = false;
   private deadlineTimer: NodeJS.Timeout | undefined = undefined;
-  private parkTimer: NodeJS.Timeout | undefined = undefined;
+  private uploadTimer: NodeJS.Timeout | undefined = undefined;
+  private overrun: Overrun | undefined = undefined;
 
   constructor(
-    private readonly passage: Passage,
-    private readonly requestKind: RequestKind,
+    readonly passage: Passage,
+    readonly requestKind: RequestKind,
     private readonly terms: GateTerms,
   ) {
-    this.priority = terms.priority;
-    this.tenant = terms.tenant;
     this.expiresAt = terms.timeout ? now() + terms.timeout : Infinity;
   }
 
@@ -82,40 +71,59 @@ export class GatedRequest implements SubmitOptions, TaskOwner, Watched {
     return this;
   }
 
-  get isHurried(): boolean {
-    return this.terms.isHurried;
+  get priority(): number | undefined {
+    return this.terms.priority;
+  }
+
+  get tenant(): string | undefined {
+    return this.terms.tenant;
   }
 
   get kind(): string {
     return this.requestKind.name;
   }
 
-  /** These two serve an executor that is not ours. */
-  get signal(): AbortSignal {
-    this.cancellation ??= new Cancellation();
-    return this.cancellation.signal;
+  get isHurried(): boolean {
+    return this.terms.isHurried;
   }
 
-  get deadline(): number | undefined {
-    return toDeadline(this.expiresAt);
+  get isSheddable(): boolean {
+    return true;
+  }
+
+  get startsAtOnce(): boolean {
+    return true;
+  }
+
+  /** What the handler may know of its task. Undefined until it has started. */
+  get context(): TaskContext | undefined {
+    const { taskContext } = this;
+    if (taskContext && !(taskContext instanceof RequestTask)) this.taskContext = new RequestTask(taskContext, this);
+    return this.taskContext;
   }
 
   submit(): void {
     const { req, res } = this.passage;
-    const { executor, outer } = this.terms;
+    const { executor, outer, timeout } = this.terms;
     outer?.handOver(executor);
     watchClose(req, res, (wasSent) => this.onClose(wasSent));
     if (this.state !== 'queued') return;
-    if (this.terms.timeout) this.startClock();
-    executor.submit((context) => this.run(context), this).then(undefined, (error) => this.interrupt(toError(error)));
+    if (timeout) this.deadlineTimer = setTimeout(() => this.onDeadline(), timeout);
+    executor.execute((context) => this.run(context), this);
   }
 
   adopt(task: OwnedTask): void {
     this.task = task;
   }
 
-  /** The task's promise rejects next. Answering waits for that, so that no host's code runs inside the executor. */
+  /** `taskFailed` comes next. */
   expireEarly(): void {}
+
+  /** The answer waits for a promise job, so that no host's code runs in the middle of the executor's. */
+  taskFailed(error: unknown): boolean {
+    RESOLVED.then(() => this.interrupt(toError(error)));
+    return true;
+  }
 
   parkIfPolling(time: number): void {
     if (time - this.startedAt < this.requestKind.pollAfter) return;
@@ -123,18 +131,42 @@ export class GatedRequest implements SubmitOptions, TaskOwner, Watched {
     this.park();
   }
 
+  presumeEnded(): void {
+    this.count(undefined);
+    this.park();
+  }
+
+  /** The handler has ended, or has begun its response. */
+  end(): void {
+    const { state } = this;
+    if (state === 'ended') return;
+    // Something upstream has answered a request that still waits.
+    if (state === 'queued') {
+      this.interrupt(new ClientDisconnectedError());
+      return;
+    }
+    if (state === 'running') this.expiresAt = Infinity;
+    this.requestKind.answered(this.startedAt, now());
+    this.leave();
+  }
+
+  private leave(): void {
+    this.state = 'ended';
+    clearTimer(this.deadlineTimer);
+    clearTimer(this.uploadTimer);
+    this.overrun?.stop();
+    this.count(false);
+    this.freeSlot?.();
+    this.freeSlot = undefined;
+  }
+
   /** The next gate keeps the deadline. Waiting for a second slot of one executor while holding the first is a deadlock. */
   private handOver(executor: TaskExecutor): void {
-    clearTimeout(this.deadlineTimer);
+    clearTimer(this.deadlineTimer);
     this.terms.outer?.handOver(executor);
     if (executor !== this.terms.executor) return;
     this.task?.disregard();
-    this.end();
-  }
-
-  private startClock(): void {
-    const onExpiry = (): void => this.interrupt(new AsyncRequestTimeoutError({ retryAfterSeconds: 1 }));
-    this.deadlineTimer = setTimeout(onExpiry, this.terms.timeout);
+    this.leave();
   }
 
   private run(context: TaskContext): Promise<void> | undefined {
@@ -142,15 +174,10 @@ export class GatedRequest implements SubmitOptions, TaskOwner, Watched {
     const { req, res } = this.passage;
     this.state = 'running';
     this.startedAt = now();
-    this.context = context;
+    this.taskContext = context;
     (req as Carrier)[ADMITTED] = this;
-    const end = (): void => this.end();
-    const result = this.passage.proceed(end);
-    if (isThenable(result)) {
-      this.isEndKnown = true;
-      result.then(end, end);
-    }
-    if (res.headersSent) this.end();
+    this.passage.proceed(() => this.end());
+    if (res.headersSent) this.onResponse();
     if (this.state !== 'running') return undefined;
 
     onAnswer(res, () => this.onResponse());
@@ -159,7 +186,7 @@ export class GatedRequest implements SubmitOptions, TaskOwner, Watched {
       this.task?.disregard();
       return undefined;
     }
-    if (isUploading(req)) this.parkTimer = setTimeout(() => this.parkIfUploading(), UPLOAD_AFTER);
+    if (isUploading(req)) this.uploadTimer = setTimeout(() => this.parkIfUploading(), UPLOAD_AFTER);
     return new Promise((resolve) => {
       this.freeSlot = resolve;
     });
@@ -185,81 +212,50 @@ export class GatedRequest implements SubmitOptions, TaskOwner, Watched {
     this.terms.pollWatch?.remove(this);
   }
 
+  private onDeadline(): void {
+    this.interrupt(new AsyncRequestTimeoutError({ retryAfterSeconds: 1 }));
+  }
+
   /** A refusal, a timeout, a disconnect or a shutdown. Only a disconnect matters once the response has begun. */
   private interrupt(error: Error): void {
     const { state, passage } = this;
     const isGone = error instanceof ClientDisconnectedError;
-    if (state === 'overdue' || (state === 'ended' && !isGone)) return;
-    // Middleware that puts `writeHead` back as it found it hides the beginning of the response.
-    if (state === 'running' && !isGone && passage.res.headersSent) {
-      this.end();
-      return;
-    }
-    clearTimeout(this.deadlineTimer);
-    this.state = state === 'running' ? 'overdue' : 'ended';
-    if (state === 'queued') passage.refuse(error);
-    else if (state === 'running') this.overrun(isGone ? undefined : error);
-    this.cancel(error);
-    if (this.state === 'overdue') this.limitOverrun();
-    else if (state === 'queued') this.terms.outer?.end();
+    clearTimer(this.deadlineTimer);
+    if (state === 'queued') {
+      this.state = 'ended';
+      passage.refuse(error);
+      this.cancel(error);
+      this.terms.outer?.end();
+    } else if (state === 'running') {
+      // Middleware that puts `writeHead` back as it found it hides the beginning of the response.
+      if (!isGone && passage.res.headersSent) this.end();
+      else this.beginOverrun(error);
+    } else if (state === 'ended' && isGone) this.cancel(error);
+  }
+
+  private beginOverrun(cause: Error): void {
+    this.state = 'overdue';
+    this.overrun = new Overrun(this, cause);
+    this.overrun.begin();
+    this.cancel(cause);
+    if (this.state === 'overdue' && this.freeSlot) this.overrun.limit(this.task?.wasCutShort === true);
   }
 
   private cancel(error: Error): void {
     this.task?.cancel(error);
-    this.cancellation?.cancel(error);
     this.terms.outer?.cancel(error);
   }
 
-  /** The handler cannot be stopped, so it keeps its slot, and whatever it answers must do no harm. */
-  private overrun(answer: Error | undefined): void {
-    const { res } = this.passage;
-    const end = this.isEndKnown ? ignore : (): void => this.end();
-    if (!answer) {
-      onAnswerToNobody(res, end);
-      return;
-    }
-    this.passage.timedOut?.((body) => {
-      if (!(body instanceof Error)) abandon(body, answer, consoleLogger);
-      end();
-    });
-    answerTimeout(this.passage, answer);
-    mute(res, end);
-  }
-
-  private limitOverrun(): void {
-    const isHeeding = !this.isEndKnown && this.task?.wasCutShort;
-    clearTimeout(this.parkTimer);
-    this.parkTimer = setTimeout(() => this.end(), isHeeding ? MAX_HEEDING_OVERRUN : MAX_OVERRUN).unref();
-  }
-
   private onClose(wasSent: boolean): void {
-    const { res } = this.passage;
-    if (this.state === 'overdue' && !this.isEndKnown) onLook(res, ['headersSent', 'writableEnded'], () => this.end());
+    if (this.state === 'overdue') this.overrun?.responseClosed();
     // A handler that has said all has nothing to stop, and a response that was injected never counts as sent.
-    else if (wasSent || (this.state === 'ended' && res.writableEnded)) this.onResponse();
+    else if (wasSent || (this.state === 'ended' && this.passage.res.writableEnded)) this.end();
     else this.interrupt(new ClientDisconnectedError());
   }
 
-  /** The response has begun or is over. After a timeout that is the gate's own answer, and says nothing of the handler. */
+  /** The response has begun. After a timeout that is the gate's own answer, and says nothing of the handler. */
   private onResponse(): void {
     if (this.state !== 'overdue') this.end();
-  }
-
-  private end(): void {
-    if (this.state === 'ended') return;
-    // Something upstream has answered a request that still waits.
-    if (this.state === 'queued') {
-      this.interrupt(new ClientDisconnectedError());
-      return;
-    }
-    this.state = 'ended';
-    // Node keeps its list for a delay if the last timer in it was unreferenced, and need not build it for each request.
-    if (this.deadlineTimer) clearTimeout(this.deadlineTimer.unref());
-    if (this.parkTimer) clearTimeout(this.parkTimer);
-    if (this.terms.pollWatch) this.requestKind.answeredAfter(now() - this.startedAt);
-    this.count(false);
-    this.freeSlot?.();
-    this.freeSlot = undefined;
   }
 }
 

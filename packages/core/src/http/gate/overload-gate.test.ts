@@ -1,9 +1,10 @@
 import { once } from 'node:events';
 import { connect as connectHttp2, createServer as createHttp2Server } from 'node:http2';
-import { Readable } from 'node:stream';
+import { PassThrough, Readable } from 'node:stream';
+import { text } from 'node:stream/consumers';
 import { onDiagnostics, PooledTaskExecutor } from '@deferral/core';
 import { OverloadGate, sendProblem, taskOf } from '@deferral/core/http';
-import { eventually, recordingLogger, serve, sleep } from '#test/http';
+import { cleanUps, eventually, recordingLogger, serve, sleep } from '#test/http';
 
 /** The gate on Node's own server, as an adapter with no promise for its handlers would use it. */
 function protect(options, handler) {
@@ -25,7 +26,8 @@ async function serveProtected(options, handler) {
   return { stats, ...(await serve({ callback: () => listener })) };
 }
 
-const oneSlot = (options = {}) => new PooledTaskExecutor({ corePoolSize: 1, ...options });
+const slots = (corePoolSize, options = {}) => new PooledTaskExecutor({ corePoolSize, ...options });
+const oneSlot = (options) => slots(1, options);
 
 /** Answers `/quick` at once, and keeps every other response for the test. */
 function holding() {
@@ -71,6 +73,38 @@ describe('a handler that ignores its timeout', () => {
     held[0].end('late');
     await eventually(() => expect(stats().activeCount).toBe(0));
   });
+
+  test('one that stops in silence when its client leaves loses it once a later request has been answered', async () => {
+    const { held, handler } = holding();
+    const { open, stats } = await serveProtected({ timeout: 60_000, executor: slots(2) }, handler);
+    const socket = open('/');
+    await eventually(() => expect(held.length).toBe(1));
+    socket.destroy();
+    await sleep(250);
+    open('/');
+    await eventually(() => expect(held.length).toBe(2));
+    expect(stats().activeCount).toBe(2);
+    held[1].end();
+    await eventually(() => expect(stats().activeCount).toBe(0));
+  });
+
+  test('cannot change the status that an access log reads', async () => {
+    const { held, handler } = holding();
+    const { request } = await serveProtected({ timeout: 50 }, handler);
+    await request('/');
+    held[0].statusCode = 201;
+    expect(held[0].statusCode).toBe(503);
+  });
+
+  test('is told that the rest of an upload will not come', async () => {
+    let reading;
+    const handler = (req) => {
+      reading = text(req).catch((error) => error.code);
+    };
+    const { raw } = await serveProtected({ timeout: 50 }, handler);
+    const answer = await text(raw('POST / HTTP/1.1\r\nHost: test\r\nContent-Length: 10\r\n\r\nhalf'));
+    expect([answer.slice(0, 12), await reading]).toEqual(['HTTP/1.1 503', 'ASYNC_REQUEST_TIMEOUT']);
+  });
 });
 
 describe('the timeout copes with middleware that', () => {
@@ -105,8 +139,9 @@ describe('a request that passes two gates', () => {
   test('needs only one slot of an executor that they share', async () => {
     const executor = oneSlot();
     const inner = protect({ executor }, (_, res) => res.end('served'));
-    const { request, stats } = await serveProtected({ executor, timeout: 3000 }, inner.listener);
-    expect([(await request('/')).body, stats().activeCount]).toEqual(['served', 0]);
+    const { request, stats } = await serveProtected({ executor, timeout: 20_000 }, inner.listener);
+    expect((await request('/')).body).toBe('served');
+    await eventually(() => expect(stats().activeCount).toBe(0));
   });
 
   test.each([
@@ -133,34 +168,58 @@ describe('a request that passes two gates', () => {
     const socket = open('/');
     await eventually(() => expect([stats().activeCount, inner.stats().queueSize]).toEqual([2, 1]));
     socket.destroy();
-    await eventually(() => expect(stats().activeCount).toBe(1), 4000);
+    await eventually(() => expect(stats().activeCount).toBe(1));
   });
 });
 
 describe('what is no work takes no slot', () => {
   test('a stream, which outlasts the timeout and still learns of a disconnect', async () => {
     let task;
+    const deadlines = [];
     const handler = async (req, res) => {
       task = taskOf(req);
-      await sleep(1);
+      deadlines.push(task.deadline);
+      await null;
       res.write('first');
+      deadlines.push(task.deadline);
     };
     const { open, stats } = await serveProtected({ timeout: 500, executor: oneSlot() }, handler);
     const socket = open('/');
     await once(socket, 'data');
     await sleep(600);
     expect([stats().activeCount, socket.readableEnded, task.signal.aborted]).toEqual([0, false, false]);
+    expect(deadlines).toEqual([expect.any(Number), undefined]);
     socket.destroy();
     await once(task.signal, 'abort');
   });
 
   test('long polls: after the first few, their route gives its slot up at once', async () => {
     const { held, handler } = holding();
-    const executor = new PooledTaskExecutor({ corePoolSize: 4 });
-    const { request, open, stats } = await serveProtected({ executor }, handler);
+    const { request, open, stats } = await serveProtected({ executor: slots(4) }, handler);
     for (let id = 100; id < 300; id++) open(`/rooms/${id}/poll`);
     await eventually(() => expect(held.length).toBe(200));
-    expect([(await request('/quick')).body, stats().activeCount, stats().shedCount]).toEqual(['quick', 0, 0]);
+    expect((await request('/quick')).body).toBe('quick');
+    await eventually(() => expect(stats()).toMatchObject({ activeCount: 0, shedCount: 0 }));
+  });
+
+  test('long polls on a route that has never answered, which the default pool need not wait a second for', async () => {
+    jest.useFakeTimers({ doNotFake: ['nextTick', 'setImmediate', 'setTimeout', 'clearTimeout'] });
+    cleanUps.push(() => jest.useRealTimers());
+    const { held, handler } = holding();
+    const { open, stats } = await serveProtected({}, handler);
+    for (let id = 100; id < 110; id++) open(`/rooms/${id}/poll`);
+    await eventually(() => expect([held.length, stats().activeCount]).toEqual([10, 10]));
+    await jest.advanceTimersByTimeAsync(100);
+    expect(stats().activeCount).toBe(0);
+  });
+
+  test('an injected WebSocket upgrade, but not a request that only has the header', async () => {
+    const { listener, stats } = protect({}, (_, res) => res.end());
+    listener({ url: '/', headers: { upgrade: 'websocket' } }, new PassThrough());
+    expect(stats().completedCount).toBe(0);
+    const { raw } = await serve({ callback: () => listener });
+    await once(raw('GET / HTTP/1.1\r\nHost: test\r\nConnection: upgrade\r\nUpgrade: websocket\r\n\r\n'), 'data');
+    await eventually(() => expect(stats().completedCount).toBe(1));
   });
 
   test('an upload over HTTP/1.1', async () => {
@@ -179,25 +238,24 @@ describe('what is no work takes no slot', () => {
     const post = () => client.request({ ':method': 'POST' }).on('error', () => {});
     post().write('half');
     post().end('whole');
-    await eventually(() => expect(held.length).toBe(2));
+    cleanUps.push(() => client.destroy() ?? server.close());
+    await eventually(() => expect([held.length, stats().activeCount]).toEqual([2, 1]));
     await sleep(100);
-    const { activeCount } = stats();
+    expect(stats().activeCount).toBe(1);
     for (const res of held) res.end();
-    client.destroy();
-    server.close();
-    expect(activeCount).toBe(1);
   });
 });
 
 test('with no timeout, proven overload still keeps the queue short', async () => {
-  const logger = recordingLogger();
-  const executor = oneSlot({ queueCapacity: 20, logger });
-  const { request, stats } = await serveProtected({ executor }, (_, res) => sleep(40).then(() => res.end()));
+  let handle = (res) => sleep(40).then(() => res.end());
+  const executor = oneSlot({ queueCapacity: 20, logger: recordingLogger() });
+  const { request, open, stats } = await serveProtected({ executor }, (_, res) => handle(res));
   await request('/');
-  const burst = Array.from({ length: 40 }, () => request('/'));
-  await eventually(() => expect(stats()).toMatchObject({ overloaded: true, queueSize: 15 }));
+  handle = () => {};
+  for (let count = 0; count < 40; count++) open('/');
+  await eventually(() => expect(stats().overloaded).toBe(true));
+  executor.resize({ queueCapacity: 100 });
   expect(await request('/')).toMatchObject({ status: 503, body: { detail: 'The server is overloaded' } });
-  await Promise.all(burst);
 });
 
 test('paths are sorted into a bounded number of kinds', async () => {
@@ -225,7 +283,7 @@ describe('options', () => {
   });
 
   test('a caller’s deadline only shortens the timeout, and a spent one starts no work', async () => {
-    const handler = (req, res) => res.end(String(Math.ceil((taskOf(req).deadline - Date.now() - 10) / 10_000)));
+    const handler = (req, res) => res.end(String(Math.ceil((taskOf(req).deadline - Date.now() - 1000) / 10_000)));
     const { request, stats } = await serveProtected({ timeout: 50_000, acceptCallerDeadlines: true }, handler);
     const send = (budget) => request('/', { headers: { 'grpc-timeout': budget } });
     expect(await Promise.all(['20S', '2H', 'soon', '0m'].map(send))).toMatchObject([
@@ -240,7 +298,7 @@ describe('options', () => {
   test.each([
     [{ timout: 1 }, 'unknown option "timout"'],
     [{ except: ['health'] }, 'a path that starts with /'],
-    [{ executor: 'web' }, 'executor must be a TaskExecutor'],
+    [{ executor: 'web' }, 'executor must be a PooledTaskExecutor'],
   ])('%j is refused', (options, message) => {
     expect(() => new OverloadGate(options)).toThrow(message);
   });

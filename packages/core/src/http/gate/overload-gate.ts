@@ -1,7 +1,7 @@
 import { now } from '../../context/clock';
 import { ignore } from '../../context/waiting';
 import { PooledTaskExecutor } from '../../executor/pooled-task-executor';
-import type { TaskContext, TaskExecutor } from '../../executor/task-executor';
+import type { TaskContext } from '../../executor/task-executor';
 import { AsyncRequestTimeoutError } from '../../failure/errors';
 import { toError } from '../../failure/to-error';
 import type { Logger } from '../../logging/logger';
@@ -20,10 +20,10 @@ const MAX_SLOTS = 2000;
 
 /** What `overloadProtection` is on every host: it runs an app's own handlers as tasks on an executor. */
 export class OverloadGate<Request> {
-  readonly executor: TaskExecutor;
+  readonly executor: PooledTaskExecutor;
   readonly #options: OverloadProtectionOptions<Request>;
   readonly #isExcepted: (passage: Passage<Request>) => boolean;
-  readonly #kinds = new RequestKinds();
+  readonly #kinds: RequestKinds;
   /** With a timeout the user has said how long a request may take, and nothing needs guessing. */
   readonly #pollWatch: PollWatch | undefined;
 
@@ -34,9 +34,10 @@ export class OverloadGate<Request> {
     this.#isExcepted = typeof except === 'function' ? ({ request }) => except(request) : exceptingPaths(except);
     this.#options = options;
     if (options.acceptCallerDeadlines) timeArrivals();
+    this.#kinds = new RequestKinds(!options.executor);
     this.#pollWatch = timeout ? undefined : new PollWatch();
     this.executor = options.executor ?? new PooledTaskExecutor({ adaptive: true, maxPoolSize: MAX_SLOTS });
-    this.executor.useDefaults?.({ name: 'requests', logger });
+    this.executor.useDefaults({ name: 'requests', logger });
   }
 
   /** Calls `proceed` or `refuse`, once, now or later. */
@@ -86,8 +87,9 @@ function exceptingPaths(patterns: readonly string[]): (passage: Passage) => bool
   return patterns.length === 0 ? () => false : ({ path }) => matches(path);
 }
 
-/** Node sets this only on a server that takes upgrades, so a header alone cannot skip the queue. */
-const isUpgrade = (req: NodeRequest): boolean => (req as { upgrade?: unknown }).upgrade === true;
+/** Node's parser sets the flag, true only on a server that takes upgrades. The header counts for an injected request. */
+const isUpgrade = (req: NodeRequest): boolean =>
+  (req as { upgrade?: boolean }).upgrade ?? req.headers.upgrade !== undefined;
 
 function tenantName(tenant: unknown): string | undefined {
   if (tenant === undefined || tenant === null || tenant === '') return undefined;

@@ -10,11 +10,13 @@ export interface Passage<Request = unknown> {
   readonly path: string;
   /** The pattern that matched, if the host has routed the request already. */
   readonly route?: string | undefined;
+  /** True if the host always calls `ended`. If not, the end of a late handler is read from what it does to `res`. */
+  readonly tellsEnd?: boolean;
   /**
-   * Runs the rest of the app. Its handlers have ended when the response begins, when a promise that this returns
-   * settles, or when `ended` is called. What they throw is the host's to handle, and must not come out of this call.
+   * Runs the rest of the app. Its handlers have ended when the response begins, or when `ended` is called. What they
+   * throw is the host's to handle, and must not come out of this call.
    */
-  proceed(ended: () => void): unknown;
+  proceed(ended: () => void): void;
   /**
    * Called in place of `proceed`. The error is a refusal, to be answered as a problem; a ClientDisconnectedError,
    * with nobody to answer; or what one of the user's options threw. `isFault` is true for the last.

@@ -9,21 +9,33 @@ const VARIABLE = /^\d|\d\d|^.{33}/;
 const POLL_FACTOR = 3;
 const MIN_POLL_AFTER = 1000;
 const MAX_POLL_AFTER = 5000;
+/** The same for a kind that has never answered. After a restart, long polls all come back at once. */
+const UNPROVEN_POLL_AFTER = 50;
 /** A kind is one of long polls when this share of its recent requests were. */
 const POLL_SHARE = 0.25;
 const RECENT_REQUESTS = 8;
+/** Each answer takes this share off the longest time that is remembered. */
+const SLOW_TIME_DECAY = 1 / 64;
 
 /** Requests that are probably for one route, and what they have shown of themselves. */
 export class RequestKind {
   branches: Map<string, RequestKind> | undefined = undefined;
   /** Follows a quicker answer at once, and slower ones gradually. */
   private quickTime = 0;
+  private slowTime = 0;
+  /** The latest start of a request that has been answered. */
+  private answeredStart = 0;
   private pollShare = 0;
 
-  constructor(readonly name: string) {}
+  constructor(
+    readonly name: string,
+    /** Whether it is taken for long polls until it has answered. */
+    private isUnproven: boolean,
+  ) {}
 
   /** A queue behind the handlers delays their quickest answers too, so it does not pass for polling. */
   get pollAfter(): number {
+    if (this.isUnproven) return UNPROVEN_POLL_AFTER;
     return Math.min(Math.max(POLL_FACTOR * this.quickTime, MIN_POLL_AFTER), MAX_POLL_AFTER);
   }
 
@@ -36,8 +48,17 @@ export class RequestKind {
     this.pollShare += (Number(isPoll) - this.pollShare) / RECENT_REQUESTS;
   }
 
-  answeredAfter(time: number): void {
+  /** Whether a request should have ended long ago: a later one has, and none has lately taken half as long. */
+  isLongOverdue(startedAt: number, now: number): boolean {
+    return this.answeredStart > startedAt && now - startedAt > 2 * this.slowTime;
+  }
+
+  answered(startedAt: number, now: number): void {
+    const time = now - startedAt;
+    this.answeredStart = Math.max(this.answeredStart, startedAt);
+    this.slowTime = Math.max(time, this.slowTime * (1 - SLOW_TIME_DECAY));
     if (time > MAX_POLL_AFTER) return;
+    this.isUnproven = false;
     this.quickTime = Math.min(time, this.quickTime + (time - this.quickTime) / RECENT_REQUESTS);
   }
 }
@@ -47,15 +68,18 @@ export class RequestKind {
  * looks like an id, or takes too many values, counts as a variable. Clients choose paths, so every size is bounded.
  */
 export class RequestKinds {
-  private readonly root = new RequestKind('');
+  private readonly root = new RequestKind('', false);
   private readonly routes = new Map<string, RequestKind>();
   private size = 0;
 
+  /** `suspectsPolls` is false where the user has sized the pool, and expects requests to take its slots. */
+  constructor(private readonly suspectsPolls: boolean) {}
+
   /** For a host that knows the route already. */
   ofRoute(method: string, route: string): RequestKind {
-    const known = this.routes.get(route) ?? new RequestKind(route);
+    const known = this.routes.get(route) ?? new RequestKind(route, false);
     if (this.routes.size < MAX_KINDS && !known.branches) this.routes.set(route, known);
-    return known.branches?.get(method) ?? addBranch(known, method, `${method} ${route}`);
+    return known.branches?.get(method) ?? this.addBranch(known, method, `${method} ${route}`);
   }
 
   ofPath(method: string, path: string): RequestKind {
@@ -78,13 +102,13 @@ export class RequestKinds {
     const variable = isName ? undefined : branches?.get(key);
     if (variable || this.size >= 2 * MAX_KINDS) return variable ?? parent;
     this.size++;
-    return addBranch(parent, key, separator === '/' ? `${parent.name}/${key}` : `${key} `);
+    return this.addBranch(parent, key, separator === '/' ? `${parent.name}/${key}` : `${key} `);
   }
-}
 
-function addBranch(parent: RequestKind, key: string, name: string): RequestKind {
-  const kind = new RequestKind(name);
-  parent.branches ??= new Map();
-  parent.branches.set(key, kind);
-  return kind;
+  private addBranch(parent: RequestKind, key: string, name: string): RequestKind {
+    const kind = new RequestKind(name, this.suspectsPolls);
+    parent.branches ??= new Map();
+    parent.branches.set(key, kind);
+    return kind;
+  }
 }

@@ -49,6 +49,9 @@ export function mute(res: NodeResponse, listener: () => void): void {
   const methods = res as unknown as Methods;
   const skip = (): NodeResponse => res;
   for (const name of HEADER_METHODS) methods[name] = skip;
+  // An access log reads the status when the first answer is out.
+  const { statusCode } = res;
+  Object.defineProperty(res, 'statusCode', { get: () => statusCode, set: skip, configurable: true });
   for (const name of ANSWER_METHODS) {
     const drop: Method = (...args) => {
       listener();

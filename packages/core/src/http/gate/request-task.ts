@@ -1,0 +1,29 @@
+import { toDeadline } from '../../context/clock';
+import { ORIGIN } from '../../executor/submit-options';
+import type { TaskContext } from '../../executor/task-executor';
+
+/** What `taskOf` gives: the handler's task, with the request's deadline, which is lifted when the response begins. */
+export class RequestTask implements TaskContext {
+  readonly [ORIGIN]: TaskContext = this;
+  readonly name: string;
+  readonly priority: number | undefined;
+  readonly tenant: string | undefined;
+  readonly #task: TaskContext;
+  readonly #request: { readonly expiresAt: number };
+
+  constructor(task: TaskContext, request: { readonly expiresAt: number }) {
+    this.name = task.name;
+    this.priority = task.priority;
+    this.tenant = task.tenant;
+    this.#task = task;
+    this.#request = request;
+  }
+
+  get signal(): AbortSignal {
+    return this.#task.signal;
+  }
+
+  get deadline(): number | undefined {
+    return toDeadline(this.#request.expiresAt);
+  }
+}

@@ -44,6 +44,9 @@ importers:
       '@nestjs/platform-express':
         specifier: link:../node_modules/@nestjs/platform-express
         version: link:../node_modules/@nestjs/platform-express
+      '@nestjs/platform-fastify':
+        specifier: link:../node_modules/@nestjs/platform-fastify
+        version: link:../node_modules/@nestjs/platform-fastify
       '@types/express':
         specifier: ^5.0.6
         version: 5.0.6

@@ -51,6 +51,25 @@ describe.each(HOSTS)('closing %s', (_name, host) => {
     expect(isDone).toBe(true);
   });
 
+  test.each([
+    ['work', () => () => 'done'],
+    ['a long poll', () => new DeferredResult({ timeout: 0, timeoutResult: 'done' })],
+  ])('serves %s whose request was still in earlier middleware', async (_title, handler) => {
+    let closed: Promise<unknown>;
+    const around = (_req, next) => {
+      closed = close();
+      return eventually(() => expect(server.listening).toBe(false)).then(() => sleep(100).then(() => next()));
+    };
+    const { request, server, close, logger } = await host({
+      shutdownTimeout: 20_000,
+      around,
+      routes: { '/it': handler },
+    });
+    expect(await request('/it')).toMatchObject({ status: 200, body: 'done' });
+    await closed;
+    expect(logger.problems()).toEqual([]);
+  });
+
   test('aborts what is left at the limit, and answers it', async () => {
     let signal: AbortSignal;
     const callable = (task) => {

@@ -23,6 +23,7 @@ import {
   Param,
   ParseIntPipe,
   Post,
+  Query,
   Redirect,
   Res,
   Scope,
@@ -220,21 +221,34 @@ describe.each([
         return refuse;
       }
       @Get('guard') @UseGuards({ canActivate: refuse }) guarded() {}
+      @Get('pipe') piped(@Query('id', { transform: refuse }) _id) {}
+      @Get('interceptor') @UseInterceptors({ intercept: refuse }) intercepted() {}
+      @Get('middleware') behindMiddleware() {}
+      @Get('own-guard') @UseFilters(Own) @UseGuards({ canActivate: refuse }) ownGuarded() {}
       @Get('own') @UseFilters(Own) own() {
         return refuse;
       }
     }
 
+    @Module({ imports: [DeferralModule.forRoot()] })
+    class WithMiddleware {
+      configure(consumer) {
+        consumer.apply(refuse).forRoutes('middleware');
+      }
+    }
+    const PATHS = ['/awaited', '/callable', '/guard', '/pipe', '/interceptor', '/middleware'];
+
     test('is a 503 problem wherever it is met, unless a filter takes it', async () => {
-      const { request, logger } = await start(Routes);
-      for (const path of ['/awaited', '/callable', '/guard']) {
+      const { request, logger } = await start(Routes, { module: WithMiddleware });
+      for (const path of PATHS) {
         expect(await request(path)).toMatchObject({
           status: 503,
           headers: { 'content-type': 'application/problem+json', 'retry-after': '1' },
           body: { code: 'TASK_REJECTED' },
         });
       }
-      expect(await request('/own')).toMatchObject({ status: 429, body: 'TASK_REJECTED' });
+      for (const path of ['/own', '/own-guard'])
+        expect(await request(path)).toMatchObject({ status: 429, body: 'TASK_REJECTED' });
       expect(logger.problems()).toEqual([]);
     });
 
@@ -242,11 +256,13 @@ describe.each([
       @Catch()
       class Everything {
         catch(exception, host) {
-          answer(host, exception instanceof HttpException ? exception.getStatus() : 500, 'caught');
+          const status = exception instanceof HttpException ? exception.getStatus() : 500;
+          app.getHttpAdapter().reply(host.switchToHttp().getResponse(), 'caught', status);
         }
       }
-      const { request } = await start(Routes, { providers: [{ provide: APP_FILTER, useClass: Everything }] });
-      for (const path of ['/awaited', '/callable']) {
+      const providers = [{ provide: APP_FILTER, useClass: Everything }];
+      const { app, request } = await start(Routes, { module: WithMiddleware, providers });
+      for (const path of PATHS) {
         expect(await request(path)).toMatchObject({ status: 503, headers: { 'retry-after': '1' }, body: 'caught' });
       }
     });

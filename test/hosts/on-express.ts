@@ -24,7 +24,7 @@ export const onExpress =
       app.all(path, async (req, res, next) => {
         try {
           const value = await handler({ req, task: taskOf(req), body: req.body });
-          if (value?.pipe) send(value, res);
+          if (value?.pipe) pipeline(value, res, () => {});
           else res.status(200).set('X-Plain', 'yes').json(value);
         } catch (error) {
           next(error);
@@ -40,13 +40,3 @@ export const onExpress =
     }
     return listen(app, [support], shutdownTimeout);
   };
-
-/** On a closed response, Node 24's `pipeline` throws before it touches either stream, and leaves the source to its caller. */
-function send(stream, res) {
-  try {
-    pipeline(stream, res, () => {});
-  } catch (error) {
-    stream.destroy();
-    throw error;
-  }
-}

@@ -6,7 +6,9 @@ import { overloadProtection as onKoa } from '@deferral/koa';
 import { DeferralModule } from '@deferral/nestjs';
 import Router from '@koa/router';
 import { Controller, Get, Module, Query } from '@nestjs/common';
-import { NestFactory } from '@nestjs/core';
+import { type AbstractHttpAdapter, NestFactory } from '@nestjs/core';
+import { ExpressAdapter } from '@nestjs/platform-express';
+import { FastifyAdapter } from '@nestjs/platform-fastify';
 import express from 'express';
 import Fastify from 'fastify';
 import Koa, { type Middleware } from 'koa';
@@ -46,27 +48,32 @@ const HOSTS = {
     return app.server;
   },
 
-  async NestJS(work: Work, options: Options): Promise<Server> {
-    @Controller()
-    class Routes {
-      @Get('health')
-      health(): string {
-        return 'up';
-      }
-
-      @Get('work')
-      async work(@Query() query: object): Promise<object> {
-        return { result: await work(query) };
-      }
-    }
-    @Module({
-      imports: options ? [DeferralModule.forRoot({ overloadProtection: options })] : [],
-      controllers: [Routes],
-    })
-    class Root {}
-    return (await (await NestFactory.create(Root, { logger: false })).init()).getHttpServer();
-  },
+  'NestJS on Express': (work: Work, options: Options): Promise<Server> => nest(new ExpressAdapter(), work, options),
+  'NestJS on Fastify': (work: Work, options: Options): Promise<Server> => nest(new FastifyAdapter(), work, options),
 };
+
+async function nest(adapter: AbstractHttpAdapter, work: Work, options: Options): Promise<Server> {
+  @Controller()
+  class Routes {
+    @Get('health')
+    health(): string {
+      return 'up';
+    }
+
+    @Get('work')
+    async work(@Query() query: object): Promise<object> {
+      return { result: await work(query) };
+    }
+  }
+  @Module({
+    imports: options ? [DeferralModule.forRoot({ overloadProtection: options })] : [],
+    controllers: [Routes],
+  })
+  class Root {}
+  const app = await (await NestFactory.create(Root, adapter, { logger: false })).init();
+  await adapter.getInstance().ready?.();
+  return app.getHttpServer();
+}
 
 export const HOST_NAMES = Object.keys(HOSTS);
 export const bare = (host: string): string => `${host} alone`;

@@ -3,9 +3,6 @@ import { HttpRequest, type ResponseBody } from '@deferral/core/http';
 import type { Request, Response } from 'express';
 import { routeLabel } from './route-label';
 
-/** The whole path, however deep the router that has the request is mounted. */
-export const pathOf = (req: Request): string => req.originalUrl.split('?', 1)[0] as string;
-
 export class ExpressRequest extends HttpRequest {
   declare readonly req: Request;
   declare readonly res: Response;
@@ -17,8 +14,9 @@ export class ExpressRequest extends HttpRequest {
     this.#route = routeLabel(req);
   }
 
+  /** The whole path, however deep the router that has the request is mounted. */
   override get path(): string {
-    return pathOf(this.req);
+    return this.req.originalUrl.split('?', 1)[0] as string;
   }
 
   override get route(): string | undefined {

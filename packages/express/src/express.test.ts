@@ -1,6 +1,7 @@
 import { once } from 'node:events';
 import { createReadStream } from 'node:fs';
 import { basename } from 'node:path';
+import { PassThrough, pipeline as pipelineWithCallback } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
 import { DeferredResult, ResponseEntity, SseEmitter, TaskRejectedError } from '@deferral/core';
 import { gracefulShutdown } from '@deferral/core/http';
@@ -185,6 +186,23 @@ describe.each([0, 50])('%d ms after its timeout, behind compression,', (delay) =
     await sleep(50);
     expect(log.mock.calls).toEqual([]);
   });
+});
+
+test('a late pipeline does not throw, releases its source and calls back, while the handler sees a closed response', async () => {
+  const source = new PassThrough();
+  const protection = overloadProtection({ timeout: 100 });
+  let hasClosed: (res) => void;
+  const closed = new Promise((resolve) => (hasClosed = resolve));
+  const app = express().use((_req, res, next) => {
+    res.on('close', () => hasClosed(res));
+    next();
+  });
+  expect((await (await start(app.use(protection, () => {}))).request('/')).status).toBe(503);
+  const res = await closed;
+  const callback = jest.fn();
+  expect([res.closed, res.destroyed]).toEqual([true, true]);
+  pipelineWithCallback(source, res, callback);
+  await eventually(() => expect([source.destroyed, callback.mock.calls.length]).toEqual([true, 1]));
 });
 
 test("taskOf is not misled by an app's own req.raw", async () => {

@@ -1,7 +1,6 @@
-import { ClientDisconnectedError, type TaskExecutor } from '@deferral/core';
-import { type OverloadProtectionOptions as GateOptions, isFault, OverloadGate, sendProblem } from '@deferral/core/http';
+import type { TaskExecutor } from '@deferral/core';
+import { CallbackPassage, type OverloadProtectionOptions as GateOptions, OverloadGate } from '@deferral/core/http';
 import type { NextFunction, Request, RequestHandler, Response } from 'express';
-import { pathOf } from './express-request';
 import { dropLateAnswers } from './late-answers';
 import { applyLaterCors } from './later-cors';
 import { answerProblemsLast } from './pass-failure';
@@ -19,20 +18,32 @@ export function overloadProtection(options?: OverloadProtectionOptions): Overloa
   const middleware = (req: Request, res: Response, next: NextFunction): void => {
     // A handler that heeds its signal fails with the timeout or the disconnect.
     answerProblemsLast(req);
-    gate.pass({
-      request: req,
-      req,
-      res,
-      path: pathOf(req),
-      proceed: () => next(),
-      timedOut: (drop) => dropLateAnswers(res, drop),
-      refuse: (error) => {
-        if (error instanceof ClientDisconnectedError) return;
-        if (isFault(error)) next(error);
-        // Not through the app's error middleware, which would probably log it and make it a 500.
-        else applyLaterCors(middleware, req, res, () => sendProblem(res, error));
-      },
-    });
+    gate.pass(new ExpressPassage(middleware, req, res, next));
   };
   return Object.assign(middleware, { executor: gate.executor });
+}
+
+class ExpressPassage extends CallbackPassage<Request, Response> {
+  constructor(
+    private readonly middleware: RequestHandler,
+    req: Request,
+    res: Response,
+    next: NextFunction,
+  ) {
+    super(req, req, res, next);
+  }
+
+  override timedOut(drop: () => void): void {
+    super.timedOut(drop);
+    dropLateAnswers(this.response, drop);
+  }
+
+  /** The whole of it, however deep the router that has the request is mounted. */
+  protected override get url(): string {
+    return this.request.originalUrl;
+  }
+
+  protected override answerRefusal(error: Error): void {
+    applyLaterCors(this.middleware, this.request, this.response, () => super.answerRefusal(error));
+  }
 }

@@ -1,5 +1,6 @@
 import type { HandlerOptions, WebRequest } from '@deferral/core';
 import {
+  answerWithProblem,
   checkHandler,
   cutResponse,
   dispatch,
@@ -11,7 +12,6 @@ import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
 import { supportOf } from './async-support';
 import { hasErrorHandler } from './error-handlers';
 import { ReplyRequest } from './reply-request';
-import { replyWithProblem } from './send-problem';
 
 /**
  * Makes a Fastify handler of one that may return any async type. One that answers through `reply` returns `reply`.
@@ -24,7 +24,7 @@ export function asyncHandler<Request = FastifyRequest, Reply = FastifyReply>(
   const endpoint: Endpoint<ReplyRequest> = {
     options: checkHandler(handler, options),
     invoke: (request) => {
-      const { reply } = request;
+      const reply = request.response;
       return handler.call(reply.server, reply.request as Request, reply as Reply, request);
     },
   };
@@ -32,7 +32,7 @@ export function asyncHandler<Request = FastifyRequest, Reply = FastifyReply>(
 }
 
 async function serve(reply: FastifyReply, endpoint: Endpoint<ReplyRequest>): Promise<void> {
-  const request = new ReplyRequest(reply, supportOf(reply.server));
+  const request = new ReplyRequest(reply.request.raw, reply, supportOf(reply.server));
   try {
     await dispatch(request, endpoint);
   } catch (error) {
@@ -43,7 +43,7 @@ async function serve(reply: FastifyReply, endpoint: Endpoint<ReplyRequest>): Pro
     }
     // Fastify's own handler would log a refusal or a timeout as an error.
     if (!expected || hasErrorHandler(reply.request)) throw error;
-    replyWithProblem(reply, expected);
+    answerWithProblem(reply, expected);
   }
   // `overloadProtection` knows that a handler is over by its answer, even if nobody is left to hear it.
   if (request.isClosed) reply.raw.end();

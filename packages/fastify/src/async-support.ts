@@ -1,5 +1,5 @@
 import { type AsyncSupport, type AsyncSupportConfigurer, checkOptions, optionRules as rules } from '@deferral/core';
-import { createAsyncSupport, ServerShutdown, type ShutdownSteps } from '@deferral/core/http';
+import { createAsyncSupport, drainServer, ServerShutdown } from '@deferral/core/http';
 import type { FastifyInstance, FastifyPluginAsync } from 'fastify';
 import { sharedPlugin } from './plugin';
 
@@ -38,20 +38,14 @@ export const asyncSupport: FastifyPluginAsync<AsyncSupportOptions> = sharedPlugi
   async (fastify, options) => {
     checkOptions('asyncSupport', options, RULES);
     const support = createSupport(fastify, options);
-    const shutdown = new ServerShutdown(options, (steps) => finish(support, steps));
+    const shutdown = new ServerShutdown(options, (steps) => drainServer(support, steps));
     shutdown.add(fastify.server);
     fastify.decorate(SUPPORT, support);
     // Fastify waits for its connections before `onClose`, so long polls and streams must be ended from `preClose`.
     fastify.addHook('preClose', async () => void shutdown.close());
-    fastify.addHook('onClose', async () => void (await shutdown.close()));
+    fastify.addHook('onClose', async () => {
+      await shutdown.close();
+      await support.shutdownExecutors();
+    });
   },
 );
-
-async function finish(support: AsyncSupport, steps: ShutdownSteps): Promise<boolean> {
-  const { timeout } = steps;
-  const isClean = await support.drain(steps);
-  if (!isClean) support.logger.warn({ timeout }, 'Closing reached its limit, and aborted the work that was left');
-  steps.cutConnections();
-  await support.shutdownExecutors();
-  return isClean;
-}

@@ -162,6 +162,21 @@ describe('overloadProtection', () => {
     await eventually(() => expect([seen, lines]).toEqual([['ada', 'onSend', 'onResponse'], []]));
   });
 
+  test('each instance tells the executor of its own gate, or of the one around it', async () => {
+    const { app } = create();
+    const executor = new PooledTaskExecutor();
+    const seen = [];
+    await app.register(overloadProtection).register(overloadProtection);
+    app.register(async (child) => void seen.push(child.overloadProtection.executor));
+    app.register(async (child) => {
+      await child.register(overloadProtection, { executor });
+      seen.push(child.overloadProtection.executor);
+    });
+    await app.get('/', async () => 'served').inject('/');
+    expect([seen[0] === app.overloadProtection.executor, seen[1] === executor]).toEqual([true, true]);
+    await eventually(() => expect(app.overloadProtection.executor.stats().completedCount).toBe(1));
+  });
+
   test('a timeout keeps the headers of the reply, except one that cannot be sent', async () => {
     const { app } = create();
     await app.register(overloadProtection, { timeout: 100 });

@@ -1,14 +1,22 @@
-import { ClientDisconnectedError } from '@deferral/core';
+import type { TaskExecutor } from '@deferral/core';
 import {
+  CallbackPassage,
   expectedErrorOf,
   type OverloadProtectionOptions as GateOptions,
-  isFault,
   OverloadGate,
-  type Passage,
 } from '@deferral/core/http';
 import type { FastifyPluginAsync, FastifyReply, FastifyRequest } from 'fastify';
 import { sharedPlugin } from './plugin';
-import { replyWithProblem } from './send-problem';
+
+declare module 'fastify' {
+  interface FastifyInstance {
+    /** There once the `overloadProtection` plugin has been registered, on this instance or one around it. */
+    readonly overloadProtection: {
+      /** Runs the handlers. Its `stats()` show the limit, the queue and the refusals. */
+      readonly executor: TaskExecutor;
+    };
+  }
+}
 
 export type OverloadProtectionOptions = GateOptions<FastifyRequest>;
 
@@ -16,9 +24,12 @@ export type OverloadProtectionOptions = GateOptions<FastifyRequest>;
 export const overloadProtection: FastifyPluginAsync<OverloadProtectionOptions> =
   sharedPlugin<OverloadProtectionOptions>('deferral-overload-protection', async (fastify, options) => {
     const gate = new OverloadGate(options, fastify.log);
+    // Fastify takes a name once for each instance, so this is the first of an instance's gates.
+    if (!Object.hasOwn(fastify, 'overloadProtection'))
+      fastify.decorate('overloadProtection', { executor: gate.executor });
     // This comes after every `onRequest` hook, so CORS has run wherever it was registered, and before the body is read.
     fastify.addHook('preParsing', (request, reply, _payload, done) =>
-      gate.pass(new ReplyPassage(request, reply, done)),
+      gate.pass(new ReplyPassage(request, request.raw, reply, done)),
     );
     fastify.addHook('onError', (_request, reply, error, done) => {
       if (expectedErrorOf(error)) logOnlyFaults(reply);
@@ -26,52 +37,14 @@ export const overloadProtection: FastifyPluginAsync<OverloadProtectionOptions> =
     });
   });
 
-class ReplyPassage implements Passage<FastifyRequest> {
-  readonly req: FastifyRequest['raw'];
-  readonly res: FastifyReply['raw'];
-
-  constructor(
-    readonly request: FastifyRequest,
-    private readonly reply: FastifyReply,
-    private readonly done: (error?: Error) => void,
-  ) {
-    this.req = request.raw;
-    this.res = reply.raw;
-  }
-
-  get path(): string {
-    const { url } = this.request;
-    const query = url.indexOf('?');
-    return query < 0 ? url : url.slice(0, query);
-  }
-
+class ReplyPassage extends CallbackPassage<FastifyRequest, FastifyReply> {
   get route(): string | undefined {
     return this.request.routeOptions.url;
   }
 
-  proceed(): void {
-    this.done();
-  }
-
-  refuse(error: Error): void {
-    if (error instanceof ClientDisconnectedError) return;
-    if (isFault(error)) this.done(error);
-    else replyWithProblem(this.reply, error);
-  }
-
-  heldHeaders(): object {
-    return this.reply.getHeaders();
-  }
-
-  timedOut(drop: (body?: unknown) => void): void {
-    const { reply } = this;
-    // Fastify would log the handler's late answer.
-    const dropAnswer = (body?: unknown): FastifyReply => {
-      drop(body);
-      return reply;
-    };
-    reply.send = dropAnswer;
-    logOnlyFaults(reply, drop);
+  override timedOut(drop: (body?: unknown) => void): void {
+    super.timedOut(drop);
+    logOnlyFaults(this.response, drop);
   }
 }
 

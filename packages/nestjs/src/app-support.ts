@@ -1,35 +1,35 @@
+import { type AsyncMethodSupport, type AsyncSupport, checkOptions, TaskScheduler } from '@deferral/core';
 import {
-  type AsyncMethodSupport,
-  type AsyncSupport,
-  asyncMethodNames,
-  checkOptions,
-  enableAsync,
-  TaskScheduler,
-} from '@deferral/core';
-import { createAsyncSupport, type GracefulShutdown, gracefulShutdown, OverloadGate } from '@deferral/core/http';
+  answerWithProblem,
+  createAsyncSupport,
+  drainServer,
+  OverloadGate,
+  refuseWhileClosing,
+  ServerShutdown,
+} from '@deferral/core/http';
 import type { Type } from '@nestjs/common';
 import type { AbstractHttpAdapter, ApplicationConfig, DiscoveryService, HttpAdapterHost } from '@nestjs/core';
-import { ProblemFilter } from './deferral-exception';
-import { addEntrance } from './entrance';
-import type { ExchangeOwner } from './exchange';
+import { Exchange, type ExchangeOwner } from './exchange';
 import { type DeferralModuleOptions, MODULE_RULES } from './module-options';
 import { nestLogger } from './nest-logger';
+import { addEntrance, type PlatformRequest } from './platform';
+import { ProblemFilter, translateForFilters } from './problem-filter';
+import { bindAsyncMethods, instancesOf } from './providers';
 import { wrapRoutes } from './wrap-routes';
-
-const DEFAULT_SHUTDOWN_TIMEOUT = 25_000;
 
 /** Deferral's part in one Nest application, from its start to its shutdown. */
 export class AppSupport implements ExchangeOwner {
   readonly support: AsyncSupport;
   plainHandlers = 0;
   private readonly scheduler: TaskScheduler;
-  private readonly gate: OverloadGate<never> | undefined;
+  private readonly gate: OverloadGate<PlatformRequest> | undefined;
+  private readonly shutdown: ServerShutdown;
   private hasEntrance = false;
   private methods: AsyncMethodSupport | undefined;
-  private server: GracefulShutdown | undefined;
+  private onIdle: (() => void) | undefined;
 
   constructor(
-    private readonly options: DeferralModuleOptions<never>,
+    private readonly options: DeferralModuleOptions<PlatformRequest>,
     private readonly discovery: DiscoveryService,
     private readonly adapterHost: HttpAdapterHost,
     config: ApplicationConfig,
@@ -41,8 +41,11 @@ export class AppSupport implements ExchangeOwner {
     });
     this.scheduler = new TaskScheduler({ logger: this.support.logger });
     this.gate = options.overloadProtection && new OverloadGate(options.overloadProtection, this.support.logger);
+    this.shutdown = new ServerShutdown(options, (steps) =>
+      drainServer(this.support, { ...steps, isWorking: () => this.workCount > 0, onIdle: this.onIdle }),
+    );
     // Nest asks the filter that was added first last, so each of the app's own comes before this one.
-    config.addGlobalFilter(new ProblemFilter(adapterHost));
+    config.addGlobalFilter(new ProblemFilter());
     // A testing module gets its adapter later, and an app with no server never does.
     if (adapterHost.httpAdapter) this.enterAtInit(adapterHost.httpAdapter);
   }
@@ -56,33 +59,40 @@ export class AppSupport implements ExchangeOwner {
       }
     }
     this.enter(httpAdapter);
-    this.server = gracefulShutdown(httpAdapter.getHttpServer(), { closing: [{ close: () => this.drain() }] });
-    this.bindAsyncMethods();
+    translateForFilters(httpAdapter);
+    this.shutdown.add(httpAdapter.getHttpServer());
+    this.onModuleInit();
   }
 
   /** An app with no HTTP server starts here. */
   onModuleInit(): void {
-    this.bindAsyncMethods();
+    this.methods ??= bindAsyncMethods(this.discovery, this.support, this.options.asyncMethods);
   }
 
   onApplicationBootstrap(): void {
-    for (const instance of this.instances({ singletonsOnly: true })) this.scheduler.manage(instance);
+    for (const instance of instancesOf(this.discovery, { singletonsOnly: true })) this.scheduler.manage(instance);
   }
 
+  /**
+   * Waits for the work, but not for the connections: Nest closes its gateways next, which may own some of them.
+   * Draining goes on meanwhile, for a request that was still in middleware.
+   */
   async beforeApplicationShutdown(): Promise<void> {
     this.scheduler.stop();
-    // The connections are left to close while Nest closes its gateways, which may own some of them.
-    this.server?.close({ timeout: this.timeout });
-    if (await this.drain()) return;
-    this.support.logger.warn(
-      { timeout: this.timeout },
-      'Closing reached its limit, and aborted the work that was left',
-    );
+    const idle = new Promise<void>((resolve) => {
+      this.onIdle = resolve;
+    });
+    await Promise.race([idle, this.shutdown.close()]);
   }
 
   async onApplicationShutdown(): Promise<void> {
+    await this.shutdown.close();
     await this.support.shutdownExecutors();
     this.methods?.disable();
+  }
+
+  private get workCount(): number {
+    return this.plainHandlers + this.scheduler.activeCount + (this.gate?.executor.stats().queueSize ?? 0);
   }
 
   /** Nest has no hook between the app's `enableCors()` and its own body parsers, but it starts the adapter there. */
@@ -95,43 +105,20 @@ export class AppSupport implements ExchangeOwner {
   }
 
   private enter(adapter: AbstractHttpAdapter): void {
-    if (!this.hasEntrance) addEntrance(adapter, this, this.gate);
+    if (this.hasEntrance) return;
     this.hasEntrance = true;
+    addEntrance(adapter, (request, req, response, next) => {
+      const exchange = new Exchange(this, request, req, response, next);
+      if (this.support.turnsAway(req.socket)) turnAway(adapter, exchange);
+      else if (this.gate) this.gate.pass(exchange);
+      else next();
+    });
   }
+}
 
-  private get timeout(): number {
-    return this.options.shutdownTimeout ?? DEFAULT_SHUTDOWN_TIMEOUT;
-  }
-
-  private drain(): Promise<boolean> {
-    const isWorking = (): boolean =>
-      this.plainHandlers + this.scheduler.activeCount + (this.gate?.executor.stats().queueSize ?? 0) > 0;
-    return this.support.drain({ timeout: this.timeout, isWorking });
-  }
-
-  /** `@Async` tracks every promise of the process, so it is switched on only for an app that uses it. */
-  private bindAsyncMethods(): void {
-    if (this.methods) return;
-    const { support, options } = this;
-    const users = this.instances({ singletonsOnly: false }).filter((each) => asyncMethodNames(each).length > 0);
-    if (users.length === 0 && !options.asyncMethods) return;
-    const executors = Object.fromEntries(support.namedExecutors);
-    const methods = enableAsync({ executors, logger: support.logger, ...options.asyncMethods });
-    try {
-      for (const instance of users) methods.manage(instance);
-    } catch (error) {
-      methods.disable();
-      throw error;
-    }
-    support.manage(methods.executor, 'async');
-    this.methods = methods;
-  }
-
-  /** For a provider that is made for each request or each user, Nest keeps a blank object of its class. */
-  private instances({ singletonsOnly }: { singletonsOnly: boolean }): object[] {
-    return [...this.discovery.getProviders(), ...this.discovery.getControllers()]
-      .filter((provider) => !singletonsOnly || (provider.isDependencyTreeStatic() && !provider.isTransient))
-      .map(({ instance }) => instance)
-      .filter((instance) => typeof instance === 'object' && instance !== null);
-  }
+function turnAway(adapter: AbstractHttpAdapter, { webRequest, response }: Exchange): void {
+  refuseWhileClosing(webRequest).then(
+    () => void adapter.reply(response, webRequest.body),
+    (error) => answerWithProblem(response, error),
+  );
 }

@@ -1,13 +1,10 @@
-import { DeferralError } from '@deferral/core';
-import { expectedErrorOf, problemOf } from '@deferral/core/http';
-import { type ArgumentsHost, Catch, type ExceptionFilter, HttpException } from '@nestjs/common';
-import { BaseExceptionFilter, type HttpAdapterHost } from '@nestjs/core';
-import { throwError } from 'rxjs';
-import { answerWithProblem } from './platform';
+import type { DeferralError } from '@deferral/core';
+import { addErrorHeaders, expectedErrorOf, type HostResponse, problemOf } from '@deferral/core/http';
+import { HttpException } from '@nestjs/common';
 
 /**
- * A refusal, a timeout or an `HttpError`, as Nest's filters and interceptors get it from a route. Its response is the
- * problem document, and its cause the original error.
+ * A refusal, a timeout or an `HttpError`, as Nest's filters and interceptors get it. Its response is the problem
+ * document, and its cause the original error.
  */
 export class DeferralException extends HttpException {
   declare readonly cause: DeferralError;
@@ -19,17 +16,11 @@ export class DeferralException extends HttpException {
   }
 }
 
-/** The last of the global filters. It also gets the refusals that guards, pipes and middleware meet. */
-@Catch(DeferralException, DeferralError as never)
-export class ProblemFilter implements ExceptionFilter {
-  constructor(private readonly adapterHost: HttpAdapterHost) {}
-
-  catch(exception: DeferralException | DeferralError, host: ArgumentsHost): unknown {
-    // Microservices and GraphQL share the global filters, and each has its own way to pass an error on.
-    if (host.getType() === 'rpc') return throwError(() => exception);
-    if (host.getType() !== 'http') throw exception;
-    const error = exception instanceof DeferralException ? exception.cause : expectedErrorOf(exception);
-    if (error) return answerWithProblem(host.switchToHttp().getResponse(), error);
-    return new BaseExceptionFilter(this.adapterHost.httpAdapter).catch(exception, host);
-  }
+/** Makes an expected failure an exception that Nest knows, and leaves any other as it is. */
+export function toException(thrown: unknown, response: HostResponse): unknown {
+  const error = expectedErrorOf(thrown);
+  if (!error) return thrown;
+  // An app's own filter then sends `Retry-After` without knowing of it.
+  addErrorHeaders(response, error);
+  return new DeferralException(error);
 }

@@ -1,6 +1,8 @@
+import type { IncomingMessage } from 'node:http';
 import type { AsyncSupport } from '@deferral/core';
+import { CallbackPassage, type HostResponse } from '@deferral/core/http';
 import { NestRequest } from './nest-request';
-import type { PlatformRequest, PlatformResponse } from './platform';
+import type { PlatformRequest } from './platform';
 
 /** The application that a request has reached. */
 export interface ExchangeOwner {
@@ -12,17 +14,20 @@ export interface ExchangeOwner {
 const EXCHANGE = Symbol('deferral.exchange');
 type Carrier = { [EXCHANGE]?: Exchange };
 
-/** What a route's method needs to know of its request. It stays cheap for one that returns a plain value. */
-export class Exchange {
+/** What the gate and a route's method need to know of a request. It is all that one with a plain value costs. */
+export class Exchange extends CallbackPassage<PlatformRequest> {
   /** Tells overload protection that the handler has ended. An answer does so too. */
   leaveGate: (() => void) | undefined = undefined;
   #webRequest: NestRequest | undefined;
 
   constructor(
     readonly owner: ExchangeOwner,
-    readonly request: PlatformRequest,
-    readonly response: PlatformResponse,
+    request: PlatformRequest,
+    req: IncomingMessage,
+    response: HostResponse,
+    next: (error?: Error) => void,
   ) {
+    super(request, req, response, next);
     (request as Carrier)[EXCHANGE] = this;
   }
 
@@ -30,12 +35,22 @@ export class Exchange {
     return (request as Carrier | null | undefined)?.[EXCHANGE];
   }
 
+  /** Express has not routed the request when it comes to the gate. */
+  get route(): string | undefined {
+    return this.request.routeOptions?.url;
+  }
+
   get hasWebRequest(): boolean {
     return this.#webRequest !== undefined;
   }
 
   get webRequest(): NestRequest {
-    this.#webRequest ??= new NestRequest(this.request, this.response, this.owner.support);
+    this.#webRequest ??= new NestRequest(this.request, this.req, this.response, this.owner.support);
     return this.#webRequest;
+  }
+
+  override proceed(ended: () => void): void {
+    this.leaveGate = ended;
+    super.proceed(ended);
   }
 }

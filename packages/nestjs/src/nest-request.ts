@@ -1,19 +1,20 @@
 import type { AsyncSupport, ResponseHeaders } from '@deferral/core';
-import { HttpRequest, type ResponseBody } from '@deferral/core/http';
+import { HostedRequest, type HostResponse, type NodeRequest, type ResponseBody } from '@deferral/core/http';
 import { StreamableFile } from '@nestjs/common';
-import { type PlatformRequest, type PlatformResponse, rawRequest, rawResponse, routeOf, setHeader } from './platform';
+import { type PlatformRequest, routeOf } from './platform';
 
 /** Nest sends the response itself, after its interceptors, so a body is only kept here for the handler to return. */
-export class NestRequest extends HttpRequest {
+export class NestRequest extends HostedRequest {
   body: unknown = undefined;
   #hasSetType = false;
 
   constructor(
     private readonly request: PlatformRequest,
-    private readonly response: PlatformResponse,
+    req: NodeRequest,
+    response: HostResponse,
     support: AsyncSupport,
   ) {
-    super(rawRequest(request), rawResponse(response), support);
+    super(req, response, support);
   }
 
   override get route(): string | undefined {
@@ -25,26 +26,9 @@ export class NestRequest extends HttpRequest {
     return true;
   }
 
-  override getResponseHeaderNames(): string[] {
-    return Object.keys(this.response.getHeaders());
-  }
-
-  override getResponseHeader(name: string): string | undefined {
-    const value = this.response.getHeader(name);
-    return Array.isArray(value) ? value.join(', ') : value?.toString();
-  }
-
   override setResponseHeader(name: string, value: string | readonly string[]): void {
     this.#hasSetType ||= name === 'Content-Type';
-    setHeader(this.response, name, value);
-  }
-
-  override appendResponseHeader(name: string, value: string | readonly string[]): void {
-    this.setResponseHeader(name, [this.response.getHeader(name) ?? [], value].flat().map(String));
-  }
-
-  override removeResponseHeader(name: string): void {
-    if (!this.res.headersSent) this.response.removeHeader(name);
+    super.setResponseHeader(name, value);
   }
 
   override writeBody(body: ResponseBody, declared: ResponseHeaders): void {

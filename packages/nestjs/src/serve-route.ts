@@ -1,9 +1,8 @@
 import { ClientDisconnectedError, type HandlerOptions } from '@deferral/core';
-import { discardResult, dispatch, expectedErrorOf, needsDispatch } from '@deferral/core/http';
+import { discardResult, dispatch, needsDispatch } from '@deferral/core/http';
 import { finalize, isObservable } from 'rxjs';
-import { DeferralException } from './deferral-exception';
+import { toException } from './deferral-exception';
 import type { Exchange } from './exchange';
-import { rawRequest, setErrorHeaders } from './platform';
 
 export interface Route {
   readonly options: HandlerOptions;
@@ -68,9 +67,9 @@ function isPending(result: unknown): result is PromiseLike<unknown> {
 }
 
 /** Nest drops an Observable whose connection has closed, and sends nothing from which the gate could tell its end. */
-function watched({ leaveGate, request }: Exchange, value: unknown): unknown {
+function watched({ leaveGate, req }: Exchange, value: unknown): unknown {
   if (!leaveGate || !isObservable(value)) return value;
-  const { socket } = rawRequest(request);
+  const { socket } = req;
   const leaveIfGone = (): void => {
     if (socket.destroyed) leaveGate();
   };
@@ -80,9 +79,5 @@ function watched({ leaveGate, request }: Exchange, value: unknown): unknown {
 
 function exceptionOf(exchange: Exchange, thrown: unknown): unknown {
   exchange.leaveGate?.();
-  const error = expectedErrorOf(thrown);
-  if (!error) return thrown;
-  // An app's own filter then sends `Retry-After` without knowing of it.
-  setErrorHeaders(exchange.response, error);
-  return new DeferralException(error);
+  return toException(thrown, exchange.response);
 }

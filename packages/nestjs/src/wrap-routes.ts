@@ -1,4 +1,4 @@
-import { type HandlerOptions } from '@deferral/core';
+import type { HandlerOptions } from '@deferral/core';
 import { standInFor } from '@deferral/core/http';
 import { Req, type Type } from '@nestjs/common';
 import { MetadataScanner } from '@nestjs/core';

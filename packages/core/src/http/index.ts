@@ -17,6 +17,10 @@ export { type CloseOptions, closeAsyncSupport, createAsyncSupport } from './disp
 export type { OverloadProtectionOptions } from './gate/gate-options';
 export { OverloadGate, taskOf } from './gate/overload-gate';
 export type { Passage } from './gate/passage';
+export { CallbackPassage } from './host/callback-passage';
+export { addErrorHeaders, answerWithProblem, type HostResponse, type Reply } from './host/host-response';
+export { HostedRequest } from './host/hosted-request';
+export { afterLaterCors, type MiddlewareStack } from './host/later-cors';
 export { expectedErrorOf } from './problem/expected';
 export {
   ERROR_STATUS,
@@ -34,6 +38,7 @@ export { bodyOf, type ResponseBody, sendBody } from './response/response-body';
 export { sendProblem } from './response/send-problem';
 export type { NodeServer } from './server/connections';
 export { createHttpServer, listenOn } from './server/create-server';
+export { drainServer } from './server/drain-server';
 export { type GracefulShutdown, type GracefulShutdownOptions, gracefulShutdown } from './server/graceful-shutdown';
 export {
   type ServerCloseOptions,

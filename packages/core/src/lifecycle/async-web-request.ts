@@ -6,6 +6,7 @@ import { AsyncContext } from '../request/async-context';
 import { readBudget } from '../request/budget-headers';
 import type { WebRequest } from '../request/web-request';
 import type { AsyncSupport } from './async-support';
+import type { OuterDeadline } from './request-clock';
 import { RequestLifecycle } from './request-lifecycle';
 import { RequestReport } from './request-report';
 
@@ -96,6 +97,11 @@ export abstract class AsyncWebRequest implements WebRequest {
   /** @internal When the caller stops waiting, or Infinity. */
   readCallerExpiry(): number {
     return now() + (readBudget((name) => this.getHeader(name)) ?? Infinity);
+  }
+
+  /** @internal */
+  get outerDeadline(): OuterDeadline | undefined {
+    return undefined;
   }
 
   checkNotModified(eTagOrLastModified: string | Date | number | undefined, lastModified?: Date | number): boolean {

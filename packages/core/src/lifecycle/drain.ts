@@ -30,13 +30,15 @@ export interface DrainOptions {
   readonly hasConnections?: (() => boolean) | undefined;
   /** Whether `hasConnections` waits for this socket, so that a request on it can still be served. */
   readonly hasAccepted?: ((socket: object) => boolean) | undefined;
+  /** Called, perhaps many times, while nothing is left to wait for but connections. */
+  readonly onIdle?: (() => void) | undefined;
 }
 
 /** Polls, so that it costs nothing before shutdown and works with any executor. */
 export async function drain(
   requests: OpenRequests,
   executors: ReadonlySet<TaskExecutor>,
-  { timeout, isWorking, hasConnections }: DrainOptions,
+  { timeout, isWorking, hasConnections, onIdle }: DrainOptions,
 ): Promise<boolean> {
   let workedAt = now();
   const limit = expiryAfter(timeout, workedAt);
@@ -49,6 +51,7 @@ export async function drain(
     const isAtWork = waits.some((wait) => wait.shutdownClaim !== 'endless');
     if (isAtWork || isWorking?.() || [...executors].some(isBusy)) workedAt = now();
     else if (requests.size === 0 && !isConnected) return true;
+    else if (requests.size === 0) onIdle?.();
 
     const isLate = now() >= eventsEndAt;
     const quietSince = now() - LAST_CALL;

@@ -1,5 +1,24 @@
 import { clearTimer, expiryAfter, now } from '../context/clock';
 
+/** A time by which the response must have begun. Its owner keeps the timer, and answers the request when it fires. */
+export interface OuterDeadline {
+  readonly expiresAt: number;
+  /** True when it is the request's caller who chose it. */
+  readonly isHurried: boolean;
+}
+
+/** The deadlines that a request has before its handler is called. */
+export interface DeadlineSource {
+  /** Asked once, when the first handler is called. */
+  readCallerExpiry(): number;
+  readonly outerDeadline: OuterDeadline | undefined;
+}
+
+/** True with less than a millisecond left, which is as early as a timer may fire. */
+const hasPassed = (time: number): boolean => time !== Infinity && time - now() < 1;
+
+export const isSpent = (deadline: OuterDeadline | undefined): boolean => hasPassed(deadline?.expiresAt ?? Infinity);
+
 /** A request's deadline, and its one timer. */
 export class RequestClock {
   expiresAt = Infinity;
@@ -13,9 +32,14 @@ export class RequestClock {
     this.expiresAt = Math.min(expiryAfter(timeout, now()), this.limit);
   }
 
-  /** True once the caller has less than a millisecond left, which is as early as a timer may fire. */
+  /** True once the caller has stopped waiting. */
   get isSpent(): boolean {
-    return this.limit !== Infinity && this.limit - now() < 1;
+    return hasPassed(this.limit);
+  }
+
+  /** True when the deadline is the caller's. */
+  get isHurried(): boolean {
+    return this.limit !== Infinity && this.expiresAt === this.limit;
   }
 
   /** Starts the timer, unless it runs. A handler that needs no wait never has one. */

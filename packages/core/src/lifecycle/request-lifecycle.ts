@@ -22,7 +22,7 @@ import { abandon, abandonDeferred, waitFor } from '../wait/async-values';
 import { CallableWait } from '../wait/callable-wait';
 import { type Interruption, Wait, type WaitHost } from '../wait/wait';
 import type { AsyncSupport } from './async-support';
-import { RequestClock } from './request-clock';
+import { type DeadlineSource, isSpent, type OuterDeadline, RequestClock } from './request-clock';
 import type { RequestReport } from './request-report';
 
 /** Gives the handler's caller what to write, or an Error. */
@@ -84,8 +84,7 @@ export class RequestLifecycle implements WaitHost {
     readonly request: WebRequest & ResponseHead,
     readonly support: AsyncSupport,
     private readonly report: Pick<RequestReport, 'start' | 'park' | 'fail' | 'end'> | undefined,
-    /** Asked once, when the first handler is called. */
-    private readonly caller?: { readCallerExpiry(): number },
+    private readonly caller?: DeadlineSource,
   ) {
     this.response = new ResponseDraft(request);
   }
@@ -95,11 +94,17 @@ export class RequestLifecycle implements WaitHost {
   }
 
   get expiresAt(): number {
-    return this.clock.expiresAt;
+    return (this.earlierDeadline ?? this.clock).expiresAt;
   }
 
   get isHurried(): boolean {
-    return this.clock.limit !== Infinity && this.clock.expiresAt === this.clock.limit;
+    return (this.earlierDeadline ?? this.clock).isHurried;
+  }
+
+  /** An outer deadline ends when the response begins, so it says nothing of the time that a stream's producer has. */
+  private get earlierDeadline(): OuterDeadline | undefined {
+    const outer = this.caller?.outerDeadline;
+    return outer && outer.expiresAt < this.clock.expiresAt && !this.lastWait?.stream ? outer : undefined;
   }
 
   get isClosed(): boolean {
@@ -352,6 +357,11 @@ export class RequestLifecycle implements WaitHost {
       if (wait) this.interrupt('disconnect', error);
       // A wait that gave the outcome has nothing left to stop, but those around a stream may.
       else this.cancel(error, lastWait?.previous);
+    } else if (this.state.name === 'waiting' && isSpent(this.caller?.outerDeadline)) {
+      // The owner of that deadline has answered in the handler's place.
+      const error = new AsyncRequestTimeoutError();
+      this.report?.fail(error);
+      this.interrupt('timeout', error);
     } else {
       // The response went without the body, as it does for HEAD, or without the outcome.
       if (lastWait?.hasUnsentBody) this.cancel(new TaskCancelledError(), wait ?? lastWait.previous);

@@ -1,8 +1,10 @@
 import type { Readable } from 'node:stream';
 import type { AsyncSupport } from '../../lifecycle/async-support';
 import { AsyncWebRequest } from '../../lifecycle/async-web-request';
+import type { OuterDeadline } from '../../lifecycle/request-clock';
 import type { ResponseHeaders } from '../../result/response-entity';
 import { callerExpiry } from '../deadline/caller-budget';
+import { admitted } from '../gate/gated-request';
 import { isFault } from '../problem/problem';
 import { watchClose } from '../response/close-watch';
 import { cutResponse, isDisconnect } from '../response/cut';
@@ -64,6 +66,12 @@ export class HttpRequest extends AsyncWebRequest {
   /** @internal */
   override readCallerExpiry(): number {
     return callerExpiry(this.req);
+  }
+
+  /** @internal That of `overloadProtection`, unless the response began in time. */
+  override get outerDeadline(): OuterDeadline | undefined {
+    const gated = admitted(this.req);
+    return gated && (this.isClosed || !this.res.headersSent) ? gated : undefined;
   }
 
   /** Whether anything has chosen a status. If not, a route's own applies, and 204 for no body. */

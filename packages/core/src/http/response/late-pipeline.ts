@@ -1,0 +1,29 @@
+import type { NodeResponse } from './node-types';
+
+/**
+ * Lets a handler call `pipeline` on a response that was answered in its place. Node 20 reports the closed response to
+ * the callback and destroys the source. Later versions throw, which in a callback ends the process, and leak the source.
+ *
+ * They go by `closed` and `destroyed`. So does a handler that writes until its client has gone, which must go on seeing
+ * the truth, and only the stack tells the two apart. Should Node move the check, it throws as it would without this.
+ */
+export function acceptLatePipelines(res: NodeResponse): void {
+  let isDestroyed: unknown = res.destroyed;
+  function closed(): unknown {
+    return Reflect.get(Object.getPrototypeOf(res), 'closed', res) && !isCalledByPipeline(closed);
+  }
+  function destroyed(): unknown {
+    return isDestroyed && !isCalledByPipeline(destroyed);
+  }
+  function setDestroyed(value: unknown): void {
+    isDestroyed = value;
+  }
+  Object.defineProperty(res, 'closed', { get: closed, configurable: true });
+  Object.defineProperty(res, 'destroyed', { get: destroyed, set: setDestroyed, configurable: true, enumerable: true });
+}
+
+function isCalledByPipeline(getter: () => unknown): boolean {
+  const trace: { stack?: unknown } = {};
+  Error.captureStackTrace(trace, getter);
+  return /^.*\n.*\bpipelineImpl \(node:/.test(String(trace.stack));
+}

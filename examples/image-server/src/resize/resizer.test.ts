@@ -1,3 +1,4 @@
+import { once } from 'node:events';
 import { BLUE, colourAt, near, RED, solid } from '../../test/pictures';
 import { startServer, waitUntil } from '../../test/server';
 import { holdResize } from '../../test/stored-files';
@@ -25,6 +26,7 @@ test('with the queue full, a resize gets 503 while hits and 304s are answered', 
 
   const refused = await server.get('/image/40/40/other');
   expect([refused.status, refused.headers['retry-after'], refused.headers.etag]).toEqual([503, '60', undefined]);
+  expect(refused.headers['cache-control']).toBe('no-store');
   expect((await server.get('/image/11/11/other')).headers['x-cache']).toBe('memory');
   expect((await server.get('/image/10/10/other')).headers['x-cache']).toBe('disk');
   expect((await server.get('/image/11/11/other', { 'If-None-Match': headers.etag })).status).toBe(304);
@@ -64,8 +66,7 @@ test('a request that runs out of time gets 503', async () => {
   const server = await serverWithPictures({ REQUEST_TIMEOUT: '1s' });
   const held = await holdResize(server, 'held', '/image/20/20/held');
   for (const { status, headers } of await Promise.all([held.response, server.get('/image/30/30/other')])) {
-    // The image's own rule is replaced after a timeout, and dropped after a failure. No cache keeps a 503 with none.
-    expect([status, headers['retry-after'], headers['cache-control'] ?? 'no-store']).toEqual([503, '60', 'no-store']);
+    expect([status, headers['retry-after'], headers['cache-control']]).toEqual([503, '60', 'no-store']);
   }
   await held.release();
 });
@@ -138,7 +139,8 @@ test('SIGTERM lets admitted requests finish, then exits cleanly', async () => {
   const server = await serverWithPictures();
   const held = await holdResize(server, 'held', '/image/20/20/held');
   const queued = server.get('/image/30/30/other');
-  const stream = server.get('/activity');
+  const { request, response: stream } = server.open('GET', '/activity');
+  await once(request.end(), 'response');
   await queueHolds(server, 1);
   const exited = server.stop();
   await stream;

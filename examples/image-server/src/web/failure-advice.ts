@@ -5,8 +5,12 @@ import { inject } from 'tsyringe';
 import { LOGGER } from '../runtime/logger';
 import { StoreUnavailableError } from '../store/original-store';
 
+/** The request's timer and a job's deadline end a request by different paths, which must give the same answer. */
+const unavailable = (message: string, code: string, retryAfter: number): HttpError =>
+  new HttpError(503, message, { code, headers: { 'Retry-After': String(retryAfter), 'Cache-Control': 'no-store' } });
+
 export function overloadError({ message, code }: AsyncRequestTimeoutError | TaskRejectedError): HttpError {
-  return new HttpError(503, message, { code, headers: { 'Retry-After': '60' } });
+  return unavailable(message, code, 60);
 }
 
 /** Gives the failures that are nobody's bug a status and an explanation. */
@@ -22,6 +26,6 @@ export class FailureAdvice {
   @ExceptionHandler(StoreUnavailableError)
   storeUnavailable({ message, cause }: StoreUnavailableError): never {
     this.logger.warn({ reason: String(cause) }, message);
-    throw new HttpError(503, message, { code: 'STORE_UNAVAILABLE', headers: { 'Retry-After': '5' } });
+    throw unavailable(message, 'STORE_UNAVAILABLE', 5);
   }
 }

@@ -8,7 +8,7 @@ import type { Rendition, Variant } from '../variant/variant';
 import type { Deliveries } from './deliveries';
 import { imageResponse } from './image-response';
 
-/** A longer file is read within the memory budget. The slots of the executor bound the shorter ones. */
+/** A longer file is read within the memory budget. The slots of the executor bound the shorter ones, if clients take them. */
 const SHORT_FILE = 256 * 1024;
 
 export interface ImageServices {
@@ -34,14 +34,16 @@ export class DeferredImageResult extends DeferredResult<ResponseEntity<Buffer>> 
 
   async run(): Promise<void> {
     const size = this.services.cache.sizeOnDisk(this.variant) ?? 0;
-    if (size <= SHORT_FILE && (await this.#answerFromDisk())) return;
+    const needsMemory = size > (this.services.deliveries.isBackedUp ? 0 : SHORT_FILE);
+    if (!needsMemory && (await this.#answerFromDisk())) return;
     // Not awaited: the slot goes back at once, so that no cached image ever waits behind a resize.
-    this.#answerSlowly(size).catch((error) => this.setErrorResult(error));
+    this.#answerSlowly(needsMemory ? size : 0).catch((error) => this.setErrorResult(error));
   }
 
+  /** `size` is that of a cached file which has to wait for memory, or 0. */
   async #answerSlowly(size: number): Promise<void> {
     const { memory, resizer } = this.services;
-    if (size > SHORT_FILE) {
+    if (size > 0) {
       const reservation = await memory.reserve(size > memory.smallLimit ? 'large' : 'small', size, this.signal);
       if (await this.#answerFromDisk().finally(reservation.release)) return;
     }

@@ -57,6 +57,8 @@ export async function originals(scratch: string): Promise<Record<string, Make>> 
     gif: () => grain().gif({ effort: 1 }).toBuffer(),
     'tiff-one-strip': () => grain().tiff({ compression: 'deflate', tileHeight: 3008 }).toBuffer(),
     avif: () => grain().avif({ effort: 0 }).toBuffer(),
+    'avif-420': () => grain().avif({ effort: 0, chromaSubsampling: '4:2:0' }).toBuffer(),
+    'avif-420-12-alpha': () => veiled().avif({ effort: 0, bitdepth: 12, chromaSubsampling: '4:2:0' }).toBuffer(),
     'avif-12-alpha': () => veiled().avif({ effort: 0, bitdepth: 12 }).toBuffer(),
     'avif-hdr': async () => asHdr(await grain().withIccProfile('p3').avif({ effort: 0, bitdepth: 10 }).toBuffer()),
     heic: async () => encodeHeic(await grain().jpeg().toBuffer(), join(scratch, 'grain')),

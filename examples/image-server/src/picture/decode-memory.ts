@@ -22,6 +22,8 @@ export interface Layout extends Size {
   readonly block: number;
   /** The samples of each pixel that a progressive or interlaced file keeps until its last pass. */
   readonly heldSamples: number;
+  /** Whether an AVIF or HEIC is known to be in 4:2:0. */
+  readonly isSubsampled?: boolean | undefined;
   /** Whether it reaches sharp by way of a worker thread. */
   readonly isTranscoded: boolean;
 }
@@ -34,7 +36,7 @@ export function memoryToRead(layout: Layout): number {
   return 7 * MB + 2 * fileSize + streamed + heldByCodec(layout) + transcoded;
 }
 
-function heldByCodec({ type, width, height, frames, pixelSize, block, heldSamples }: Layout): number {
+function heldByCodec({ type, width, height, frames, pixelSize, block, heldSamples, isSubsampled }: Layout): number {
   const pixels = width * height;
   switch (type) {
     case 'jpeg':
@@ -48,7 +50,7 @@ function heldByCodec({ type, width, height, frames, pixelSize, block, heldSample
     case 'tiff':
       return block * pixelSize * 2;
     case 'avif':
-      return Math.max(pixels, block) * (15 + 1.5 * pixelSize);
+      return Math.max(pixels, block) * ((isSubsampled ? 12 : 15) + 1.5 * pixelSize);
     case 'heic':
       return Math.max(pixels, block) * (2 + 1.5 * pixelSize);
     default:

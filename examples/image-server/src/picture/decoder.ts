@@ -9,7 +9,7 @@ import { DrawingReader } from './drawing-reader';
 import type { Picture, PictureType, Size } from './picture';
 import { explainFailure } from './pipeline';
 import { RasterReader } from './raster-reader';
-import { type Header, readHeader } from './read-header';
+import { type Header, memoryByHeader, readHeader } from './read-header';
 import { halved, type Reduction, type Source, usualHalvings } from './reduction';
 import { Transcoder } from './transcoder';
 import { UPLOAD_CHECKS } from './upload-checks';
@@ -59,10 +59,7 @@ export class Decoder {
   /** The bytes of memory that `open` starts with. A drawing asks its job for more as it is read. */
   async memoryFor(bytes: Buffer, picture: Picture): Promise<number> {
     if (picture.type === 'svg') return memoryToScan(bytes.length);
-    return readHeader(bytes, picture.type).then(
-      (header) => header.memory,
-      () => memoryToDecode(picture),
-    );
+    return memoryByHeader(bytes, picture.type).catch(() => memoryToDecode(picture));
   }
 
   /** Decodes every pixel of what `examine` found. Rejects with 422, naming the cause, unless it is whole. */

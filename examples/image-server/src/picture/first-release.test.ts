@@ -50,6 +50,7 @@ const NOW_REFUSED = {
     );
   },
 };
+const HEAVY = { 'heavy-avif': () => quadrants(2400, 1600).avif({ effort: 0 }).toBuffer() };
 
 describeWithFirstRelease('a library that the first release filled and cached', () => {
   const earlier = {};
@@ -57,11 +58,11 @@ describeWithFirstRelease('a library that the first release filled and cached', (
 
   beforeAll(async () => {
     const main = join(await buildFirstRelease(), 'examples/image-server/dist/main.js');
-    const env = { PORT: '0', SAMPLES: 'off', DATA_DIR: tempFolder() };
+    const env = { PORT: '0', SAMPLES: 'off', REQUEST_TIMEOUT: '5m', DATA_DIR: tempFolder() };
     const child = spawn(process.execPath, [main], { env, stdio: ['ignore', 'pipe', 'ignore'] });
     try {
       const [origin] = /http:\/\/[\d.:]+/.exec((await once(child.stdout, 'data'))[0]);
-      for (const [id, make] of Object.entries({ ...UNCHANGED, ...MENDED, ...NOW_REFUSED })) {
+      for (const [id, make] of Object.entries({ ...UNCHANGED, ...MENDED, ...NOW_REFUSED, ...HEAVY })) {
         expect([id, (await fetch(`${origin}/image/${id}`, { method: 'PUT', body: await make() })).status]).toEqual([
           id,
           201,
@@ -106,6 +107,22 @@ describeWithFirstRelease('a library that the first release filled and cached', (
     await server.put('fresh', await MENDED.gamma());
     const fresh = await server.get('/image/40/30/fresh?format=png');
     expect((await since('fresh', fresh.headers['last-modified'])).status).toBe(304);
+  });
+
+  test('an original too heavy for WORK_MEMORY stays in the library, and is resized once that is raised', async () => {
+    const path = '/image/40/30/heavy-avif?format=png';
+    const withBudget = (WORK_MEMORY) => startServer({ DATA_DIR: server.dataDir, WORK_MEMORY });
+    const tight = await withBudget('64MB');
+    const refusal = await tight.get(path);
+    const { code, detail } = refusal.json();
+    expect([refusal.status, code, detail]).toEqual([422, 'TOO_MUCH_MEMORY', expect.stringContaining('is 64 MB')]);
+    const description = (await tight.get('/image/heavy-avif')).json();
+    expect(description).toMatchObject({ type: 'avif', width: 2400, height: 1600 });
+    expect((await tight.get('/images')).json().images).toContainEqual(description);
+
+    const [, advised] = /WORK_MEMORY of at least (\d+ MB)/.exec(detail);
+    const { body } = await (await withBudget(advised)).get(path);
+    expect(await difference(body, earlier['heavy-avif'].body)).toBeLessThan(1);
   });
 
   test.each(Object.keys(NOW_REFUSED))('still serves %s, which would now be refused', async (id) => {

@@ -2,7 +2,7 @@ import sharp, { type Metadata } from 'sharp';
 import { memoryToRead } from './decode-memory';
 import { bmpHeader } from './format/bmp';
 import { asStillAvif, heifFacts } from './format/heif';
-import { samplesPerPixel } from './format/jpeg';
+import { jpegLayout } from './format/jpeg';
 import { tiffFields } from './format/tiff';
 import type { Picture, PictureType } from './picture';
 
@@ -25,7 +25,7 @@ export async function readHeader(bytes: Buffer, type: Exclude<PictureType, 'svg'
   // As in browsers, an animation is not turned.
   const { width, height } = frames > 1 ? header : header.autoOrient;
   const block = type === 'tiff' ? tiffBlock(bytes) : (heif?.codedPixels ?? 0);
-  const memory = memoryToRead({
+  const layout = {
     type,
     width: header.width,
     height: header.height,
@@ -33,11 +33,24 @@ export async function readHeader(bytes: Buffer, type: Exclude<PictureType, 'svg'
     block,
     fileSize: bytes.length,
     pixelSize: header.channels * (BYTES_PER_SAMPLE[header.depth] ?? 4),
-    heldSamples: header.isProgressive ? (type === 'jpeg' ? samplesPerPixel(bytes) : header.channels) : 0,
+    heldSamples: header.isProgressive ? header.channels : 0,
+    isSubsampled: heif?.isSubsampled,
     isTranscoded: type === 'heic' || heif?.isMisreadBySharp === true,
-  });
+  };
+  const memory = type === 'jpeg' ? memoryToReadJpeg(bytes) : memoryToRead(layout);
   const picture = { type, width, height, frames, hasAlpha: header.hasAlpha };
   return { picture, pixels: Math.max(width * height * frames, block), memory };
+}
+
+/** The `memory` of `readHeader`. A JPEG's takes no call to sharp, which would add a twentieth to a photo's resize. */
+export async function memoryByHeader(bytes: Buffer, type: Exclude<PictureType, 'svg'>): Promise<number> {
+  return type === 'jpeg' ? memoryToReadJpeg(bytes) : (await readHeader(bytes, type)).memory;
+}
+
+function memoryToReadJpeg(bytes: Buffer): number {
+  const { components, ...layout } = jpegLayout(bytes);
+  const file = { type: 'jpeg', frames: 1, block: 0, fileSize: bytes.length, isTranscoded: false } as const;
+  return memoryToRead({ ...file, ...layout, pixelSize: components });
 }
 
 /** The pixels that are decoded at once: a strip, or a row of tiles, which may reach far beyond the picture. */

@@ -1,5 +1,6 @@
 // What Node has no call for. Where the C library is not glibc, these functions do nothing.
 
+const M_MXFAST = 1;
 const M_TRIM_THRESHOLD = -1;
 const M_MMAP_THRESHOLD = -3;
 const M_ARENA_MAX = -8;
@@ -34,6 +35,8 @@ export function tuneAllocator(): void {
   glibc?.mallopt(M_MMAP_THRESHOLD, 4 * 2 ** 20);
   glibc?.mallopt(M_TRIM_THRESHOLD, 16 * 2 ** 20);
   glibc?.mallopt(M_ARENA_MAX, 4);
+  // libvips mixes many tiny blocks with large ones, so the bins for tiny blocks would be merged again and again.
+  glibc?.mallopt(M_MXFAST, 0);
 }
 
 /** Gives the system the free pages that lie between blocks in use. */

@@ -55,7 +55,8 @@ export class MemoryBudget {
   check(bytes: number): void {
     if (bytes <= this.largeLimit) return;
     const limit = `WORK_MEMORY is ${megabytes(this.total)}, of which one image may take ${megabytes(this.largeLimit)}`;
-    throw new HttpError(422, `This needs about ${megabytes(bytes)} of memory. ${limit}`, { code: 'TOO_MUCH_MEMORY' });
+    const need = `${megabytes(bytes)} of memory, and so a WORK_MEMORY of at least ${megabytes(bytes / (1 - SMALL_SHARE))}`;
+    throw new HttpError(422, `This needs about ${need}. ${limit}`, { code: 'TOO_MUCH_MEMORY' });
   }
 
   /** Waits until the bytes fit, or `signal` aborts. */

@@ -1,5 +1,5 @@
 import { connect } from 'node:net';
-import { noise, RED, solid } from '../../test/pictures';
+import { bigEndian, noise, RED, solid, withBox } from '../../test/pictures';
 import { startServer, waitUntil } from '../../test/server';
 import { filesIn, holdResize } from '../../test/stored-files';
 
@@ -31,11 +31,31 @@ test('work that can never fit is refused at once, naming the setting', async () 
   expect((await server.get('/image/photo')).json().width).toBe(60);
 });
 
+test.each([
+  ['4:2:0', 'UNDECODABLE_IMAGE'],
+  ['4:4:4', 'TOO_MUCH_MEMORY'],
+])('with a budget of 2 GB, an AVIF in %s that claims 100 megapixels gets %s', async (chromaSubsampling, code) => {
+  const server = await startServer({ WORK_MEMORY: '2GB' });
+  const small = await solid(RED).avif({ chromaSubsampling }).toBuffer();
+  const claim = withBox(small, 'ispe', `ispe${bigEndian(0, 12_500, 8000).toString('latin1')}`);
+  expect((await server.send('PUT', '/image/claim', claim)).json().code).toBe(code);
+});
+
+test('a JPEG is weighed by its scans: one streams, and several are held whole', async () => {
+  const uploader = await startServer({ DISK_CACHE_SIZE: '0' });
+  await uploader.put('baseline', await solid(RED, 2000, 6000).jpeg().toBuffer());
+  await uploader.put('progressive', await solid(RED, 2000, 6000).jpeg({ progressive: true }).toBuffer());
+  const server = await startServer({ DATA_DIR: uploader.dataDir, WORK_MEMORY: '48MB' });
+  expect((await server.get('/image/20/60/baseline')).status).toBe(200);
+  expect((await server.get('/image/20/60/progressive')).json().code).toBe('TOO_MUCH_MEMORY');
+});
+
 test('work that does not fit now waits, and small work goes past it', async () => {
   const probe = await serverWith(['held']);
   const measured = await holdResize(probe, 'held', large('held', 4000));
   const one = await inUse(probe);
-  await measured.release();
+  await probe.stop('SIGKILL');
+  await measured.release().catch(() => {});
 
   const server = await serverWith(['held', 'other'], { WORK_MEMORY: String(Math.ceil(one * 1.9)), RESIZE_SLOTS: '4' });
   const held = await holdResize(server, 'held', large('held', 4000));

@@ -24,6 +24,8 @@ export interface HeifFacts {
   readonly isMisreadBySharp: boolean;
   /** The pixels of its largest image before any crop. */
   readonly codedPixels: number;
+  /** Whether every image in it has colour at half the width and height, or none, as those of cameras do. */
+  readonly isSubsampled: boolean;
 }
 
 /** An animation keeps a still picture beside its frames, which sharp reads once the file's brand says so. */
@@ -62,7 +64,14 @@ export function heifFacts(file: Buffer): HeifFacts {
     correction: { hdr, profile: hdr ? undefined : space ? iccProfile(space) : embedded, isPremultiplied },
     isMisreadBySharp: Boolean(hdr || space) || isPremultiplied,
     codedPixels: Math.max(0, ...areas),
+    isSubsampled: !all.some(hasFullerColour),
   };
+}
+
+/** Reads the chroma format in a codec's configuration. */
+function hasFullerColour({ name, content }: Box): boolean {
+  if (name === 'av1C') return ((content[2] ?? 0) & 0b100) === 0;
+  return name === 'hvcC' && ((content[16] ?? 3) & 0b11) > 1;
 }
 
 const find = (boxes: Box[], name: string): Buffer | undefined => boxes.find((box) => box.name === name)?.content;

@@ -1,6 +1,9 @@
+import type { Size } from '../picture';
+
 const [START_OF_SCAN, END_OF_IMAGE, JFIF, PROGRESSIVE_FRAME] = [0xda, 0xd9, 0xe0, 0xc2];
 const HUFFMAN_FRAMES = [0xc0, 0xc1, PROGRESSIVE_FRAME];
-const ARITHMETIC_FRAMES = [0xc9, 0xca];
+const PROGRESSIVE_FRAMES = [PROGRESSIVE_FRAME, 0xca];
+const PIXEL_DATA = 0;
 const COEFFICIENTS = 64;
 /** Real files have a few dozen. */
 const MAX_SEGMENTS = 10_000;
@@ -9,9 +12,12 @@ const MAX_SEGMENTS = 10_000;
 export const isHarmlessJpegWarning = (message: string): boolean =>
   /extraneous bytes|Unknown Adobe color|bad ICC marker|Inconsistent progression/.test(message);
 
+/** Three markers in this range are tables, or reserved. */
+const isFrame = (marker: number): boolean => marker >> 4 === 0xc && ![0xc4, 0xc8, 0xcc].includes(marker);
+
 interface Segment {
   readonly marker: number;
-  /** From the marker on. That of a scan includes its pixel data. */
+  /** From the marker on. The pixel data of a scan follows it as a segment of its own, with no marker. */
   readonly bytes: Buffer;
 }
 
@@ -34,15 +40,30 @@ export function tidyJpeg(file: Buffer): Buffer {
   return Buffer.concat([file.subarray(0, 2), ...segments.map(({ bytes }) => bytes), Buffer.from(end)]);
 }
 
-/** The coefficients for each pixel that a file of several scans makes the decoder hold: 1.5 for most photos. */
-export function samplesPerPixel(file: Buffer): number {
-  for (const { marker, bytes } of segmentsOf(file)) {
-    if (![...HUFFMAN_FRAMES, ...ARITHMETIC_FRAMES].includes(marker)) continue;
-    const samplings = Array.from({ length: bytes.readUInt8(9) }, (_, at) => bytes.readUInt8(11 + at * 3));
-    const blocks = samplings.map((sampling) => (sampling >> 4) * (sampling & 15));
-    return blocks.reduce((sum, count) => sum + count, 0) / Math.max(...blocks);
+/** How a JPEG stores its pixels. */
+export interface JpegLayout extends Size {
+  readonly components: number;
+  /** The coefficients for each pixel that the decoder holds: none if there is one scan, else 1.5 for most photos. */
+  readonly heldSamples: number;
+}
+
+/** Reads the headers up to the first scan. */
+export function jpegLayout(file: Buffer): JpegLayout {
+  let frame: Segment | undefined;
+  for (const segment of segmentsOf(file)) {
+    if (isFrame(segment.marker)) frame ??= segment;
+    if (frame && segment.marker === START_OF_SCAN) return layoutOf(frame, segment);
   }
-  return 4;
+  throw new Error('its header is cut short or damaged');
+}
+
+function layoutOf({ marker, bytes }: Segment, firstScan: Segment): JpegLayout {
+  const components = bytes.readUInt8(9);
+  const samplings = Array.from({ length: components }, (_, at) => bytes.readUInt8(11 + at * 3));
+  const blocks = samplings.map((sampling) => (sampling >> 4) * (sampling & 15));
+  const hasOneScan = !PROGRESSIVE_FRAMES.includes(marker) && firstScan.bytes.readUInt8(4) >= components;
+  const heldSamples = hasOneScan ? 0 : blocks.reduce((sum, count) => sum + count, 0) / Math.max(1, ...blocks);
+  return { width: bytes.readUInt16BE(7), height: bytes.readUInt16BE(5), components, heldSamples };
 }
 
 /** A file that is cut between two scans decodes with no complaint, but blurred or with no colour. */
@@ -69,9 +90,9 @@ function* segmentsOf(file: Buffer): Generator<Segment> {
     if (marker === END_OF_IMAGE) return yield { marker, bytes: file.subarray(at, at + 2) };
     const end = at + 4 > file.length ? Infinity : at + 2 + file.readUInt16BE(at + 2);
     if (end > file.length) return;
-    const next = nextMarker(file, end);
-    yield { marker, bytes: file.subarray(at, marker === START_OF_SCAN ? next : end) };
-    at = next;
+    yield { marker, bytes: file.subarray(at, end) };
+    at = nextMarker(file, end);
+    if (marker === START_OF_SCAN) yield { marker: PIXEL_DATA, bytes: file.subarray(end, at) };
   }
 }
 

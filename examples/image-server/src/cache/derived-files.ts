@@ -10,6 +10,8 @@ import { type OriginalStore, STORE } from '../store/original-store';
 import { DiskCache } from './disk-cache';
 
 const SURVEY_INTERVAL = 60_000;
+/** An upload's reduction is usually on disk this long after its `modified`. A later one waits for the next survey. */
+const WRITTEN_WITHIN = 5000;
 
 /** Writes within this many milliseconds share one look at the store. */
 const CONFIRM_AFTER = 100;
@@ -26,8 +28,8 @@ const keyOf = ({ id }: Original, name: string): string => `${groupOf(id)}-${hash
 export class DerivedFiles {
   readonly #disk: DiskCache;
   readonly #unconfirmed = new Set<Promise<void>>();
-  /** For each id, a look at the store that has not begun yet. */
-  readonly #nextLooks = new Map<string, Promise<Original | undefined>>();
+  /** For each id and digest, a look at the store that has not begun yet. */
+  readonly #nextLooks = new Map<string, Promise<boolean>>();
   /** Counts the files of other processes that share the folder, so that together they keep to the bound. */
   readonly #surveys = setInterval(() => this.#disk.survey(), SURVEY_INTERVAL).unref();
 
@@ -48,8 +50,10 @@ export class DerivedFiles {
     return this.#disk.sizeOf(keyOf(original, name));
   }
 
-  discover(original: Original, name: string): Promise<void> {
-    return this.#disk.discover(keyOf(original, name));
+  /** Looks for a file that another process left as it stored the original, unless a survey has passed since. */
+  async discover(original: Original, name: string): Promise<void> {
+    const isNew = original.modified * 1000 + WRITTEN_WITHIN > this.#disk.surveyedAt;
+    if (isNew) await this.#disk.discover(keyOf(original, name));
   }
 
   get(original: Original, name: string): Promise<Buffer | undefined> {
@@ -66,7 +70,7 @@ export class DerivedFiles {
   }
 
   forget(id: string): Promise<void> {
-    return this.#disk.survey(groupOf(id));
+    return this.#disk.deleteGroup(groupOf(id));
   }
 
   async dispose(): Promise<void> {
@@ -76,17 +80,17 @@ export class DerivedFiles {
   }
 
   async #confirm(original: Original, key: string): Promise<void> {
-    const current = await this.#lookSoon(original.id).catch(() => original);
-    if (current?.digest !== original.digest) this.#disk.delete(key);
+    if (!(await this.#isStillStored(original).catch(() => true))) this.#disk.delete(key);
   }
 
-  #lookSoon(id: string): Promise<Original | undefined> {
-    const look = (): Promise<Original | undefined> => {
-      this.#nextLooks.delete(id);
-      return this.store.find(id);
+  #isStillStored(original: Original): Promise<boolean> {
+    const subject = `${original.id}/${original.digest}`;
+    const look = (): Promise<boolean> => {
+      this.#nextLooks.delete(subject);
+      return this.store.has(original);
     };
-    const outcome = this.#nextLooks.get(id) ?? sleep(CONFIRM_AFTER).then(look);
-    this.#nextLooks.set(id, outcome);
+    const outcome = this.#nextLooks.get(subject) ?? sleep(CONFIRM_AFTER).then(look);
+    this.#nextLooks.set(subject, outcome);
     return outcome;
   }
 }

@@ -1,11 +1,11 @@
 import { readdirSync, statSync } from 'node:fs';
-import { mkdir, opendir, rm, stat, writeFile } from 'node:fs/promises';
+import { mkdir, opendir, rm, stat } from 'node:fs/promises';
 import { join } from 'node:path';
 import { crc32 } from 'node:zlib';
 import type { Logger } from '@deferral/core';
 import { LRUCache } from 'lru-cache';
 import { ignoreMissing } from '../store/durable-files';
-import { readUpTo } from './read-up-to';
+import { readUpTo, writeWhole } from '../store/quick-files';
 
 /** A group, a dash and a name. */
 const FILE_NAME = /^[0-9a-f]{16}-[0-9a-f]{32}$/;
@@ -15,6 +15,13 @@ const BLOCK = 4096;
 const MAX_UNWRITTEN_BYTES = 32 * 2 ** 20;
 
 const spaceFor = (length: number): number => Math.max(1, Math.ceil(length / BLOCK)) * BLOCK;
+
+interface PassPlan {
+  /** The groups whose files are removed. */
+  readonly doomed: Set<string>;
+  /** Whether the other files are discovered. */
+  isSurvey: boolean;
+}
 
 /**
  * Files named by their keys, the least recently used going first. Each starts with a CRC-32 of the rest, so a file
@@ -27,11 +34,14 @@ export class DiskCache {
   /** Content on its way to the disk, which is served from here meanwhile. */
   readonly #unwritten = new Map<string, Buffer>();
   #unwrittenBytes = 0;
+  /** Files that have left the index and not yet the disk. To discover one again would push out another. */
+  readonly #leaving = new Set<string>();
   /** Writes and removals go one at a time: that keeps their order, and leaves the file threads to reads. */
   #changes = Promise.resolve();
-  /** The pass over the folder that has not begun yet, with the groups that it will remove. */
-  #nextSurvey: { doomed: Set<string>; done: Promise<void> } | undefined;
+  /** The pass over the folder that has not begun yet. All who ask for one meanwhile share it. */
+  #nextPass: { plan: PassPlan; done: Promise<void> } | undefined;
   #isFailing = false;
+  #surveyedAt = Date.now();
 
   constructor(
     private readonly folder: string,
@@ -48,6 +58,11 @@ export class DiskCache {
 
   get bytes(): number {
     return this.#index.calculatedSize;
+  }
+
+  /** Epoch milliseconds. Every file that was written before then is known, whichever process wrote it. */
+  get surveyedAt(): number {
+    return this.#surveyedAt;
   }
 
   /** The bytes that reading the file takes, if it is known to be there. */
@@ -87,19 +102,24 @@ export class DiskCache {
 
   /** Takes a file that another process has written into account, if it is there. */
   async discover(key: string): Promise<void> {
-    if (this.#index.has(key) || this.maxBytes === 0) return;
+    const isKnown = (): boolean => this.#index.has(key) || this.#leaving.has(key);
+    if (isKnown() || this.maxBytes === 0) return;
     const stats = await stat(join(this.folder, key)).catch(() => undefined);
-    if (stats && !this.#index.has(key)) this.#index.set(key, spaceFor(stats.size));
+    if (stats && !isKnown()) this.#index.set(key, spaceFor(stats.size));
   }
 
-  /** Goes through the folder: removes the files of the `doomed` group, whoever wrote them, or else discovers all. */
-  survey(doomed?: string): Promise<void> {
-    if (!this.#nextSurvey) {
-      const groups = new Set<string>();
-      this.#nextSurvey = { doomed: groups, done: this.#change(() => this.#survey(groups)) };
-    }
-    if (doomed) this.#nextSurvey.doomed.add(doomed);
-    return this.#nextSurvey.done;
+  /** Discovers every file in the folder. */
+  survey(): Promise<void> {
+    const { plan, done } = this.#passSoon();
+    plan.isSurvey = true;
+    return done;
+  }
+
+  /** Removes the files of a group, whichever process wrote them. */
+  deleteGroup(group: string): Promise<void> {
+    const { plan, done } = this.#passSoon();
+    plan.doomed.add(group);
+    return done;
   }
 
   /** Resolves when the changes made so far have reached the disk, or failed to. */
@@ -107,15 +127,25 @@ export class DiskCache {
     return this.#changes;
   }
 
-  async #survey(doomed: Set<string>): Promise<void> {
-    this.#nextSurvey = undefined;
+  #passSoon(): { plan: PassPlan; done: Promise<void> } {
+    if (!this.#nextPass) {
+      const plan = { doomed: new Set<string>(), isSurvey: false };
+      this.#nextPass = { plan, done: this.#change(() => this.#pass(plan)) };
+    }
+    return this.#nextPass;
+  }
+
+  async #pass({ doomed, isSurvey }: PassPlan): Promise<void> {
+    this.#nextPass = undefined;
+    const start = Date.now();
     for await (const { name } of (await opendir(this.folder, { bufferSize: 256 }).catch(ignoreMissing)) ?? []) {
       if (!FILE_NAME.test(name)) continue;
       if (doomed.has(name.slice(0, GROUP_LENGTH))) {
         this.delete(name);
         await rm(join(this.folder, name), { force: true });
-      } else if (doomed.size === 0) await this.discover(name);
+      } else if (isSurvey) await this.discover(name);
     }
+    if (isSurvey) this.#surveyedAt = start;
   }
 
   async #read(key: string, space: number): Promise<Buffer | undefined> {
@@ -128,7 +158,7 @@ export class DiskCache {
   async #write(key: string, content: Buffer): Promise<void> {
     const checksum = Buffer.alloc(CHECKSUM_LENGTH);
     checksum.writeUInt32BE(crc32(content));
-    const write = (): Promise<void> => writeFile(join(this.folder, key), [checksum, content]);
+    const write = (): Promise<void> => writeWhole(join(this.folder, key), Buffer.concat([checksum, content]));
     try {
       // The folder is made on demand, since it may be removed at any time.
       await write().catch(() => mkdir(this.folder, { recursive: true }).then(write));
@@ -140,7 +170,8 @@ export class DiskCache {
   }
 
   #remove(key: string): void {
-    void this.#change(() => rm(join(this.folder, key), { force: true }));
+    this.#leaving.add(key);
+    void this.#change(() => rm(join(this.folder, key), { force: true }).finally(() => this.#leaving.delete(key)));
   }
 
   #change(change: () => Promise<void>): Promise<void> {

@@ -1,5 +1,5 @@
 import { hash, randomBytes } from 'node:crypto';
-import { access, mkdir, readdir, readFile, rename, rm, stat, utimes } from 'node:fs/promises';
+import { access, mkdir, readdir, rename, rm, stat, utimes } from 'node:fs/promises';
 import { join } from 'node:path';
 import type { Logger } from '@deferral/core';
 import { z } from 'zod';
@@ -8,11 +8,14 @@ import { ignoreMissing, isDiskFull, moveDurably, syncFolder, withDraft } from '.
 import { IdIndex } from './id-index';
 import { type NewOriginal, type Original, originalSchema } from './original';
 import { type OriginalStore, type Stored, StoreUnavailableError } from './original-store';
+import { exists, readUpTo } from './quick-files';
 import { RecordLock, type Turn } from './record-lock';
 import { epochSeconds, Tombstones } from './tombstones';
 
 const FILE_NAME = /^[0-9a-f]{16}-([\w.-]+)\.[a-z]+$/;
 const LOCK_NAME = /^[0-9a-f]{8}-(.+)\.lock$/;
+/** Several times what a record with the longest id and name takes. */
+const MAX_RECORD_LENGTH = 8192;
 const recordSchema = originalSchema.extend({ file: z.string().regex(/^[0-9a-f]{16}-[\w.-]+$/) });
 
 interface Entry {
@@ -32,6 +35,8 @@ export class FileStore implements OriginalStore {
   readonly memoryPerByte = 1;
   /** The last write in line for each id. */
   readonly #writes = new Map<string, Promise<unknown>>();
+  /** The file of each original that `find` has given. Its name is never used again, so it cannot hold other bytes. */
+  readonly #files = new WeakMap<Original, string>();
   readonly #ids: IdIndex;
   readonly #tombstones: Tombstones;
   readonly #closing = new AbortController();
@@ -52,19 +57,26 @@ export class FileStore implements OriginalStore {
     return (await this.#entry(id))?.original;
   }
 
-  async read({ id, digest }: Original): Promise<Buffer | undefined> {
-    const entry = await this.#entry(id);
-    if (!entry?.file || entry.original.digest !== digest) return undefined;
-    return readFile(join(this.folder.originals, entry.file)).catch(ignoreMissing);
+  async has(original: Original): Promise<boolean> {
+    const file = this.#files.get(original);
+    if (file && (await exists(join(this.folder.originals, file)))) return true;
+    return (await this.find(original.id))?.digest === original.digest;
   }
 
-  async looksIntact({ id, digest, size }: Original): Promise<boolean> {
-    const entry = await this.#entry(id);
-    if (!entry?.file || entry.original.digest !== digest) return false;
-    const paths = [join(this.folder.originals, entry.file), this.#recordPath(id)];
+  async read(original: Original): Promise<Buffer | undefined> {
+    const file = this.#files.get(original) ?? (await this.#currentFileOf(original));
+    if (!file) return undefined;
+    // One byte more shows a file that has grown.
+    return readUpTo(join(this.folder.originals, file), original.size + 1, original.size).catch(ignoreMissing);
+  }
+
+  async looksIntact(original: Original): Promise<boolean> {
+    const name = await this.#currentFileOf(original);
+    if (!name) return false;
+    const paths = [join(this.folder.originals, name), this.#recordPath(original.id)];
     const [file, record] = await Promise.all(paths.map((path) => stat(path).catch(ignoreMissing)));
     // The bytes were written before their record.
-    return file?.size === size && record !== undefined && file.mtimeMs < record.mtimeMs;
+    return file?.size === original.size && record !== undefined && file.mtimeMs < record.mtimeMs;
   }
 
   put(upload: NewOriginal, bytes: Buffer, signal?: AbortSignal): Promise<Stored> {
@@ -106,7 +118,7 @@ export class FileStore implements OriginalStore {
     };
     return this.#inTurn(id, () =>
       this.#locked(id, commit, signal).catch((error) =>
-        isDiskFull(error) ? this.#makeRoom(id) : Promise.reject(error),
+        isDiskFull(error) ? this.#makeRoom(id, signal) : Promise.reject(error),
       ),
     );
   }
@@ -136,15 +148,21 @@ export class FileStore implements OriginalStore {
   }
 
   async #entry(id: string): Promise<Entry | undefined> {
-    const record = await readFile(this.#recordPath(id), 'utf8').catch(ignoreMissing);
+    const record = await readUpTo(this.#recordPath(id), MAX_RECORD_LENGTH).catch(ignoreMissing);
     if (record === undefined) return undefined;
     try {
-      const { file, ...original } = recordSchema.parse(JSON.parse(record.trim()));
+      const { file, ...original } = recordSchema.parse(JSON.parse(record.toString().trim()));
+      this.#files.set(original, file);
       return { original, file };
     } catch (err) {
       this.logger.warn({ err, id }, 'The record of an original is damaged');
       return { original: withoutBytes(id) };
     }
+  }
+
+  async #currentFileOf({ id, digest }: Original): Promise<string | undefined> {
+    const entry = await this.#entry(id);
+    return entry?.original.digest === digest ? entry.file : undefined;
   }
 
   /** A damaged record no longer says which file is its own, but the names of the files do. */
@@ -163,9 +181,9 @@ export class FileStore implements OriginalStore {
   }
 
   async #locked<T>(id: string, write: (turn: Turn) => Promise<T>, signal: AbortSignal | undefined): Promise<T> {
-    const { locks, drafts, tombstones } = this.folder;
+    const { locks, drafts } = this.folder;
     const lock = new RecordLock(join(locks, `${stemOf(id)}.lock`), drafts, (files) => this.#discardUnused(id, files));
-    await Promise.all([locks, tombstones].map((path) => mkdir(path, { recursive: true })));
+    await mkdir(locks, { recursive: true });
     return lock.hold(write, signal).catch((cause: NodeJS.ErrnoException) => {
       // The gate is gone: this process stood still for so long that another took the lock.
       throw cause.code === 'ENOENT' ? new StoreUnavailableError(cause) : cause;
@@ -183,12 +201,20 @@ export class FileStore implements OriginalStore {
   }
 
   /** Deletes with no lock, for a disk so full that not even a lock fits. No upload can race it there. */
-  async #makeRoom(id: string): Promise<boolean> {
+  async #makeRoom(id: string, signal: AbortSignal | undefined): Promise<boolean> {
     const entry = await this.#entry(id);
+    if (!entry) return false;
+    const files = await this.#filesOf(entry);
+    signal?.throwIfAborted();
     await rm(this.#recordPath(id), { force: true });
+    this.#ids.remove(id);
     await syncFolder(this.folder.records);
-    await this.#discardUnused(id, await this.#filesOf(entry));
-    return entry !== undefined;
+    await this.#discardUnused(id, files);
+    // Only now is there room for it, unless another program has been quicker.
+    await this.#tombstones
+      .add(id, entry.original.modified)
+      .catch((err) => this.logger.warn({ err, id }, 'Could not note the time of a deleted original'));
+    return true;
   }
 
   /** Taking a lock that a crash left behind clears up after the write that held it. */

@@ -50,6 +50,18 @@ function behavesAsAStore(createStorage) {
     expect(await contentOf(store, 'photo')).toBe('new');
   });
 
+  test('has an original until its bytes are replaced with others, or deleted', async () => {
+    const found = [];
+    for (const content of ['old', 'new', 'new']) {
+      await put(other, 'photo', content);
+      found.push(await store.find('photo'));
+    }
+    const held = () => Promise.all(found.map((original) => store.has(original)));
+    expect([await held(), await store.read(found[0])]).toEqual([[false, true, true], undefined]);
+    await other.delete('photo');
+    expect(await held()).toEqual([false, false, false]);
+  });
+
   test('deletes', async () => {
     const { original } = await put(store, 'photo', 'bytes');
     expect([await other.delete('photo'), await other.delete('photo')]).toEqual([true, false]);

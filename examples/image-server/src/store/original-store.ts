@@ -16,6 +16,9 @@ export interface OriginalStore {
 
   find(id: string): Promise<Original | undefined>;
 
+  /** False once a write has resolved that deleted these bytes, or replaced them with others. */
+  has(original: Original): Promise<boolean>;
+
   /** Undefined when these bytes are gone: replaced, deleted or lost. They are not checked against the digest. */
   read(original: Original): Promise<Buffer | undefined>;
 

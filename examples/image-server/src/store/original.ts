@@ -27,7 +27,7 @@ export const originalSchema = z.object({
   height: z.int().positive(),
   frames: z.int().positive(),
   hasAlpha: z.boolean(),
-  size: z.int(),
+  size: z.int().nonnegative(),
   digest: z.string(),
   modified: z.int(),
   revision: z.int().default(1),

@@ -64,7 +64,9 @@ describeWithPostgres('with DATABASE_URL', () => {
   test('while the table is locked a node keeps to ten connections, and a refused upload stays refused', async () => {
     const DATABASE_URL = await postgres.createDatabase();
     const server = await startServer({ DATABASE_URL, UPLOAD_TIMEOUT: '2s' });
-    const { digest } = (await server.put('photo', red)).json();
+    const patient = await startServer({ DATABASE_URL });
+    const { digest } = (await patient.put('photo', red)).json();
+    await patient.stop();
     const operator = new Client({ connectionString: DATABASE_URL });
     await operator.connect();
     const lock = () => operator.query('BEGIN; LOCK deferral_images.originals');
@@ -81,9 +83,11 @@ describeWithPostgres('with DATABASE_URL', () => {
     expect([upload.status, (await server.get('/images')).json().images[0].digest]).toEqual([503, digest]);
 
     await lock();
-    const answers = await Promise.all(Array.from({ length: 25 }, (_, at) => server.get(`/image/9/9/id${at}`)));
-    expect(new Set(answers.map(({ status }) => status))).toEqual(new Set([503]));
-    expect([await sessions('%'), await sessions('active')]).toEqual([10, 0]);
+    const statuses = [];
+    for (let at = 0; at < 25; at++) server.get(`/image/9/9/id${at}`).then(({ status }) => statuses.push(status));
+    let most = 0;
+    for (; statuses.length < 25; await sleep(100)) most = Math.max(most, await sessions('%'));
+    expect([new Set(statuses), most, await sessions('active')]).toEqual([new Set([503]), 10, 0]);
     await operator.end();
   });
 

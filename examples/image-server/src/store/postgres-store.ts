@@ -73,6 +73,10 @@ export class PostgresStore implements OriginalStore {
     return original;
   }
 
+  async has({ id, digest }: Original): Promise<boolean> {
+    return (await this.find(id))?.digest === digest;
+  }
+
   async read({ id, digest }: Original): Promise<Buffer | undefined> {
     const rows = await this.#select<{ slice: Buffer }>(SELECT_SLICES, id, digest);
     return rows.length > 0 ? Buffer.concat(rows.map((row) => row.slice)) : undefined;

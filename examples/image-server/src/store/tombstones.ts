@@ -1,5 +1,5 @@
 import { hash } from 'node:crypto';
-import { readdir, rm, writeFile } from 'node:fs/promises';
+import { mkdir, readdir, rm, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { ignoreMissing } from './durable-files';
 
@@ -17,7 +17,10 @@ export class Tombstones {
   constructor(private readonly folder: string) {}
 
   async add(id: string, modified: number): Promise<void> {
-    if (modified >= epochSeconds()) await writeFile(join(this.folder, `${keyOf(id)}-${modified}`), '');
+    if (modified >= epochSeconds()) {
+      await mkdir(this.folder, { recursive: true });
+      await writeFile(join(this.folder, `${keyOf(id)}-${modified}`), '');
+    }
     await this.latest(id);
   }
 

@@ -190,6 +190,7 @@ test('a repeated request gets the same answer, until its image is replaced or de
 describe('a broken original', () => {
   test.each([
     ['cut', 'originals', (file) => writeFileSync(file, readFileSync(file).subarray(0, 400))],
+    ['grown', 'originals', (file) => writeFileSync(file, '!', { flag: 'a' })],
     ['emptied', 'originals', (file) => writeFileSync(file, '')],
     ['missing', 'originals', (file) => rmSync(file)],
     ['unrecorded', 'records', (file) => writeFileSync(file, '{"id":')],

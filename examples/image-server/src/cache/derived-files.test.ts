@@ -1,0 +1,60 @@
+import 'reflect-metadata';
+import { readdirSync } from 'node:fs';
+import { pino } from 'pino';
+import { tempFolder } from '../../test/server';
+import { DerivedFiles } from './derived-files';
+
+const BLOCK = 4096;
+const MINUTE = 60_000;
+const originalOf = (id) => ({ id, digest: 'digest', modified: 0 });
+const PHOTO = originalOf('photo');
+
+let cache;
+beforeEach(() => {
+  cache = tempFolder();
+  jest.useFakeTimers({ doNotFake: ['nextTick', 'setImmediate', 'setTimeout', 'performance'] });
+});
+afterEach(() => jest.useRealTimers());
+
+/** One process's view of the shared folder, with room for so many short files. */
+const open = (room) =>
+  new DerivedFiles({ diskCacheSize: room * BLOCK }, { cache }, { has: async () => true }, pino({ level: 'silent' }));
+
+/** A removal queues behind every earlier change, and those that they cause come before a second one. */
+async function settle(files) {
+  for (const _ of [1, 2]) await files.forget('nothing');
+}
+
+async function write(files, prefix, count, original = PHOTO) {
+  for (let at = 0; at < count; at++) files.set(original, `${prefix}${at}`, Buffer.from(`${prefix}${at}`));
+  await settle(files);
+}
+
+test('a minute later, a process serves the files of another', async () => {
+  const [ours, theirs] = [open(10), open(10)];
+  await write(theirs, 'theirs', 1);
+  expect(await ours.get(PHOTO, 'theirs0')).toBeUndefined();
+  jest.advanceTimersByTime(MINUTE);
+  await settle(ours);
+  expect(String(await ours.get(PHOTO, 'theirs0'))).toBe('theirs0');
+});
+
+test('the survey brings a shared folder back to its bound, and no lower', async () => {
+  const [ours, theirs] = [open(40), open(40)];
+  await write(ours, 'ours', 40);
+  await write(theirs, 'theirs', 20);
+  await theirs.dispose();
+  expect(readdirSync(cache)).toHaveLength(60);
+  jest.advanceTimersByTime(MINUTE);
+  await settle(ours);
+  expect([readdirSync(cache).length, ours.bytes]).toEqual([40, 40 * BLOCK]);
+});
+
+test('a survey that falls together with a deletion does the work of both', async () => {
+  const [ours, theirs] = [open(10), open(10)];
+  await write(theirs, 'kept', 2);
+  await write(theirs, 'doomed', 3, originalOf('doomed'));
+  jest.advanceTimersByTime(MINUTE);
+  await ours.forget('doomed');
+  expect([readdirSync(cache).length, ours.bytes]).toEqual([2, 2 * BLOCK]);
+});

@@ -51,7 +51,10 @@ export class Playground {
       const [url = ''] = await this.api.urlsFor([this.#pathOf(this.image)]);
       signal.throwIfAborted();
       Object.assign(byId('url'), { href: url, textContent: url });
-      await this.#display(await this.api.fetchImage(url, signal));
+      await this.#display(
+        await this.api.fetchImage(url, signal),
+        Number(new URL(url, location.href).searchParams.get('dpr') ?? 1),
+      );
     } catch (error) {
       if (!signal.aborted) this.#explain((error as Error).message);
     }
@@ -68,12 +71,14 @@ export class Playground {
     return `/image/${form.get('width') || 0}/${form.get('height') || 0}/${id}${query && `?${query}`}`;
   }
 
-  async #display({ blob, headers, milliseconds }: TimedImage): Promise<void> {
+  async #display({ blob, headers, milliseconds }: TimedImage, pixelRatio: number): Promise<void> {
     URL.revokeObjectURL(this.#preview.src);
     this.#preview.src = URL.createObjectURL(blob);
     await this.#preview.decode();
     this.#preview.hidden = false;
     const { naturalWidth, naturalHeight } = this.#preview;
+    // A higher pixel ratio makes a sharper picture, not a larger one.
+    this.#preview.style.maxWidth = `min(100%, ${naturalWidth / pixelRatio}px)`;
     const state = headers.get('X-Cache') as CacheState;
     setText('problem', '');
     setText('output', `${naturalWidth} × ${naturalHeight} ${blob.type.replace('image/', '').toUpperCase()}`);

@@ -11,6 +11,10 @@ const MAIN = join(__dirname, '../dist/main.js');
 const children = new Set();
 const folders = [];
 
+// The server's codecs run at a low priority, so beside other busy tests they take ten times as long.
+export const PATIENCE = 100_000;
+jest.setTimeout(2 * PATIENCE);
+
 afterAll(async () => {
   await Promise.all([...children].map((child) => child.kill('SIGKILL') && once(child, 'close')));
   for (const folder of folders) rmSync(folder, { recursive: true, force: true });
@@ -23,7 +27,7 @@ export function tempFolder() {
 
 /** Polls until `check` gives something truthy. */
 export async function waitUntil(check) {
-  for (const giveUp = Date.now() + 20_000; Date.now() < giveUp; await sleep(10)) {
+  for (const giveUp = Date.now() + PATIENCE; Date.now() < giveUp; await sleep(10)) {
     const value = await check();
     if (value) return value;
   }
@@ -50,7 +54,9 @@ export const runCommand = (args, env = {}, options = {}) => launch(args, env, op
 /** Starts the app as its own process on a free loopback port, with an empty library unless `env` says otherwise. */
 export async function startServer(env = {}, options = {}) {
   const dataDir = env.DATA_DIR ?? tempFolder();
-  const { child, output, exited } = launch([], { PORT: '0', SAMPLES: 'off', DATA_DIR: dataDir, ...env }, options);
+  const patient = { REQUEST_TIMEOUT: '5m', SHUTDOWN_TIMEOUT: '5m' };
+  const defaults = { PORT: '0', SAMPLES: 'off', DATA_DIR: dataDir, ...patient };
+  const { child, output, exited } = launch([], { ...defaults, ...env }, options);
   const port = await waitUntil(() => {
     if (!children.has(child)) throw new Error(`The server did not start:\n${output.stderr}`);
     return /http:\/\/\S+?:(\d+)\//.exec(output.stdout)?.[1];

@@ -20,9 +20,13 @@ export async function holdResize(server, id, path, signal = undefined) {
   const bytes = readFileSync(file);
   rmSync(file);
   execFileSync('mkfifo', [file]);
-  const response = server.get(path, {}, signal);
+  let isHeld = false;
+  // Under a short timeout, a slow server may give up before the resize has begun.
+  const ask = () => server.get(path, {}, signal).then((answer) => (answer.status === 503 && !isHeld ? ask() : answer));
+  const response = ask();
   response.catch(() => {});
   const pipe = await open(file, 'w');
+  isHeld = true;
   rmSync(file);
   return { response, release: () => pipe.writeFile(bytes).finally(() => pipe.close()) };
 }

@@ -270,4 +270,4 @@ test('a file with any damage to its header is served or refused in plain words',
     }
   }
   expect([...statuses].filter((status) => status !== 415).sort()).toEqual([200, 201, 422]);
-}, 120_000);
+});

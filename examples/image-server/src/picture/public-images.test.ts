@@ -39,7 +39,7 @@ describeWithShared('images')('the public test images', () => {
         space: 'srgb',
       });
     }
-  }, 120_000);
+  }, 600_000);
 
   test.each(['avif', 'bmp', 'gif', 'heif', 'jpg', 'tif', 'webp'])(
     'hopper.%s is the same picture as the PNG',

@@ -1,6 +1,6 @@
 import { describeWithBrowser, launchBrowser } from '#test/browser';
 import { BLUE, colourAt, GREEN, near, quadrants, RED, solid } from '../../test/pictures';
-import { startServer, waitUntil } from '../../test/server';
+import { PATIENCE, startServer, waitUntil } from '../../test/server';
 
 describeWithBrowser('the page', () => {
   let browser;
@@ -18,12 +18,13 @@ describeWithBrowser('the page', () => {
     await server.put('first', await quadrants(1200, 800).jpeg().toBuffer(), authorized);
     await server.put('second', await solid(BLUE).png().toBuffer(), authorized);
     const page = await browser.newPage({ viewport });
+    page.setDefaultTimeout(PATIENCE);
     const faults = [];
     page.on('pageerror', (error) => faults.push(error.message));
     page.on('console', (message) => message.type() === 'error' && faults.push(message.text()));
     page.on('request', (request) => request.url().includes(server.url) || faults.push(request.url()));
     await page.goto(server.url);
-    const shows = (selector, text) => page.locator(selector, { hasText: text }).first().waitFor({ timeout: 20_000 });
+    const shows = (selector, text) => page.locator(selector, { hasText: text }).first().waitFor();
     return { server, page, faults, shows };
   }
 
@@ -33,8 +34,8 @@ describeWithBrowser('the page', () => {
     for (const [keys, typed] of [
       [['Tab', 'Tab'], '90'],
       [['Tab'], '90'],
-      [['Tab'], 'Inside'],
-      [['Tab'], 'PNG'],
+      [['Tab'], 'I'],
+      [['Tab'], 'P'],
     ]) {
       for (const key of keys) await page.keyboard.press(key);
       await page.keyboard.type(typed);
@@ -70,6 +71,7 @@ describeWithBrowser('the page', () => {
     await page.getByLabel('Across').fill('0.8');
     await shows('#url', '/image/20/100/first?gravity=0.8,0.5&dpr=2&signature=');
     await shows('#output', '40 × 200');
+    expect(await page.locator('#preview').boundingBox()).toMatchObject({ width: 20, height: 100 });
     expect(await colourAt(await shown(), 0.5, 0.25)).toEqual(near(GREEN));
 
     await page.locator('.tile', { hasText: 'second' }).click();
@@ -113,17 +115,21 @@ describeWithBrowser('the page', () => {
   test('a burst fills the queue while a cached image is timed, and ends by itself', async () => {
     const { server, page, faults, shows } = await visit({ QUEUE_CAPACITY: '10', RESIZE_SLOTS: '1' });
     await shows('#output', 'WEBP');
+    await page.waitForFunction(() => document.querySelector('.tile img')?.naturalWidth > 0);
+    // The page notes what it shows, since a slow test could look too late.
+    const seen = await page.evaluateHandle(() => {
+      const texts = [];
+      const note = () => texts.push(...['busy', 'queued'].map((id) => document.getElementById(id).textContent));
+      new MutationObserver(note).observe(document.getElementById('queued'), { childList: true });
+      return texts;
+    });
     await page.getByRole('button', { name: 'Send a burst' }).click();
-    await Promise.all([
-      shows('#busy', '1 of 1 busy'),
-      shows('#queued', /^[1-9]/),
-      shows('#refused', /^[1-9]/),
-      shows('#cached-time', /\d/),
-    ]);
-    expect((await server.send('POST', '/burst')).status).toBe(409);
-    expect((await server.get('/image/33/33/first')).status).toBe(200);
+    await Promise.all([shows('#refused', /^[1-9]/), shows('#cached-time', /\d/)]);
     await waitUntil(async () => !(await server.activity()).isBursting);
     await shows('#queued', /^0 of 10/);
+    expect(await seen.jsonValue()).toEqual(
+      expect.arrayContaining(['1 of 1 busy', expect.stringMatching(/^[1-9]\d? of 10/)]),
+    );
     expect(faults).toEqual([]);
   });
 

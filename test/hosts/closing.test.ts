@@ -1,4 +1,5 @@
 import { once } from 'node:events';
+import { PassThrough } from 'node:stream';
 import { DeferredResult, PooledTaskExecutor, SseEmitter } from '@deferral/core';
 import { eventually, sleep } from '#test/http';
 import { HOSTS } from './hosts';
@@ -12,7 +13,8 @@ describe.each(HOSTS)('closing %s', (_name, host) => {
       return handler();
     };
     const { request, close, logger } = await host({
-      shutdownTimeout: 20_000,
+      // Far beyond the test's own time, so that nothing can end by the limit.
+      shutdownTimeout: 600_000,
       configure: (configurer) => configurer.setTaskExecutor(executor),
       routes: {
         '/work': counted(() => () => sleep(300).then(() => 'done')),
@@ -26,9 +28,7 @@ describe.each(HOSTS)('closing %s', (_name, host) => {
     });
     const answers = Promise.all(['/work', '/poll', '/events'].map((path) => request(path)));
     await eventually(() => expect(started).toBe(3));
-    const startedAt = Date.now();
     await close();
-    expect(Date.now() - startedAt).toBeLessThan(4000);
     expect(await answers).toMatchObject([
       { status: 200, body: 'done' },
       { status: 200, body: 'nothing new' },
@@ -67,6 +67,26 @@ describe.each(HOSTS)('closing %s', (_name, host) => {
     });
     expect(await request('/it')).toMatchObject({ status: 200, body: 'done' });
     await closed;
+    expect(logger.problems()).toEqual([]);
+  });
+
+  test("ends an event stream of the app's own that has fallen silent, and waits for one that answers a POST", async () => {
+    const streams = { GET: new PassThrough(), POST: new PassThrough() };
+    const around = (req) => {
+      const res = req.socket._httpMessage;
+      streams[req.method].pipe(res.writeHead(200, { 'Content-Type': 'text/event-stream' }));
+      // Koa would answer once its middleware has ended.
+      return once(res, 'close');
+    };
+    const { url, close, logger } = await host({ shutdownTimeout: 600_000, around });
+    for (const stream of Object.values(streams)) stream.write('data: first\n\n');
+    const [events, answer] = await Promise.all(['GET', 'POST'].map((method) => fetch(url, { method })));
+    const cut = expect(events.text()).rejects.toThrow();
+    const closed = close();
+    await sleep(800);
+    streams.POST.end('data: last\n\n');
+    expect(await answer.text()).toContain('last');
+    await Promise.all([closed, cut]);
     expect(logger.problems()).toEqual([]);
   });
 

@@ -14,6 +14,7 @@ import { onNest } from './on-nest';
  * Each host builds the same app in its own idiom, and serves it until the test ends. An app is described by:
  *
  * - `routes`: for each path, a handler that gets the WebRequest, or `[handler, options]`. It serves GET and HEAD.
+ * - `anyMethod`: whether `routes` are declared for every method, and not for GET.
  * - `plain`: for each path, a handler written without Deferral, for any method. It gets `{ req, body, task }`, and its
  *   object or stream is sent in the host's usual way. JSON bodies are parsed for it; `application/octet-stream` is not.
  * - `configure`: gets the configurer.

@@ -1,3 +1,4 @@
+import { once } from 'node:events';
 import {
   Async,
   currentTask,
@@ -7,6 +8,7 @@ import {
   Scheduled,
   SseEmitter,
   TaskRejectedError,
+  WebAsyncTask,
 } from '@deferral/core';
 import { AsyncHandler, DeferralException, DeferralModule } from '@deferral/nestjs';
 import {
@@ -36,7 +38,8 @@ import {
 import { APP_FILTER, APP_INTERCEPTOR, NestFactory } from '@nestjs/core';
 import { ExpressAdapter } from '@nestjs/platform-express';
 import { FastifyAdapter } from '@nestjs/platform-fastify';
-import { map, NEVER, of, tap } from 'rxjs';
+import { finalize, map, NEVER, of, startWith, tap } from 'rxjs';
+import { WebSocket, WebSocketServer } from 'ws';
 import { cleanUps, clientFor, eventually, recordingLogger, sleep } from '#test/http';
 import { createNest } from './on-nest';
 
@@ -49,7 +52,7 @@ describe.each([
 ])('Nest on %s', (_name, Adapter) => {
   async function start(controller, { providers = [], module = undefined, ...options } = {}) {
     const logger = recordingLogger();
-    const imports = [module ?? DeferralModule.forRoot({ shutdownTimeout: 2000, ...options })];
+    const imports = [module ?? DeferralModule.forRoot({ shutdownTimeout: 20_000, ...options })];
     const app = await createNest(Adapter, { imports, controllers: [controller].flat(), providers }, logger);
     cleanUps.push(() => app.close());
     await app.listen(0, '127.0.0.1');
@@ -100,7 +103,7 @@ describe.each([
         return sleep(80).then(() => 'in time');
       }
       @Get('limited') @AsyncHandler() limited() {
-        return this.slow();
+        return new Promise(() => {});
       }
       @Get('observable') observable() {
         return of({ a: 1 });
@@ -116,7 +119,7 @@ describe.each([
         return of({ data: 'first' });
       }
       @Get('missing') missing() {
-        return () => Promise.reject(new NotFoundException('No such order'));
+        return new WebAsyncTask(() => Promise.reject(new NotFoundException('No such order')), { timeout: 0 });
       }
     }
     const { request, logger } = await start(Existing, { configure: (configurer) => configurer.setDefaultTimeout(40) });
@@ -299,7 +302,7 @@ describe.each([
     @Controller()
     class Routes {
       constructor(private readonly reports: Reports) {}
-      @Get() @AsyncHandler({ timeout: 9000 }) async find() {
+      @Get() @AsyncHandler({ timeout: 9_000_000 }) async find() {
         this.reports.fail();
         return { left: await this.reports.make() };
       }
@@ -307,7 +310,7 @@ describe.each([
     const executor = new PooledTaskExecutor();
     const asyncMethods = { executor, uncaughtExceptionHandler: (_error, method) => failures.push(method) };
     const { request } = await start(Routes, { providers: [Reports], asyncMethods });
-    expect((await request('/')).body.left).toBeCloseTo(9000, -4);
+    expect((await request('/')).body.left).toBeCloseTo(9_000_000, -5);
     await eventually(() => expect([failures, executor.stats().completedCount]).toEqual([['Reports.fail'], 2]));
   });
 
@@ -348,7 +351,7 @@ describe.each([
       const socket = open(path);
       await eventually(() => expect(executor.stats().activeCount).toBe(1));
       socket.destroy();
-      await eventually(() => expect(executor.stats().activeCount).toBe(0), 4000);
+      await eventually(() => expect(executor.stats().activeCount).toBe(0));
     },
   );
 
@@ -389,18 +392,52 @@ describe.each([
       constructor(private readonly mail: Mail) {}
       @Get() async order() {
         events.push('ordered');
+        await eventually(() => expect(server.listening).toBe(false));
         await sleep(100);
         this.mail.send();
         return 'accepted';
       }
     }
-    const { app, request } = await start(Routes, { providers: [Mail] });
+    const { app, server, request } = await start(Routes, { providers: [Mail] });
     const response = request('/');
     await eventually(() => expect([events, ticks > 0]).toEqual([['ordered'], true]));
     await app.close();
     const last = ticks;
     await sleep(30);
     expect([(await response).body, events, ticks]).toEqual(['accepted', ['ordered', 'sent', 'shutdown'], last]);
+  });
+
+  test('closing ends a quiet @Sse stream long before its limit', async () => {
+    const unsubscribed = jest.fn();
+    @Controller()
+    class Routes {
+      @Sse('events') events() {
+        return NEVER.pipe(startWith({ data: 'first' }), finalize(unsubscribed));
+      }
+    }
+    const { app, url, logger } = await start(Routes, { shutdownTimeout: 600_000 });
+    const read = (await fetch(`${url}/events`)).text().catch(() => {});
+    await Promise.all([app.close(), read]);
+    await eventually(() => expect(unsubscribed).toHaveBeenCalled());
+    expect(logger.problems()).toEqual([]);
+  });
+
+  test('closing does not wait for the connections that a gateway closes in its own turn', async () => {
+    const { app, server, url } = await start([], { shutdownTimeout: 600_000 });
+    const gateway = new WebSocketServer({ server });
+    const client = new WebSocket(url);
+    await once(client, 'open');
+    const talking = setInterval(() => client.ping(), 20);
+    cleanUps.push(() => clearInterval(talking));
+    // Nest closes its gateways just before its adapter.
+    const adapter = app.getHttpAdapter();
+    const close = adapter.close.bind(adapter);
+    adapter.close = () => {
+      for (const peer of gateway.clients) peer.close(1001);
+      return close();
+    };
+    const [[code]] = await Promise.all([once(client, 'close'), app.close()]);
+    expect(code).toBe(1001);
   });
 
   test('a wrong option or executor name fails the start', async () => {

@@ -5,17 +5,17 @@ import { listen } from './listen';
 
 export const onExpress =
   (express) =>
-  ({ routes, plain, configure, onError, protection, cors, around, shutdownTimeout }) => {
+  ({ routes, anyMethod, plain, configure, onError, protection, cors, around, shutdownTimeout }) => {
     // Express logs nothing while its environment is "test".
     const app = express().set('env', 'production');
-    if (around) app.use((req, _res, next) => around(req, next));
+    if (around) app.use((req, _res, next) => void around(req, next));
     if (cors === 'before') app.use(expressCors());
     if (protection) app.use(overloadProtection(protection));
     if (cors === 'after') app.use(expressCors());
     const support = asyncSupport(configure);
     app.use(express.json(), support);
     for (const [path, handler, options] of routes) {
-      app.get(
+      app[anyMethod ? 'all' : 'get'](
         path,
         asyncHandler((_req, _res, request) => handler(request), options),
       );

@@ -34,7 +34,7 @@ export async function onFastify({ routes, plain, configure, onError, protection,
   if (cors === 'after') await app.register(fastifyCors);
   await app.register(asyncSupport, { configure, shutdownTimeout: others.shutdownTimeout });
   for (const [path, handler, options] of routes) {
-    app.get(
+    app[others.anyMethod ? 'all' : 'get'](
       path,
       asyncHandler((_request, _reply, request) => handler(request), options),
     );

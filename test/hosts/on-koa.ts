@@ -6,7 +6,7 @@ import { listen } from './listen';
 
 export const onKoa =
   (Koa) =>
-  ({ routes, plain, configure, onError, protection, cors, around, shutdownTimeout }) => {
+  ({ routes, anyMethod, plain, configure, onError, protection, cors, around, shutdownTimeout }) => {
     const app = new Koa();
     if (around) app.use((ctx, next) => around(ctx.req, next));
     if (onError) {
@@ -24,7 +24,7 @@ export const onKoa =
     const support = asyncSupport(configure);
     const router = new Router();
     for (const [path, handler, options] of routes) {
-      router.get(
+      router[anyMethod ? 'all' : 'get'](
         path,
         asyncHandler((_ctx, request) => handler(request), options),
       );

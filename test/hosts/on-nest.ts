@@ -15,7 +15,7 @@ export async function createNest(Adapter, metadata, logger, options = {}) {
   return NestFactory.create(Root, adapter, { logger: log, abortOnError: false, ...options });
 }
 
-function controllerOf(routes, plain) {
+function controllerOf(routes, plain, anyMethod) {
   @Controller()
   class Routes {}
   const add = (path, value, parameter, ...decorators) => {
@@ -24,7 +24,7 @@ function controllerOf(routes, plain) {
     for (const decorate of decorators) decorate(Routes.prototype, path, { value });
   };
   for (const [path, handler, options] of routes) {
-    add(path, (request) => handler(request), CurrentRequest(), Get(path), AsyncHandler(options));
+    add(path, (request) => handler(request), CurrentRequest(), (anyMethod ? All : Get)(path), AsyncHandler(options));
   }
   for (const [path, handler] of plain) {
     const serve = async (request) => {
@@ -38,12 +38,15 @@ function controllerOf(routes, plain) {
 
 export const onNest =
   (Adapter) =>
-  async ({ routes, plain, configure, onError, protection, cors, around, logger, shutdownTimeout }) => {
+  async ({ routes, anyMethod, plain, configure, onError, protection, cors, around, logger, shutdownTimeout }) => {
     const options = { configure, shutdownTimeout, ...(protection && { overloadProtection: protection }) };
-    const metadata = { imports: [DeferralModule.forRoot(options)], controllers: [controllerOf(routes, plain)] };
+    const metadata = {
+      imports: [DeferralModule.forRoot(options)],
+      controllers: [controllerOf(routes, plain, anyMethod)],
+    };
     // Nest has two ways to switch CORS on, and no order to choose.
     const app = await createNest(Adapter, metadata, logger, { cors: cors === 'before' });
-    if (around) app.use((req, _res, next) => around(req, next));
+    if (around) app.use((req, _res, next) => void around(req, next));
     if (cors === 'after') app.enableCors();
     if (onError) {
       @Catch()

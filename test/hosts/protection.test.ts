@@ -9,28 +9,34 @@ import { cleanUps, eventually, sleep } from '#test/http';
 import { HOSTS } from './hosts';
 
 const OK = { ok: true };
+/** A timeout that a test waits out. */
+const SHORT = 300;
 const FROM_BROWSER = { headers: { origin: 'http://shop.test' } };
 const post = (path, type, length) =>
   `POST ${path} HTTP/1.1\r\nHost: test\r\nContent-Type: ${type}\r\nContent-Length: ${length}\r\n\r\n`;
 
 describe.each(HOSTS)('overloadProtection on %s', (_name, host) => {
-  /** An app with one slot. `/hold` takes it, and ignores cancellation, until `release()`. */
+  /**
+   * An app with one slot. `/hold` takes it, and ignores cancellation, until `release()`. With no timeout it would pass
+   * for a long poll on a slow machine.
+   */
   async function protect({ plain = {}, queueCapacity = 0, protection = {}, ...others } = {}) {
     const executor = new PooledTaskExecutor({ corePoolSize: 1, queueCapacity });
     let release: () => void;
     const released = new Promise((resolve) => {
       release = () => resolve(OK);
     });
+    const held = jest.fn(() => released);
     const app = await host({
-      plain: { '/hold': () => released, '/quick': () => OK, ...plain },
-      protection: { executor, ...protection },
+      plain: { '/hold': held, '/quick': () => OK, ...plain },
+      protection: { executor, timeout: 600_000, ...protection },
       ...others,
     });
     cleanUps.push(release);
-    const stat = (key, count) => eventually(() => expect(executor.stats()[key]).toBe(count), 4000);
+    const stat = (key, count) => eventually(() => expect(executor.stats()[key]).toBe(count));
     const hold = async () => {
       const answer = app.request('/hold', FROM_BROWSER).catch(() => {});
-      await stat('activeCount', 1);
+      await eventually(() => expect(held).toHaveBeenCalled());
       return { answer };
     };
     return { ...app, executor, release, hold, stat };
@@ -62,7 +68,7 @@ describe.each(HOSTS)('overloadProtection on %s', (_name, host) => {
     });
 
     test('a timeout is one too, and its handler keeps the slot until its late answer, which does no harm', async () => {
-      const { hold, request, release, stat, logger } = await protect({ cors, protection: { timeout: 200 } });
+      const { hold, request, release, stat, logger } = await protect({ cors, protection: { timeout: SHORT } });
       const { answer } = await hold();
       expect(await answer).toMatchObject({ status: 503, headers, body: { code: 'ASYNC_REQUEST_TIMEOUT' } });
       await sleep(50);
@@ -76,31 +82,31 @@ describe.each(HOSTS)('overloadProtection on %s', (_name, host) => {
   test('a stream that comes after the timeout is released', async () => {
     const stream = new PassThrough();
     const plain = { '/late': ({ task }) => once(task.signal, 'abort').then(() => sleep(50).then(() => stream)) };
-    const { request, stat, logger } = await protect({ plain, protection: { timeout: 100 } });
+    const { request, stat, logger } = await protect({ plain, protection: { timeout: SHORT } });
     expect((await request('/late')).status).toBe(503);
-    await eventually(() => expect(stream.destroyed).toBe(true), 4000);
+    await eventually(() => expect(stream.destroyed).toBe(true));
     await stat('activeCount', 0);
     expect(logger.problems()).toEqual([]);
   });
 
   test('a fault after the timeout frees the slot, and is logged once', async () => {
     const fail = ({ task }) => once(task.signal, 'abort').then(() => Promise.reject(new Error('broken')));
-    const { request, stat, logger } = await protect({ plain: { '/fail': fail }, protection: { timeout: 100 } });
+    const { request, stat, logger } = await protect({ plain: { '/fail': fail }, protection: { timeout: SHORT } });
     expect((await request('/fail')).status).toBe(503);
     await stat('activeCount', 0);
-    await eventually(() => expect(logger.problems()).toMatchObject([{ level: 'error' }]), 4000);
+    await eventually(() => expect(logger.problems()).toMatchObject([{ level: 'error' }]));
   });
 
   test('a handler with no result frees its slot when it ends after its client has left', async () => {
     const ending = new EventEmitter();
-    const { open, stat, executor } = await protect({
-      plain: { '/void': () => once(ending, 'end').then(() => {}) },
-      protection: { timeout: 20_000 },
-    });
+    const handler = jest.fn(() => once(ending, 'end').then(() => {}));
+    const { open, stat, executor } = await protect({ plain: { '/void': handler } });
     const socket = open('/void');
-    await stat('activeCount', 1);
+    await eventually(() => expect(handler).toHaveBeenCalled());
+    const hasClosed = new Promise((resolve) => handler.mock.calls[0][0].req.socket.once('close', resolve));
     socket.destroy();
-    await sleep(200);
+    await hasClosed;
+    await sleep(50);
     expect(executor.stats().activeCount).toBe(1);
     ending.emit('end');
     await stat('activeCount', 0);
@@ -152,7 +158,7 @@ describe.each(HOSTS)('overloadProtection on %s', (_name, host) => {
     ['a DeferredResult', { routes: { '/it': () => new DeferredResult() } }],
   ])('%s frees its slot at once, and nothing is logged,', (_title, app) => {
     test('at the timeout', async () => {
-      const { request, stat, logger } = await protect({ ...app, protection: { timeout: 100 } });
+      const { request, stat, logger } = await protect({ ...app, protection: { timeout: SHORT } });
       expect((await request('/it')).status).toBe(503);
       await stat('activeCount', 0);
       await sleep(20);
@@ -176,12 +182,12 @@ describe.each(HOSTS)('overloadProtection on %s', (_name, host) => {
       stream.write('first ');
       const { url, request, stat } = await protect({
         plain: { '/stream': () => stream },
-        protection: { timeout: 300 },
+        protection: { timeout: SHORT },
       });
       const response = await fetch(`${url}/stream`);
       await stat('activeCount', 0);
       expect((await request('/quick')).body).toEqual(OK);
-      await sleep(350);
+      await sleep(SHORT + 50);
       stream.end('last');
       expect(await response.text()).toBe('first last');
     });
@@ -198,7 +204,7 @@ describe.each(HOSTS)('overloadProtection on %s', (_name, host) => {
     });
 
     test('a long poll', async () => {
-      const { hold, request, release, stat } = await protect();
+      const { hold, request, release, stat } = await protect({ protection: { timeout: 0 } });
       const { answer } = await hold();
       await stat('activeCount', 0);
       expect((await request('/quick')).body).toEqual(OK);

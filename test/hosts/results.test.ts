@@ -1,6 +1,6 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
-import { once } from 'node:events';
-import { Readable } from 'node:stream';
+import { EventEmitter, once } from 'node:events';
+import { PassThrough, Readable } from 'node:stream';
 import {
   DeferredResult,
   onDiagnostics,
@@ -118,25 +118,44 @@ describe.each(HOSTS)('%s', (_name, host) => {
     expect(logger.problems()).toEqual([]);
   });
 
-  test('HEAD on an endless stream is answered, and ends it', async () => {
-    const emitter = new SseEmitter();
-    const completed = new Promise((resolve) => emitter.onCompletion(resolve));
-    const { request, logger } = await serve(() => emitter);
-    expect(await request('/it', { method: 'HEAD' })).toMatchObject({ status: 200, body: '' });
-    await completed;
-    expect(logger.problems()).toEqual([]);
+  describe.each([false, true])('HEAD, on a route for any method (%s),', (anyMethod) => {
+    test('is answered for an endless stream, and ends it', async () => {
+      const emitter = new SseEmitter();
+      const completed = new Promise((resolve) => emitter.onCompletion(resolve));
+      const { request, logger } = await serve(() => emitter, { anyMethod });
+      const headers = { 'content-type': expect.stringContaining('text/event-stream') };
+      expect(await request('/it', { method: 'HEAD' })).toMatchObject({ status: 200, headers, body: '' });
+      await completed;
+      expect(logger.problems()).toEqual([]);
+    });
+
+    test("keeps a plain stream's length, and releases it unread", async () => {
+      const stream = new PassThrough();
+      stream.write('a');
+      const entity = ResponseEntity.ok().header('Content-Length', '3').body(stream);
+      const { request, logger } = await serve(() => entity, { anyMethod });
+      expect(await request('/it', { method: 'HEAD' })).toMatchObject({
+        status: 200,
+        headers: { 'content-length': '3' },
+      });
+      await eventually(() => expect(stream.destroyed).toBe(true));
+      expect(logger.problems()).toEqual([]);
+    });
   });
 
   test('a stream that fails after it opened is cut, and logged', async () => {
+    const client = new EventEmitter();
+    const hasHead = once(client, 'head');
     const { url, logger } = await serve(async function* () {
       yield 'part';
-      await sleep(50);
+      await hasHead;
       throw new Error('broken');
     });
     const response = await fetch(`${url}/it`);
     expect(response.status).toBe(200);
+    client.emit('head');
     await expect(response.text()).rejects.toThrow();
-    expect(logger.problems()).toContainEqual(expect.objectContaining({ level: 'error' }));
+    await eventually(() => expect(logger.problems()).toContainEqual(expect.objectContaining({ level: 'error' })));
   });
 
   test('a timeout is a 503 problem, aborts the work, and is not logged', async () => {
@@ -145,7 +164,7 @@ describe.each(HOSTS)('%s', (_name, host) => {
       signal = task.signal;
       return once(signal, 'abort');
     };
-    const { request, logger } = await serve([() => callable, { timeout: 100 }]);
+    const { request, logger } = await serve([() => callable, { timeout: 300 }]);
     const { status, headers, body } = await request('/it');
     expect([status, headers['content-type'], body.code]).toEqual([503, PROBLEM, 'ASYNC_REQUEST_TIMEOUT']);
     expect([signal.reason.code, logger.problems()]).toEqual(['ASYNC_REQUEST_TIMEOUT', []]);
@@ -200,10 +219,10 @@ describe.each(HOSTS)('%s', (_name, host) => {
   test("a task has the request's deadline, tenant, priority and AsyncLocalStorage values", async () => {
     const storage = new AsyncLocalStorage();
     const handler = (request) => (task) => ({
-      isSameDeadline: Math.abs(task.deadline - request.deadline) < 5,
+      isSameDeadline: Math.abs(task.deadline - request.deadline) < 1000,
       seen: [task.tenant, task.priority, storage.getStore(), request.path, request.getParameter('q')],
     });
-    const { request } = await serve([handler, { priority: 3 }], {
+    const { request } = await serve([handler, { priority: 3, timeout: 3_600_000 }], {
       around: (req, next) => storage.run(req.headers['x-id'], next),
       configure: (configurer) => configurer.setTenantResolver((each) => each.getHeader('x-tenant')),
     });

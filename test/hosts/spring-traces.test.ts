@@ -31,9 +31,12 @@ function interceptor(name, log, answer) {
   };
 }
 
-const configure = (configurer, log) =>
+/** Only the scenarios that are about the default timeout get one that a slow machine could reach. */
+const timeoutFor = (path) => (/\/(slow|never|no-timeout)\b/.test(path) ? 300 : 600_000);
+
+const configure = (configurer, log, path) =>
   configurer
-    .setDefaultTimeout(200)
+    .setDefaultTimeout(timeoutFor(path))
     .registerCallableInterceptors(...['A', 'B'].map((name) => interceptor(name, log, (_, value) => value)))
     .registerDeferredResultInterceptors(
       ...['A', 'B'].map((name) => interceptor(name, log, (result, value) => result.setResult(value))),
@@ -58,7 +61,7 @@ function scenarios(log) {
       throw new ScenarioError('boom');
     },
     '/task/fallback': () =>
-      new WebAsyncTask(callable('slow'), { timeout: 100 })
+      new WebAsyncTask(callable('slow'), { timeout: 300 })
         .onTimeout(() => {
           log('onTimeout');
           return 'fallback';
@@ -87,11 +90,11 @@ function scenarios(log) {
 }
 
 const servers = {
-  "Koa's controllers"(log) {
+  "Koa's controllers"(log, asked) {
     @Configuration()
     class Config {
       configureAsyncSupport(configurer) {
-        configure(configurer, log);
+        configure(configurer, log, asked);
       }
     }
     @RestController()
@@ -110,10 +113,10 @@ const servers = {
   },
 };
 for (const [name, host] of HOSTS) {
-  servers[name] = (log) =>
+  servers[name] = (log, asked) =>
     host({
       routes: scenarios(log),
-      configure: (configurer) => configure(configurer, log),
+      configure: (configurer) => configure(configurer, log, asked),
       onError: (error) => (error instanceof ScenarioError ? { status: 409, body: error.message } : undefined),
     });
 }
@@ -122,11 +125,11 @@ describeWithShared('spring')("Spring's recorded traces", () => {
   describe.each(Object.keys(servers))('through %s', (style) => {
     test.each(rows)('%s', async (path, status, body, expected) => {
       const events = [];
-      const { request } = await servers[style]((event) => events.push(event));
+      const { request } = await servers[style]((event) => events.push(event), path);
       const response = await request(path);
       expect(response.status).toBe(Number(status));
       if (body !== '*') expect(response.body).toBe(body);
-      await eventually(() => expect(events.join(' ')).toBe(expected), 3000);
+      await eventually(() => expect(events.join(' ')).toBe(expected));
     });
   });
 });

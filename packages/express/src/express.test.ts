@@ -173,7 +173,7 @@ describe.each([0, 50])('%d ms after its timeout, behind compression,', (delay) =
     ["fails with its signal's reason", (req, _res, next) => next(taskOf(req).signal.reason)],
   ])('a handler that %s frees its slot, logs nothing and leaves the 503 whole', async (_, handler) => {
     const log = jest.spyOn(console, 'error').mockImplementation(() => {});
-    const protection = overloadProtection({ timeout: 100 });
+    const protection = overloadProtection({ timeout: 300 });
     const wait = async (req, _res, next) => {
       await once(taskOf(req).signal, 'abort');
       if (delay) await sleep(delay);
@@ -182,7 +182,7 @@ describe.each([0, 50])('%d ms after its timeout, behind compression,', (delay) =
     const app = express().set('env', 'production');
     const { request } = await start(app.use(protection, compression({ threshold: 0 }), wait, handler));
     expect((await request(`/${basename(__filename)}`)).body.code).toBe('ASYNC_REQUEST_TIMEOUT');
-    await eventually(() => expect(protection.executor.stats().activeCount).toBe(0), 4000);
+    await eventually(() => expect(protection.executor.stats().activeCount).toBe(0));
     await sleep(50);
     expect(log.mock.calls).toEqual([]);
   });
@@ -190,7 +190,7 @@ describe.each([0, 50])('%d ms after its timeout, behind compression,', (delay) =
 
 test('a late pipeline does not throw, releases its source and calls back, while the handler sees a closed response', async () => {
   const source = new PassThrough();
-  const protection = overloadProtection({ timeout: 100 });
+  const protection = overloadProtection({ timeout: 300 });
   let hasClosed: (res) => void;
   const closed = new Promise((resolve) => (hasClosed = resolve));
   const app = express().use((_req, res, next) => {
@@ -203,6 +203,15 @@ test('a late pipeline does not throw, releases its source and calls back, while 
   expect([res.closed, res.destroyed]).toEqual([true, true]);
   pipelineWithCallback(source, res, callback);
   await eventually(() => expect([source.destroyed, callback.mock.calls.length]).toEqual([true, 1]));
+});
+
+test('the callback of a download that came too late hears that the file was not sent', async () => {
+  const callback = jest.fn();
+  const app = express().use(overloadProtection({ timeout: 300 }), (req, res) => {
+    taskOf(req).signal.addEventListener('abort', () => res.download(__filename, callback));
+  });
+  expect((await (await start(app)).request('/')).status).toBe(503);
+  await eventually(() => expect(callback.mock.calls).toMatchObject([[{ code: 'ECONNABORTED' }]]));
 });
 
 test("taskOf is not misled by an app's own req.raw", async () => {

@@ -9,7 +9,9 @@ export function dropLateAnswers(res: Response, drop: () => void): void {
   const dropFile = (...args: unknown[]): void => {
     drop();
     const callback = args.at(-1);
-    if (typeof callback === 'function') process.nextTick(callback);
+    // Express says this of a file that its client did not get.
+    const error = Object.assign(new Error('Request aborted'), { code: 'ECONNABORTED' });
+    if (typeof callback === 'function') process.nextTick(callback, error);
   };
   res.sendFile = dropFile;
 }
@@ -27,6 +29,7 @@ export function isTooLate(error: unknown): boolean {
   return (
     code === 'ERR_STREAM_PREMATURE_CLOSE' ||
     code === 'ERR_STREAM_UNABLE_TO_PIPE' ||
+    (code === 'ECONNABORTED' && message === 'Request aborted') ||
     message === "Can't set headers after they are sent."
   );
 }

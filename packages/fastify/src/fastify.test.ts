@@ -1,3 +1,4 @@
+import { once } from 'node:events';
 import { connect } from 'node:http2';
 import { createRequire } from 'node:module';
 import { text } from 'node:stream/consumers';
@@ -55,7 +56,7 @@ test('an injected request ends with a result, and not as a disconnect', async ()
     }),
   );
   expect([(await app.inject('/')).body, (await app.inject('/stream')).body]).toEqual(['done', 'ab']);
-  await eventually(() => expect(outcomes).toEqual(['result', 'result']), 1000);
+  await eventually(() => expect(outcomes).toEqual(['result', 'result']));
 });
 
 test("a handler has the instance as `this`, keeps the reply's status and cookies, and may return the reply", async () => {
@@ -98,7 +99,9 @@ test("a refusal goes to a route's error handler, or a plugin's, and is a problem
 
 test("a plugin's asyncSupport applies to its routes alone, and logs through Fastify", async () => {
   const { app, lines } = create();
-  const handler = asyncHandler(() => sleep(60).then(() => 'in time'));
+  const handler = asyncHandler(({ url }) =>
+    url === '/inner' ? new DeferredResult() : sleep(60).then(() => 'in time'),
+  );
   app.get('/outer', handler);
   app.register(async (child) => {
     await child.register(asyncSupport, { configure: (configurer) => configurer.setDefaultTimeout(10) });
@@ -179,7 +182,7 @@ describe('overloadProtection', () => {
 
   test('a timeout keeps the headers of the reply, except one that cannot be sent', async () => {
     const { app } = create();
-    await app.register(overloadProtection, { timeout: 100 });
+    await app.register(overloadProtection, { timeout: 300 });
     app.get('/', (_request, reply) => void reply.headers({ 'x-file': '日本.pdf', 'x-trace': '7' }));
     const { status, headers } = await fetch(await app.listen({ port: 0, host: '127.0.0.1' }));
     expect([status, headers.get('x-file'), headers.get('x-trace')]).toEqual([503, null, '7']);
@@ -200,8 +203,12 @@ describe('overloadProtection', () => {
     const { app, lines } = create();
     const executor = new PooledTaskExecutor();
     const handler = jest.fn();
-    await app.register(overloadProtection, { executor, timeout: 100 });
-    app.get('/', { preHandler: (_request, reply) => sleep(200).then(() => void reply.code(401).send()) }, handler);
+    await app.register(overloadProtection, { executor, timeout: 300 });
+    app.get(
+      '/',
+      { preHandler: (request, reply) => once(taskOf(request).signal, 'abort').then(() => void reply.code(401).send()) },
+      handler,
+    );
     expect((await fetch(await app.listen({ port: 0, host: '127.0.0.1' }))).status).toBe(503);
     await eventually(() => expect(executor.stats().activeCount).toBe(0));
     expect([handler.mock.calls, lines]).toEqual([[], []]);

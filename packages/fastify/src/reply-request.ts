@@ -14,6 +14,6 @@ export class ReplyRequest extends HostedRequest<FastifyReply> {
 
   override writeBody(body: ResponseBody, declared: ResponseHeaders): void {
     if (this.res.headersSent) super.writeBody(body, declared);
-    else this.response.send(body.value);
+    else this.response.send(body.kind === 'stream' ? this.streamToSend(body.value) : body.value);
   }
 }

@@ -37,7 +37,8 @@ export class NestRequest extends HostedRequest {
       this.removeResponseHeader('content-type');
     if (body.kind === 'bytes') this.body = new StreamableFile(body.value);
     // A failing stream is cut already. Nest's own handler would end the response as if it were whole.
-    else if (body.kind === 'stream') this.body = new StreamableFile(body.value).setErrorHandler(() => {});
+    else if (body.kind === 'stream')
+      this.body = new StreamableFile(this.streamToSend(body.value)).setErrorHandler(() => {});
     else this.body = body.value;
   }
 }

@@ -113,9 +113,10 @@ test('collecting garbage frees the listener of an unread body, and spares that o
       await fetchWithin(task, '${url}/');
       const call = fetchWithin(newTask(), new Request('${url}/stream', { signal: own.signal }));
       const text = (await call).text().catch((reason) => reason);
-      await collect();
+      const listeners = () => require('node:events').getEventListeners(task.signal, 'abort').length;
+      for (let round = 0; round === 0 || (round < 50 && listeners() > 0); round++) await collect();
       own.abort('stopped');
-      console.log(require('node:events').getEventListeners(task.signal, 'abort').length, await text);
+      console.log(listeners(), await text);
     })();`;
   expect(await run(process.execPath, ['--expose-gc', '-e', script])).toEqual({ code: 0, output: '0 stopped\n' });
 });

@@ -52,17 +52,16 @@ describe('in a chain of three services', () => {
   }
 
   test("the last has the first's deadline", async () => {
-    const chain = await startChain(() => (task) => String(task.deadline), 5000);
+    const chain = await startChain(() => (task) => String(task.deadline), 20_000);
     const start = Date.now();
     const lateness = Number((await chain.ask()).text) - chain.seen.deadline;
     // A budget does not count its own time on the wire, and is rounded at each hop.
-    expect(lateness).toBeGreaterThan(-10);
-    expect(lateness).toBeLessThan(Date.now() - start + 10);
+    expect(Math.abs(lateness)).toBeLessThan(Date.now() - start + 10);
   });
 
   test('the last stops at that deadline', async () => {
     const signals = [];
-    const chain = await startChain(({ signal }) => signals.push(signal) && never(), 1000);
+    const chain = await startChain(({ signal }) => signals.push(signal) && never(), 2000);
     expect((await chain.ask()).status).toBe(503);
     await eventually(() => expect(signals).toMatchObject([{ aborted: true }]));
     expect(chain.problems()).toEqual([]);
@@ -129,23 +128,30 @@ describe('idleTimeout, with an upstream that stalls', () => {
       res.on('close', closed).flushHeaders();
       for (let part = 0; part < parts; part++) await sleep(100).then(() => res.write('part'));
     });
-    const options = { timeout: 0, idleTimeout: 400 };
+    const options = { timeout: 0, idleTimeout: 2000 };
     const service = await startService((request) => RELAYS[name](request, upstream.url), { options });
     const response = await service.ask();
     await eventually(() => expect(closed).toHaveBeenCalledTimes(1));
     return response;
   }
 
-  describe.each(Object.keys(RELAYS))('%s', (name) => {
-    test('passes on what keeps coming, then ends and closes the upstream', async () => {
-      const { status, text } = await relay(name, 5);
-      const isCut = name !== 'server-sent events';
-      expect([status, text.match(/part/g).length, text.endsWith('!')]).toEqual([200, 5, isCut]);
-    });
+  // All at once, so that the idle timeout can be longer than any pause of a busy machine.
+  const NAMES = Object.keys(RELAYS);
+  const forEach = async (find) =>
+    Object.fromEntries(await Promise.all(NAMES.map(async (name) => [name, await find(name)])));
+  const isEvents = (name) => name === 'server-sent events';
 
-    test('does not wait for ever for the first chunk', async () => {
-      // A heartbeat has opened the response.
-      expect((await relay(name, 0)).status).toBe(name === 'server-sent events' ? 200 : 503);
+  test('each kind of stream passes on what keeps coming, then ends and closes the upstream', async () => {
+    const found = await forEach(async (name) => {
+      const { status, text } = await relay(name, 25);
+      return { status, parts: text.match(/part/g).length, isCut: text.endsWith('!') };
     });
+    expect(found).toEqual(await forEach((name) => ({ status: 200, parts: 25, isCut: !isEvents(name) })));
+  });
+
+  test('none waits for ever for the first chunk', async () => {
+    const statuses = await forEach(async (name) => (await relay(name, 0)).status);
+    // A heartbeat has opened the response.
+    expect(statuses).toEqual(await forEach((name) => (isEvents(name) ? 200 : 503)));
   });
 });

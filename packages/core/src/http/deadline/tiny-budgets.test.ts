@@ -1,6 +1,7 @@
 import { setTimeout as work } from 'node:timers/promises';
 import { PooledTaskExecutor } from '@deferral/core';
 import { createAsyncSupport, dispatch, HttpRequest, OverloadGate, sendProblem, taskOf } from '@deferral/core/http';
+import { eventually } from '#test/http';
 import { serveOver } from '#test/protocols';
 import { recordingLogger, sleep } from '#test/tasks';
 
@@ -54,7 +55,7 @@ describe.each(Object.keys(SERVERS))('with %s, a burst that fits is served whole'
       expect([statuses, logger.problems()]).toEqual([Array(64).fill(200), []]);
       // The estimate is still right: it refuses at once what cannot finish behind a queue, and takes what can.
       const queue = burst(24);
-      await sleep(50);
+      await eventually(() => expect(executor.stats().queueSize).toBeGreaterThanOrEqual(12));
       const [tight, ample] = await Promise.all(
         [250, 5000].map((time) => ask('/slow', { headers: { 'grpc-timeout': `${time}m` } })),
       );

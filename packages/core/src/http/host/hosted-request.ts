@@ -1,3 +1,4 @@
+import { Readable } from 'node:stream';
 import type { AsyncSupport } from '../../lifecycle/async-support';
 import { HttpRequest } from '../dispatch/http-request';
 import type { NodeRequest } from '../response/node-types';
@@ -32,5 +33,13 @@ export class HostedRequest<Response extends HostResponse = HostResponse> extends
 
   override removeResponseHeader(name: string): void {
     if (isReply(this.response) || !this.res.headersSent) this.response.removeHeader(name);
+  }
+
+  /**
+   * The stream to give the host. For HEAD a host may read it to its end, or destroy it, which would cut the response. So
+   * it gets an empty one, and the real one is released when the request is over.
+   */
+  protected streamToSend(stream: Readable): Readable {
+    return this.method === 'HEAD' ? Readable.from([], { objectMode: false }) : stream;
   }
 }

@@ -16,6 +16,16 @@ const SILENT_AFTER = 500;
  */
 const isUpgraded = (socket: Socket): boolean => Reflect.get(socket, 'parser') === null;
 
+/**
+ * Whether the socket is sending events in answer to a GET, which an EventSource repeats by itself when it is cut. The
+ * answer to a POST, such as a language model's, would be lost. Only private members lead from a socket to the head that
+ * it has sent, and the public way would cost every request a listener.
+ */
+function isEventStream(socket: Socket): boolean {
+  const res: (ServerResponse & { _header?: string | null }) | null | undefined = Reflect.get(socket, '_httpMessage');
+  return res?.req.method === 'GET' && /^content-type: *text\/event-stream/im.test(res._header ?? '');
+}
+
 /** One server's connections, and the steps that end them without cutting what is being sent. */
 export class Connections {
   /** The sockets that carry HTTP: under TLS, the decrypted ones. */
@@ -58,7 +68,8 @@ export class Connections {
 
   /**
    * Closes the connections that carry no request, and tells whether closing must wait for any of the others. An
-   * upgraded connection stays open, and is waited for while it has traffic; once `isLate`, only for unsent bytes.
+   * upgraded connection or an event stream stays open, and is waited for while it has traffic; once `isLate`, only for
+   * unsent bytes.
    */
   closeIdle(isLate: boolean): boolean {
     this.server.closeIdleConnections?.();
@@ -66,7 +77,7 @@ export class Connections {
     let mustWait = false;
     for (const socket of this.sockets) {
       const isDone = (): boolean => socket.writableLength === 0 && (isLate || this.isSilent(socket));
-      if (isUpgraded(socket) && isDone()) continue;
+      if ((isUpgraded(socket) || isEventStream(socket)) && isDone()) continue;
       // Node counts a connection that has never sent a byte, such as a browser's spare one, as busy.
       if (socket.bytesRead === 0 && isDone()) socket.destroy();
       else mustWait = true;

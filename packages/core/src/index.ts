@@ -59,6 +59,7 @@ export {
 } from './failure/errors';
 export { deadlineHeaders } from './http/deadline/deadline-headers';
 export { fetchWithin } from './http/deadline/fetch-within';
+export type { TenantAnswer } from './request/tenant-name';
 export { AsyncSupportConfigurer, type TenantResolver } from './lifecycle/async-support-configurer';
 export {
   type CallableProcessingInterceptor,

@@ -11,7 +11,7 @@ const GAUGES: readonly [name: string, help: string, stat: Exclude<keyof Executor
   ['executor_max_slots', 'Slots that the pool may grow to.', 'maxPoolSize'],
   ['executor_limit', 'Tasks that may run at once just now.', 'limit'],
   ['executor_overloaded', '1 while overload is proven, else 0.', 'overloaded'],
-  ['executor_queue_depth', 'Tasks that are waiting for a slot.', 'queueSize'],
+  ['executor_queue_depth', 'Tasks that are waiting for a slot, or for the event loop.', 'queueSize'],
   ['executor_queue_capacity', 'Tasks that may wait for a slot.', 'queueCapacity'],
 ];
 const OUTCOMES: readonly TaskEndEvent['outcome'][] = ['result', 'error', 'cancelled'];
@@ -46,8 +46,11 @@ export function executorMetrics(metrics: MetricSet, executors: KnownExecutors, n
   const dropped = metrics.counter('tasks_dropped_total', 'Tasks that never got a slot.', ['executor', 'reason'], () =>
     everyExecutor().flatMap((labels) => DROP_REASONS.map((reason) => ({ ...labels, reason }))),
   );
-  const refused = metrics.counter('tasks_refused_total', 'Tasks rejected or shed.', ['executor', 'cause'], () =>
-    everyExecutor().flatMap((labels) => CAUSES.map((cause) => ({ ...labels, cause }))),
+  const refused = metrics.counter(
+    'tasks_refused_total',
+    'Tasks rejected, shed or given up at maxQueueWait.',
+    ['executor', 'cause'],
+    () => everyExecutor().flatMap((labels) => CAUSES.map((cause) => ({ ...labels, cause }))),
   );
   const wait = metrics.histogram('task_wait_seconds', "Time from a task's submission to its start.", ['executor']);
   const run = metrics.histogram('task_run_seconds', 'Time for which a task held its slot.', ['executor']);

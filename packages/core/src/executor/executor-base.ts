@@ -197,7 +197,8 @@ const isDiscarded = (error: unknown): boolean => error instanceof TaskRejectedEr
 
 function refusalCause(error: unknown): RefusalCause | undefined {
   if (error instanceof TaskRejectedError) return error.reason;
-  return error instanceof AsyncRequestTimeoutError ? error.shedCause : undefined;
+  if (!(error instanceof AsyncRequestTimeoutError)) return undefined;
+  return error.limit === 'queue-wait' ? error.limit : error.shedCause;
 }
 
 function dropReason(error: unknown): TaskDropEvent['reason'] {

@@ -58,7 +58,8 @@ export class OverloadReporter {
   /** Both lines are warnings, so that a log which shows the start also shows the end. */
   private announce(overloaded: boolean, fields: object, message: string): void {
     const { executor } = this;
-    this.logger().warn({ executor: executor.name, ...fields }, message);
+    // The line is about no one request, and must not get the log fields of whichever happens to be running.
+    inEmptyContext(() => this.logger().warn({ executor: executor.name, ...fields }, message));
     if (channels.executorOverload.hasSubscribers) channels.executorOverload.publish({ executor, overloaded });
   }
 }

@@ -1,5 +1,5 @@
 import type { Logger } from '../logging/logger';
-import { checkValue, type OptionRule, optionRules as rules } from '../options/check-options';
+import { checkAnswer, type OptionRule, optionRules as rules } from '../options/check-options';
 import type { RejectedExecutionHandler } from './rejection-policies';
 import type { QueuedTask, TaskDecorator } from './task-executor';
 
@@ -83,16 +83,17 @@ export const POOL_RULES = {
   awaitTerminationSeconds: rules.seconds,
 };
 
+/** Slot time is divided by weights and added up, which must neither overflow nor lose the smaller terms. */
 const WEIGHT: OptionRule = {
-  expected: 'a finite number above 0',
-  accepts: (value) => Number.isFinite(value) && (value as number) > 0,
+  expected: 'a number from 0.000001 to 1,000,000,000',
+  accepts: (value) => typeof value === 'number' && value >= 1e-6 && value <= 1e9,
 };
 
 /** The user's `tenantWeight`, with its answers checked. */
 export function weightsOf({ tenantWeight }: PooledTaskExecutorOptions): (tenant: string) => number {
   return (tenant) => {
     const weight = tenantWeight ? tenantWeight(tenant) : 1;
-    checkValue('PooledTaskExecutor', 'the result of tenantWeight', weight, WEIGHT);
+    checkAnswer('PooledTaskExecutor', 'the result of tenantWeight', weight, WEIGHT);
     return weight;
   };
 }

@@ -204,7 +204,7 @@ export class PooledTaskExecutor extends ExecutorBase {
 
   /** Free slots are filled one start at a time, so that the rest stay in the queue if the event loop gets busy. */
   #fill(): void {
-    if (this.#queue.size > 0 && this.#pacer.unstartedCount === 0) this.#startNext(now());
+    if (this.#queue.size > 0 && this.#slots.freeCount > 0 && this.#pacer.unstartedCount === 0) this.#startNext(now());
   }
 
   #startNext(time: number, atOnce = false): boolean {

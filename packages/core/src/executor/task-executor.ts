@@ -69,6 +69,7 @@ export interface ExecutorStats {
   readonly poolSize: number;
   /** Busy slots. */
   readonly activeCount: number;
+  /** Tasks that wait. Those that have a free slot and wait for the event loop come on top of `queueCapacity`. */
   readonly queueSize: number;
   /** Tasks that ran to their end, whatever their outcome. */
   readonly completedCount: number;
@@ -76,7 +77,7 @@ export interface ExecutorStats {
   readonly rejectedCount: number;
   /** Tasks given up early, because they could not have finished in time or to keep the queue short. */
   readonly shedCount: number;
-  /** The rejected and the shed tasks, by cause. */
+  /** The rejected and the shed tasks, and those that outwaited `maxQueueWait`, by cause. */
   readonly refusals?: Readonly<Record<RefusalCause, number>>;
   /** Tasks that may run at once just now: `maxPoolSize`, or less in a pool that adapts. */
   readonly limit?: number;

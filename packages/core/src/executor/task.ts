@@ -39,7 +39,6 @@ export class Task extends AsyncResource implements QueuedTask, OwnedTask, Queued
   priority = 0;
   kind: string | undefined = undefined;
   tenant: string | undefined = undefined;
-  expiresAt = Infinity;
   limits: TaskLimits | undefined = undefined;
   owner: TaskOwner | undefined = undefined;
   /** Tells of a cancellation without the cost of a signal. */
@@ -52,6 +51,8 @@ export class Task extends AsyncResource implements QueuedTask, OwnedTask, Queued
   arrival = 0;
   cost = 0;
 
+  /** Undefined for no deadline, since V8 would give each task a boxed Infinity of its own. */
+  private expiry: number | undefined = undefined;
   private cancellation: Cancellation | undefined = undefined;
 
   constructor(
@@ -70,6 +71,14 @@ export class Task extends AsyncResource implements QueuedTask, OwnedTask, Queued
     return signal && runsBySignal.get(signal)?.task;
   }
 
+  get expiresAt(): number {
+    return this.expiry ?? Infinity;
+  }
+
+  set expiresAt(time: number) {
+    this.expiry = time === Infinity ? undefined : time;
+  }
+
   get deadline(): number | undefined {
     return toDeadline(this.expiresAt);
   }
@@ -79,7 +88,7 @@ export class Task extends AsyncResource implements QueuedTask, OwnedTask, Queued
   }
 
   get isSheddable(): boolean {
-    return this.expiresAt !== Infinity || this.owner?.isSheddable === true;
+    return this.expiry !== undefined || this.owner?.isSheddable === true;
   }
 
   get isHurried(): boolean {

@@ -2,11 +2,12 @@ import type { TaskExecutor } from '../executor/task-executor';
 import { ConfigurationError } from '../failure/errors';
 import { consoleLogger, type Logger } from '../logging/logger';
 import { checkValue, type OptionRule, optionRules as rules } from '../options/check-options';
+import type { TenantAnswer } from '../request/tenant-name';
 import type { WebRequest } from '../request/web-request';
 import type { CallableProcessingInterceptor, DeferredResultProcessingInterceptor } from '../wait/interceptors';
 
 /** Says who a request is for, or undefined if it cannot tell. */
-export type TenantResolver = (request: WebRequest) => string | undefined;
+export type TenantResolver = (request: WebRequest) => TenantAnswer;
 
 const OWNER = 'AsyncSupportConfigurer';
 const HOOKS = [

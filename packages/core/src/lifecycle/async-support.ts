@@ -4,6 +4,7 @@ import { ConfigurationError } from '../failure/errors';
 import type { Logger } from '../logging/logger';
 import { checkValue, optionRules as rules } from '../options/check-options';
 import { timeArrivals } from '../request/arrival';
+import { tenantName } from '../request/tenant-name';
 import type { WebRequest } from '../request/web-request';
 import { runCallbacks } from '../result/callbacks';
 import type { CallableProcessingInterceptor, DeferredResultProcessingInterceptor } from '../wait/interceptors';
@@ -72,10 +73,7 @@ export class AsyncSupport {
 
   /** @internal */
   tenantOf(request: WebRequest): string | undefined {
-    const tenant = this.#tenantResolver?.(request) ?? '';
-    if (tenant === '') return undefined;
-    checkValue('setTenantResolver', 'the tenant', tenant, rules.text);
-    return tenant;
+    return this.#tenantResolver && tenantName('setTenantResolver', this.#tenantResolver(request));
   }
 
   /** Lends the executor a name and the logger, and includes it in shutdown. */

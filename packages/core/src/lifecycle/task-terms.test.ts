@@ -57,6 +57,10 @@ test.each([
   expect((await handle(handler)).seen.tenant).toBe('own');
 });
 
+test('a number names a tenant too', async () => {
+  expect((await handle((note) => note, { resolver: () => 7 })).seen.tenant).toBe('7');
+});
+
 test('an empty tenant is none', async () => {
   expect((await handle((note) => note, { tenant: '' })).seen).toMatchObject({ tenant: undefined });
 });
@@ -71,6 +75,7 @@ test('the resolver is asked only by a request that has a task, and only once', a
 
 test.each([
   [async () => 'acme', 'setTenantResolver: the tenant must be a string'],
+  [async () => JSON.parse('{'), 'setTenantResolver: the tenant must be a string'],
   [() => JSON.parse('{'), 'JSON'],
 ])('a resolver that gives no tenant fails the request: %#', async (resolver, message) => {
   const { seen, error } = await handle((note) => note, { resolver });

@@ -69,6 +69,12 @@ export function checkValue(owner: string, name: string, value: unknown, rule: Op
   throw new ConfigurationError(`${owner}: ${name} must be ${rule.expected}, but was ${shown}`);
 }
 
+/** The same for what a user's function returned. If that was async by mistake, its rejection must not end the process. */
+export function checkAnswer(owner: string, name: string, value: unknown, rule: OptionRule): void {
+  if (value instanceof Promise) value.catch(() => {});
+  checkValue(owner, name, value, rule);
+}
+
 /** Throws a ConfigurationError for an unknown option, or for one that is set and breaks its rule. */
 export function checkOptions<Options extends object>(
   owner: string,

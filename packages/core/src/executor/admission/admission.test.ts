@@ -1,3 +1,4 @@
+import { AsyncLocalStorage } from 'node:async_hooks';
 import { DeferredResult, MockWebRequest, onDiagnostics, PooledTaskExecutor, WebAsyncTask } from '@deferral/core';
 import { never, recordingLogger, sleep, useFakeClock, watch } from '#test/tasks';
 
@@ -64,6 +65,22 @@ describe('decisions', () => {
     await tick(1400);
     expect(new Set(tasks.slice(0, 13).map(({ outcome }) => outcome))).toEqual(new Set(['done']));
     expect(executor.stats().refusals).toMatchObject({ 'queue-wait': 2, deadline: 0 });
+  });
+
+  test('a task that outwaits maxQueueWait counts as a refusal too', async () => {
+    const { executor, submit } = await trained({ maxQueueWait: 150, deadlineAware: false });
+    for (let count = 0; count < 3; count++) submit();
+    await tick(300);
+    expect(executor.stats()).toMatchObject({ shedCount: 0, refusals: { 'queue-wait': 1 } });
+  });
+
+  test('the line about an overload has no request’s log fields', async () => {
+    const requestId = new AsyncLocalStorage();
+    const seen = [];
+    const { submit } = await trained({ logger: { ...logger, warn: () => seen.push(requestId.getStore()) } });
+    for (let id = 0; id < 20; id++) requestId.run(id, submit, { timeout: 1000 });
+    expect(seen).toEqual([undefined]);
+    requestId.disable();
   });
 
   test('one client that leaves proves nothing, however many tasks it had', async () => {

@@ -44,11 +44,14 @@ test('a weight multiplies the share', async () => {
   expect(order.slice(0, 40).replaceAll('b', '')).toHaveLength(30);
 });
 
-test.each([0, -1, Number.NaN, '3', undefined])('a weight of %p fails its task alone', async (weight) => {
-  const executor = new PooledTaskExecutor({ tenantWeight: (tenant) => (tenant === 'odd' ? weight : 1) });
-  await expect(executor.submit(() => 1, { tenant: 'odd' })).rejects.toThrow('the result of tenantWeight must be');
-  expect(await executor.submit(() => 1, { tenant: 'other' })).toBe(1);
-});
+test.each([0, -1, Number.MIN_VALUE, Number.MAX_VALUE, Number.NaN, '3', undefined])(
+  'a weight of %p fails its task alone',
+  async (weight) => {
+    const executor = new PooledTaskExecutor({ tenantWeight: (tenant) => (tenant === 'odd' ? weight : 1) });
+    await expect(executor.submit(() => 1, { tenant: 'odd' })).rejects.toThrow('the result of tenantWeight must be');
+    expect(await executor.submit(() => 1, { tenant: 'other' })).toBe(1);
+  },
+);
 
 test('any mix of tenants, priorities and cancellations keeps each tenant’s order, and loses nothing', async () => {
   const entry = fc.record({ tenant: fc.nat(12), priority: fc.nat(2), ms: fc.nat(5), cancel: fc.boolean() });

@@ -1,5 +1,7 @@
 import { PooledTaskExecutor } from '../../executor/pooled-task-executor';
+import type { Logger } from '../../logging/logger';
 import { type OptionRule, optionRules as rules } from '../../options/check-options';
+import type { TenantAnswer } from '../../request/tenant-name';
 
 /** `Request` is the host's own: Koa's context, or the request of Express or Fastify. */
 export interface OverloadProtectionOptions<Request> {
@@ -10,11 +12,13 @@ export interface OverloadProtectionOptions<Request> {
   /** Runs the handlers. Default: an adaptive pool of up to 2,000 slots, named `requests`. */
   readonly executor?: PooledTaskExecutor | undefined;
   /** Whom a request is for. Tenants that compete get fair shares. Default: one for all. */
-  readonly tenant?: ((request: Request) => string | number | readonly string[] | null | undefined) | undefined;
+  readonly tenant?: ((request: Request) => TenantAnswer) | undefined;
   /** Higher goes first. Default: 0. */
   readonly priority?: ((request: Request) => number | undefined) | undefined;
   /** Whether a caller's `grpc-timeout`, Envoy or Connect header may shorten the timeout. Default: false. */
   readonly acceptCallerDeadlines?: boolean | undefined;
+  /** Is told when an overload starts and ends, unless `executor` has its own. Default: the host's, else the console. */
+  readonly logger?: Logger | undefined;
 }
 
 const PATH: OptionRule = {
@@ -32,6 +36,7 @@ export const GATE_RULES = {
   tenant: rules.function,
   priority: rules.function,
   acceptCallerDeadlines: rules.boolean,
+  logger: rules.logger,
 };
 
 /** Routers take a path with and without its last slash alike, so this does too. */

@@ -248,14 +248,15 @@ describe('what is no work takes no slot', () => {
 
 test('with no timeout, proven overload still keeps the queue short', async () => {
   let handle = (res) => sleep(40).then(() => res.end());
-  const executor = oneSlot({ queueCapacity: 20, logger: recordingLogger() });
-  const { request, open, stats } = await serveProtected({ executor }, (_, res) => handle(res));
+  const [executor, logger] = [oneSlot({ queueCapacity: 20 }), recordingLogger()];
+  const { request, open, stats } = await serveProtected({ executor, logger }, (_, res) => handle(res));
   await request('/');
   handle = () => {};
   for (let count = 0; count < 40; count++) open('/');
   await eventually(() => expect(stats().overloaded).toBe(true));
   executor.resize({ queueCapacity: 100 });
   expect(await request('/')).toMatchObject({ status: 503, body: { detail: 'The server is overloaded' } });
+  expect(logger.entries).toMatchObject([{ level: 'warn', message: 'The executor is overloaded' }]);
 });
 
 test('paths are sorted into a bounded number of kinds', async () => {

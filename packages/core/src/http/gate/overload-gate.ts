@@ -5,8 +5,9 @@ import type { TaskContext } from '../../executor/task-executor';
 import { AsyncRequestTimeoutError } from '../../failure/errors';
 import { toError } from '../../failure/to-error';
 import type { Logger } from '../../logging/logger';
-import { checkOptions, checkValue, optionRules as rules } from '../../options/check-options';
+import { checkAnswer, checkOptions, optionRules as rules } from '../../options/check-options';
 import { timeArrivals } from '../../request/arrival';
+import { tenantName } from '../../request/tenant-name';
 import { callerExpiry } from '../deadline/caller-budget';
 import type { NodeRequest } from '../response/node-types';
 import { GATE_RULES, type OverloadProtectionOptions, pathMatcher } from './gate-options';
@@ -37,7 +38,7 @@ export class OverloadGate<Request> {
     this.#kinds = new RequestKinds(!options.executor);
     this.#pollWatch = timeout ? undefined : new PollWatch();
     this.executor = options.executor ?? new PooledTaskExecutor({ adaptive: true, maxPoolSize: MAX_SLOTS });
-    this.executor.useDefaults({ name: 'requests', logger });
+    this.executor.useDefaults({ name: 'requests', logger: options.logger ?? logger });
   }
 
   /** Calls `proceed` or `refuse`, once, now or later. */
@@ -69,10 +70,10 @@ export class OverloadGate<Request> {
     const limit = Math.min(ownLimit, inherited, budget);
     if (budget <= 0) throw new AsyncRequestTimeoutError({ retryAfterSeconds: 1 });
     const priority = this.#options.priority?.(request);
-    if (priority !== undefined) checkValue('overloadProtection', 'the result of priority', priority, rules.number);
+    if (priority !== undefined) checkAnswer('overloadProtection', 'the result of priority', priority, rules.number);
     return {
       priority,
-      tenant: tenantName(this.#options.tenant?.(request)),
+      tenant: tenantName('overloadProtection', this.#options.tenant?.(request)),
       timeout: limit === Infinity ? 0 : limit,
       isHurried: limit < ownLimit && (limit === budget || outer?.isHurried === true),
       pollWatch: this.#pollWatch,
@@ -90,13 +91,6 @@ function exceptingPaths(patterns: readonly string[]): (passage: Passage) => bool
 /** Node's parser sets the flag, true only on a server that takes upgrades. The header counts for an injected request. */
 const isUpgrade = (req: NodeRequest): boolean =>
   (req as { upgrade?: boolean }).upgrade ?? req.headers.upgrade !== undefined;
-
-function tenantName(tenant: unknown): string | undefined {
-  if (tenant === undefined || tenant === null || tenant === '') return undefined;
-  const name = typeof tenant === 'number' || Array.isArray(tenant) ? String(tenant) : tenant;
-  checkValue('overloadProtection', 'the result of tenant', name, rules.text);
-  return name as string;
-}
 
 /**
  * The task that a handler behind `overloadProtection` runs as, with the request's signal and deadline. It takes Koa's

@@ -11,27 +11,7 @@ import {
 } from '@deferral/koa';
 import Router from '@koa/router';
 import Koa, { type Middleware } from 'koa';
-
-/** Each has three routes. All share a prefix, as in most APIs, so that no router can tell them apart at a glance. */
-const RESOURCES = [
-  'users',
-  'teams',
-  'carts',
-  'shops',
-  'orders',
-  'invoices',
-  'refunds',
-  'parcels',
-  'reviews',
-  'coupons',
-];
-
-const findItem = async (id: number, item: string, view: string, account: string): Promise<object> => ({
-  id,
-  item,
-  view,
-  account,
-});
+import { findItem, RESOURCES } from '../harness/ordinary-route';
 
 function controllerFor(resource: string): Class {
   @RestController(`/api/${resource}`)
@@ -59,7 +39,7 @@ function controllerFor(resource: string): Class {
   return Resource;
 }
 
-function bareKoa(): Koa {
+export function ordinaryRouter(): Middleware {
   const router = new Router();
   for (const resource of RESOURCES) {
     router.get(`/api/${resource}`, (ctx) => {
@@ -73,7 +53,7 @@ function bareKoa(): Koa {
       ctx.body = await findItem(Number(id), item as string, ctx.query.view as string, ctx.get('x-account'));
     });
   }
-  return new Koa().use(router.routes() as Middleware);
+  return router.routes() as Middleware;
 }
 
 @Configuration()
@@ -83,16 +63,8 @@ class AsyncConfiguration {}
 const withControllers = async (configurations: Class[]): Promise<Koa> =>
   (await createApplication({ controllers: RESOURCES.map(controllerFor), configurations })).koa;
 
-/** Thirty routes. The one under load has two path variables, a query parameter and a header, and awaits its JSON. */
 export const ordinaryApps = {
-  'bare Koa': bareKoa,
+  'bare Koa': () => new Koa().use(ordinaryRouter()),
   controller: () => withControllers([]),
   'controller with @EnableAsync': () => withControllers([AsyncConfiguration]),
 };
-
-let count = 0;
-
-export function ordinaryRequest(): string {
-  count++;
-  return `/api/${RESOURCES[count % RESOURCES.length]}/${count}/items/pen?view=full\r\nX-Account: acme`;
-}

@@ -1,6 +1,7 @@
 import type Koa from 'koa';
+import { ordinaryRequest } from '../harness/ordinary-route';
 import { callableApps } from './callable-apps';
-import { ordinaryApps, ordinaryRequest } from './ordinary-apps';
+import { ordinaryApps } from './ordinary-apps';
 
 export interface Scenario {
   /** Each is compared with the one named `bare Koa`. */

@@ -4,8 +4,7 @@ import { overloadProtection as onExpress } from '@deferral/express';
 import { overloadProtection as onFastify } from '@deferral/fastify';
 import { overloadProtection as onKoa } from '@deferral/koa';
 import { DeferralModule } from '@deferral/nestjs';
-import Router from '@koa/router';
-import { Controller, Get, Module, Query } from '@nestjs/common';
+import { Module, type Type } from '@nestjs/common';
 import { type AbstractHttpAdapter, NestFactory } from '@nestjs/core';
 import { ExpressAdapter } from '@nestjs/platform-express';
 import { FastifyAdapter } from '@nestjs/platform-fastify';
@@ -14,61 +13,40 @@ import Fastify from 'fastify';
 import Koa, { type Middleware } from 'koa';
 import type { Setup } from '../overload/peers';
 import type { Work } from '../overload/work';
+import { ORDINARY_ROUTES, type Routes, workRoutes } from './routes';
 
 type Options = { timeout: number | undefined; except: string[] } | undefined;
 
-/** The same plain app on each host: a health check, and one route that awaits its work and answers with JSON. */
+/** The same plain app on each host, with the gate or without. */
 const HOSTS = {
-  Koa(work: Work, options: Options): Server {
-    const router = new Router()
-      .get('/health', (ctx) => Object.assign(ctx, { body: 'up' }))
-      .get('/work', async (ctx) => {
-        ctx.body = { result: await work(ctx.query) };
-      });
+  Koa(routes: Routes, options: Options): Server {
     const app = Object.assign(new Koa(), { silent: true });
     if (options) app.use(onKoa(options) as Middleware);
-    return createServer(app.use(router.routes() as Middleware).callback());
+    return createServer(app.use(routes.koa()).callback());
   },
 
-  Express(work: Work, options: Options): Server {
+  Express(routes: Routes, options: Options): Server {
     const app = express();
     if (options) app.use(onExpress(options));
-    app.get('/health', (_req, res) => void res.send('up'));
-    app.get('/work', async (req, res) => void res.json({ result: await work(req.query) }));
+    routes.express(app);
     return createServer(app);
   },
 
-  async Fastify(work: Work, options: Options): Promise<Server> {
+  async Fastify(routes: Routes, options: Options): Promise<Server> {
     const app = Fastify();
     // The adapter is typed by the workspace's copy of Fastify, and this is the benchmark's.
     if (options) await app.register(onFastify as never, options);
-    app.get('/health', () => 'up');
-    app.get('/work', async (request) => ({ result: await work(request.query as object) }));
+    routes.fastify(app);
     await app.ready();
     return app.server;
   },
 
-  'NestJS on Express': (work: Work, options: Options): Promise<Server> => nest(new ExpressAdapter(), work, options),
-  'NestJS on Fastify': (work: Work, options: Options): Promise<Server> => nest(new FastifyAdapter(), work, options),
+  'NestJS on Express': (routes: Routes, options: Options) => nest(new ExpressAdapter(), routes.nest(), options),
+  'NestJS on Fastify': (routes: Routes, options: Options) => nest(new FastifyAdapter(), routes.nest(), options),
 };
 
-async function nest(adapter: AbstractHttpAdapter, work: Work, options: Options): Promise<Server> {
-  @Controller()
-  class Routes {
-    @Get('health')
-    health(): string {
-      return 'up';
-    }
-
-    @Get('work')
-    async work(@Query() query: object): Promise<object> {
-      return { result: await work(query) };
-    }
-  }
-  @Module({
-    imports: options ? [DeferralModule.forRoot({ overloadProtection: options })] : [],
-    controllers: [Routes],
-  })
+async function nest(adapter: AbstractHttpAdapter, controllers: Type[], options: Options): Promise<Server> {
+  @Module({ imports: options ? [DeferralModule.forRoot({ overloadProtection: options })] : [], controllers })
   class Root {}
   const app = await (await NestFactory.create(Root, adapter, { logger: false })).init();
   await adapter.getInstance().ready?.();
@@ -77,10 +55,15 @@ async function nest(adapter: AbstractHttpAdapter, work: Work, options: Options):
 
 export const HOST_NAMES = Object.keys(HOSTS);
 export const bare = (host: string): string => `${host} alone`;
+export const ordinary = (app: string): string => `${app}, ordinary`;
+
+const optionsFor = ({ timeout }: Setup): Options => ({ timeout, except: ['/health'] });
 
 export const APPS = Object.fromEntries(
   Object.entries(HOSTS).flatMap(([name, create]) => [
-    [name, (work: Work, { timeout }: Setup) => create(work, { timeout, except: ['/health'] })],
-    [bare(name), (work: Work) => create(work, undefined)],
+    [name, (work: Work, setup: Setup) => create(workRoutes(work), optionsFor(setup))],
+    [bare(name), (work: Work) => create(workRoutes(work), undefined)],
+    [ordinary(name), (_: Work, setup: Setup) => create(ORDINARY_ROUTES, optionsFor(setup))],
+    [ordinary(bare(name)), () => create(ORDINARY_ROUTES, undefined)],
   ]),
 );

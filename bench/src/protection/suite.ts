@@ -1,50 +1,42 @@
 import { startChild } from '../harness/child';
-import { closedLoop } from '../harness/load';
+import { measureRates, reportRatio, type Served } from '../harness/compare';
+import { ordinaryRequest } from '../harness/ordinary-route';
 import { report } from '../harness/report';
-import { interleave, median, medianRatio } from '../harness/statistics';
+import { median } from '../harness/statistics';
 import { offer } from '../overload/offer';
 import { BUSY_LOOPS, narrowBackend, type Situation } from '../overload/situations';
-import { bare, HOST_NAMES } from './hosts';
+import { bare, HOST_NAMES, ordinary } from './hosts';
 
 const SERVER = require.resolve('./server');
-const STARTS = 2;
-const ROUNDS = 10;
-const TURN = 200;
-const WARM_UP = 1500;
+const HOSTS = HOST_NAMES.filter((name) => process.env.HOSTS?.split(',').includes(name) ?? true);
 
 async function overload(situation: Situation): Promise<void> {
-  const results = await offer(SERVER, HOST_NAMES, situation);
+  const results = await offer(SERVER, HOSTS, situation);
   for (const [index, figures] of results.entries()) {
     for (const [measure, value, target] of figures) {
-      if (target) report(`${HOST_NAMES[index]}, ${situation.name}: ${measure}`, value, target);
+      if (target) report(`${HOSTS[index]}, ${situation.name}: ${measure}`, value, target);
     }
   }
 }
 
-/** With no options and no overload, on a route that does nothing, where the gate's own cost shows most. */
-async function cost(host: string): Promise<void> {
-  const apps = [bare(host), host];
-  const [without, within]: [number[], number[]] = [[], []];
-  const load = (port: number, duration: number): Promise<number> =>
-    closedLoop(port, () => '/work', { connections: 50, duration });
-  for (let start = 0; start < STARTS; start++) {
-    const children = apps.map(() => startChild(SERVER));
-    const ports = await Promise.all(
-      children.map((child, index) => child.ask<number>('listen', { app: apps[index], setup: {} })),
-    );
-    for (const port of ports) await load(port, WARM_UP);
-    const rates = await interleave(apps, ROUNDS, (app) => load(ports[apps.indexOf(app)] as number, TURN));
-    without.push(...(rates[bare(host)] ?? []));
-    within.push(...(rates[host] ?? []));
-    await Promise.all(children.map((child) => child.stop()));
-  }
-  report(`${bare(host)}: requests a second`, median(without));
-  report(`${host} with overloadProtection ÷ without`, medianRatio(within, without), { atLeast: 0.9 });
+/** With no overload. A route that does nothing shows the gate's own cost at its worst. */
+async function cost(host: string, isOrdinary: boolean): Promise<void> {
+  const serve = async (app: string): Promise<Served> => {
+    const child = startChild(SERVER);
+    return { child, port: await child.ask<number>('listen', { app: isOrdinary ? ordinary(app) : app, setup: {} }) };
+  };
+  const rates = await measureRates([bare(host), host], serve, isOrdinary ? ordinaryRequest : () => '/work');
+  const [without = [], within = []] = Object.values(rates);
+  const name = `${host}, ${isOrdinary ? 'ordinary' : 'empty'} route`;
+  report(`${name}: requests a second without`, median(without.flat()));
+  reportRatio(`${name}: with ÷ without`, within, without, isOrdinary ? { atLeast: 0.9 } : undefined);
 }
 
-/** `part` is `cost`, or a word of a situation's name. */
+/** `part` is `ordinary` or `empty` for the cost, or a word of a situation's name. `HOSTS` may list hosts, with commas. */
 export async function run(part = ''): Promise<void> {
-  if ('cost'.includes(part)) for (const host of HOST_NAMES) await cost(host);
+  for (const route of ['ordinary', 'empty']) {
+    if (part === '' || part === route) for (const host of HOSTS) await cost(host, route === 'ordinary');
+  }
   const situations = [...BUSY_LOOPS, narrowBackend(false), narrowBackend(true)];
   for (const situation of situations) if (situation.name.includes(part)) await overload(situation);
 }

@@ -52,6 +52,7 @@ export function overloadContract(create) {
   }
 
   afterEach(async () => {
+    jest.restoreAllMocks();
     executor.shutdownNow();
     await executor.shutdown();
   });
@@ -94,10 +95,13 @@ export function overloadContract(create) {
 
   test('in overload the queue is kept short, except for another tenant and for tasks with no deadline', async () => {
     await start();
+    // All arrive at one instant. After a pause the running task would be overdue, and nobody's wait would be short.
+    const clock = jest.spyOn(performance, 'now').mockReturnValue(performance.now());
     const flooding = flood({ tenant: 'noisy' });
     expect(executor.stats().overloaded).toBe(true);
     const noisy = times(20, () => submit({ tenant: 'noisy', timeout: 60_000 }));
     const spared = [submit({ tenant: 'modest', timeout: 60_000 }), ...times(5, () => submit({ tenant: 'noisy' }))];
+    clock.mockRestore();
     expect(executor.stats().refusals.overload).toBeGreaterThanOrEqual(15);
     expect(await Promise.all(spared)).toEqual(Array(6).fill('served'));
     await Promise.all([flooding, ...noisy]);

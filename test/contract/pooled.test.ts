@@ -3,6 +3,6 @@ import { executorContract } from './executor-contract';
 import { overloadContract } from './overload-contract';
 
 describe('PooledTaskExecutor', () => {
-  executorContract(({ errorClasses, ...options }) => new PooledTaskExecutor(options));
+  describe('as an executor', () => executorContract(({ errorClasses, ...options }) => new PooledTaskExecutor(options)));
   describe('under load', () => overloadContract((options) => new PooledTaskExecutor(options)));
 });

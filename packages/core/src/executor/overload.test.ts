@@ -1,4 +1,4 @@
-import { PooledTaskExecutor } from '@deferral/core';
+import { Async, enableAsync, PooledTaskExecutor } from '@deferral/core';
 import { SHAPES, simulate } from '#test/simulation';
 import { recordingLogger, sleep, work } from '#test/tasks';
 
@@ -62,6 +62,47 @@ describe('a lasting overload', () => {
     expect(run.failures.filter(({ at, latency }) => at > 3000 && latency > 1)).toEqual([]);
     expect(run.rate(3) / 160).toBeGreaterThan(0.85);
     expect(run.medianLatency(3)).toBeLessThan(200);
+  });
+
+  describe.each([
+    [8, 25, 2],
+    [3, 20, 5],
+    [20, 100, 3],
+  ])('%d slots, %d ms, %d×: a task that got in keeps the @Async children that it awaits', (slots, ms, load) => {
+    const timeout = 40 * ms;
+    const seconds = (240 * ms) / 1000;
+    class Steps {
+      @Async({ timeout })
+      async step() {
+        await sleep(ms);
+      }
+    }
+    async function simulateCalls(children, options) {
+      const support = enableAsync({ executor: children });
+      return simulate({ seconds, ...options }).finally(() => support.disable());
+    }
+    const wastedIn = (run) => run.failures.filter(({ at, latency }) => at > seconds * 500 && latency > 1);
+
+    test('on its own executor', async () => {
+      const executor = pool(slots)();
+      const task = async () => [await new Steps().step(), await new Steps().step()];
+      const flows = [{ ...flow(slots, load, 2 * ms, 'even', { options: { timeout } }), task }];
+      const run = await simulateCalls(executor, { executor: () => executor, flows });
+      expect(wastedIn(run)).toEqual([]);
+      expect(run.slots(seconds / 2) / slots).toBeGreaterThan(0.85);
+    });
+
+    test('on another, which newcomers flood', async () => {
+      const children = pool(slots)();
+      const flood = () => children.submit(() => sleep(ms), { timeout, kind: 'Steps.step' });
+      const task = () => sleep(3 * ms).then(() => new Steps().step());
+      const flows = [
+        { ...flow(slots, load, ms, 'even'), name: 'flood', task: flood },
+        { ...flow(slots, 0.3, ms, 'even'), task },
+      ];
+      const run = await simulateCalls(children, { executor: pool(1000), flows });
+      expect([run.of('flood').failures.length > 0, wastedIn(run.of(undefined))]).toEqual([true, []]);
+    });
   });
 
   test('with deadlineAware: false the same load gets nothing through', async () => {

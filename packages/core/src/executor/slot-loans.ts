@@ -4,6 +4,8 @@ import type { Task } from './task';
 // work at once than there are slots, and a pool full of waiting parents cannot deadlock.
 
 export class Joins {
+  /** The task that started it, and may be about to wait for it. */
+  caller: Task | undefined = undefined;
   waiter: Task | undefined = undefined;
   readonly awaited = new Set<Task>();
   borrower: Task | undefined = undefined;
@@ -19,6 +21,10 @@ function waitersOf(task: Task): Task[] {
   const chain: Task[] = [];
   for (let each: Task | undefined = task; each; each = each.joins?.waiter) chain.push(each);
   return chain;
+}
+
+export function calledBy(caller: Task, task: Task): void {
+  joinsOf(task).caller = caller;
 }
 
 /** Records that `waiter` waits for `task`. Whoever waits for the waiter, on any executor, may now have to lend. */

@@ -4,6 +4,7 @@ import { Cancellation } from '../context/cancellation';
 import { now, toDeadline } from '../context/clock';
 import { isThenable } from '../context/waiting';
 import type { AsyncRequestTimeoutError } from '../failure/errors';
+import type { ParentRun } from './admission/admission';
 import type { Account } from './queue/fair-shares';
 import type { Line, Queued } from './queue/line';
 import type { Joins } from './slot-loans';
@@ -99,6 +100,12 @@ export class Task extends AsyncResource implements QueuedTask, OwnedTask, Queued
   get isNested(): boolean {
     const waiter = this.joins?.waiter;
     return waiter?.host === this.host && waiter.state === 'running';
+  }
+
+  get parentRun(): ParentRun | undefined {
+    const parent = this.joins?.waiter ?? this.joins?.caller;
+    if (parent?.state !== 'running' || parent.cancelled) return undefined;
+    return { startedAt: (parent.run as TaskRun).startedAt, isHere: parent.host === this.host };
   }
 
   get cancelReason(): unknown {

@@ -1,6 +1,6 @@
 import { ambient, inEmptyContext, startTracking, withAmbient } from '../context/ambient';
 import { PooledTaskExecutor } from '../executor/pooled-task-executor';
-import { join } from '../executor/slot-loans';
+import { calledBy, join } from '../executor/slot-loans';
 import type { Task } from '../executor/task';
 import type { SubmitOptions, TaskExecutor } from '../executor/task-executor';
 import type { TaskRun } from '../executor/task-run';
@@ -124,7 +124,7 @@ export class AsyncMethodSupport {
       get deadline() {
         return request?.deadline;
       },
-      onTask: (task) => link(future, task),
+      onTask: (task) => link(future, task, caller.run?.task),
     };
     const submit = (): void => {
       // The await keeps the promise of `@Async` on an executor that starts its tasks inside `submit`.
@@ -169,7 +169,8 @@ export class AsyncMethodSupport {
   }
 }
 
-function link(future: Future<unknown>, task: Task): void {
+function link(future: Future<unknown>, task: Task, caller: Task | undefined): void {
+  if (caller) calledBy(caller, task);
   const onWait = (): void => {
     const waiter = ambient<TaskRun>().run?.task;
     if (waiter) join(waiter, task);

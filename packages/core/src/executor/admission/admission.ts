@@ -28,6 +28,12 @@ const MIN_SHORT_WAIT_FOR_LOOP = 50;
 /** A kind that has had less than its share may wait up to this many short waits longer. */
 const MAX_LAG = 4;
 
+export interface ParentRun {
+  readonly startedAt: number;
+  /** Whether it runs on the same executor, and so can lend its slot. */
+  readonly isHere: boolean;
+}
+
 export interface Applicant {
   readonly kind: string | undefined;
   readonly submittedAt: number;
@@ -37,8 +43,8 @@ export interface Applicant {
   readonly isSheddable: boolean;
   /** Whether its caller chose its deadline. */
   readonly isHurried: boolean;
-  /** Whether a running task waits for it. That one got in, and would be wasted if this were refused. */
-  readonly isNested: boolean;
+  /** Of the running task that it works for. That one got in, and would be wasted if this were refused. */
+  readonly parentRun: ParentRun | undefined;
   readonly cancelledAt: number | undefined;
   readonly cancelReason: unknown;
   /** Whether it was cancelled and could tell. */
@@ -77,11 +83,13 @@ export class Admission {
     this.patience.note(task.expiresAt - task.submittedAt, now);
     const wait = this.forecast.behind(workAhead, now);
     if (task.maxQueueWait > 0 && now + wait > task.submittedAt + task.maxQueueWait) return 'queue-wait';
-    if (!task.isSheddable) return undefined;
+    const { parentRun } = task;
+    if (!task.isSheddable || parentRun?.isHere) return undefined;
     if (!this.fitsDeadline(task, wait, now)) return 'deadline';
-    return this.overload.isOverloaded && !task.isNested && !this.grantShare(task, tenant, wait)
-      ? 'overload'
-      : undefined;
+    if (!this.overload.isOverloaded) return undefined;
+    // The more time a refusal would waste on another executor, the longer the task may wait.
+    const invested = parentRun ? now - parentRun.startedAt : 0;
+    return this.grantShare(task, tenant, wait - invested) ? undefined : 'overload';
   }
 
   /** For a task that is waiting already, and would start at `time`. This asks for no margin. */

@@ -3,7 +3,7 @@ import { EventEmitter, once } from 'node:events';
 import { PassThrough, Readable } from 'node:stream';
 import { text } from 'node:stream/consumers';
 import { setTimeout as abortableSleep } from 'node:timers/promises';
-import { DeferredResult, PooledTaskExecutor } from '@deferral/core';
+import { DeferredResult, onDiagnostics, PooledTaskExecutor } from '@deferral/core';
 import { WebSocket, WebSocketServer } from 'ws';
 import { cleanUps, eventually, sleep } from '#test/http';
 import { HOSTS } from './hosts';
@@ -50,6 +50,18 @@ describe.each(HOSTS)('overloadProtection on %s', (_name, host) => {
     expect([(await request('/nowhere')).status, logger.problems()]).toEqual([404, []]);
     expect((await request('/fail')).status).toBe(500);
     await eventually(() => expect(logger.problems()).toMatchObject([{ level: 'error' }]));
+  });
+
+  test('the executor learns that a handler has failed, which may be a sign of a queue behind it', async () => {
+    const plain = { '/fail': () => sleep(5).then(() => Promise.reject(new Error('broken'))) };
+    const { request, executor, stat } = await protect({ plain });
+    const failures = [];
+    const onEnd = (event) => event.executor === executor && failures.push(event.task.owner.hasFailed);
+    cleanUps.push(onDiagnostics('deferral:task:end', onEnd));
+    await request('/quick');
+    await request('/fail');
+    await stat('completedCount', 2);
+    expect(failures).toEqual([false, true]);
   });
 
   describe.each(['before', 'after'])('with CORS registered %s it', (cors) => {

@@ -96,13 +96,17 @@ async function onVirtualClock(action) {
   }
 }
 
-/** A backend that serves `size()` calls at once, queues the rest without bound, and knows no cancellation. */
-export function backend(size) {
+/**
+ * A backend that serves `size()` calls at once, queues the rest without bound, and knows no cancellation. A call that
+ * has waited for `maxWait` fails, as with a driver's connection timeout.
+ */
+export function backend(size, maxWait = Infinity) {
   const waiting = [];
   let busy = 0;
   const serve = () => {
     while (busy < size() && waiting.length > 0) {
-      const { ms, resolve } = waiting.shift();
+      const { ms, resolve, timer } = waiting.shift();
+      clearTimeout(timer);
       busy++;
       setTimeout(() => {
         busy--;
@@ -111,12 +115,20 @@ export function backend(size) {
       }, ms());
     }
   };
+  const giveUp = () => waiting.shift().reject(new Error('No connection came free'));
   return (ms) =>
-    new Promise((resolve) => {
-      waiting.push({ ms, resolve });
+    new Promise((resolve, reject) => {
+      waiting.push({ ms, resolve, reject, timer: maxWait < Infinity ? setTimeout(giveUp, maxWait) : undefined });
       serve();
     });
 }
+
+/** Stops waiting for `call` when the signal fires, as `fetch` does. The backend works on. */
+export const until = (signal, call) =>
+  new Promise((resolve, reject) => {
+    call.then(resolve, reject);
+    signal.addEventListener('abort', () => reject(signal.reason));
+  });
 
 /**
  * Offers each flow's tasks to the executor. A flow has `rate` (a second; a number or a function of the time), `task`

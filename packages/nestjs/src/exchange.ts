@@ -17,7 +17,7 @@ type Carrier = { [EXCHANGE]?: Exchange };
 /** What the gate and a route's method need to know of a request. It is all that one with a plain value costs. */
 export class Exchange extends CallbackPassage<PlatformRequest> {
   /** Tells overload protection that the handler has ended. An answer does so too. */
-  leaveGate: (() => void) | undefined = undefined;
+  leaveGate: ((hasThrown?: boolean) => void) | undefined = undefined;
   #webRequest: NestRequest | undefined;
 
   constructor(
@@ -49,7 +49,7 @@ export class Exchange extends CallbackPassage<PlatformRequest> {
     return this.#webRequest;
   }
 
-  override proceed(ended: () => void): void {
+  override proceed(ended: (hasThrown?: boolean) => void): void {
     this.leaveGate = ended;
     super.proceed(ended);
   }

@@ -78,6 +78,6 @@ function watched({ leaveGate, req }: Exchange, value: unknown): unknown {
 }
 
 function exceptionOf(exchange: Exchange, thrown: unknown): unknown {
-  exchange.leaveGate?.();
+  exchange.leaveGate?.(true);
   return toException(thrown, exchange.response);
 }

@@ -6,8 +6,8 @@ import type { Task } from './task';
 import type { TaskRun } from './task-run';
 
 const WAIT_INTERVAL = 25;
-/** However patient a task is, the limit is not raised for it while more than this much work is in flight. */
-const MAX_CLEARING_TIME = 2000;
+/** More of the tasks in flight than impatient clients alone would leave behind. */
+const MANY = 0.25;
 
 export interface SizedPool {
   readonly slots: SlotPool;
@@ -22,13 +22,18 @@ export interface SizedPool {
 /** Feeds an adaptive limit with what the pool does, and sizes the pool by it. */
 export class PoolSizer {
   private readonly limit: AdaptiveLimit;
+  private abandoned = { isMany: false, countedAt: -Infinity };
   private timer: NodeJS.Timeout | undefined = undefined;
 
   constructor(
     bounds: LimitBounds,
     private readonly pool: SizedPool,
   ) {
-    this.limit = new AdaptiveLimit(bounds, pool.scaleRunTimes);
+    this.limit = new AdaptiveLimit(bounds, {
+      isOverloaded: () => pool.isOverloaded(),
+      holdsAbandonedTasks: (time) => this.holdsAbandonedTasks(time),
+      scaleRunTimes: (factor, time) => pool.scaleRunTimes(factor, time),
+    });
     pool.slots.limit = this.limit.value;
   }
 
@@ -47,18 +52,16 @@ export class PoolSizer {
     this.apply();
   }
 
-  ended({ kind, cancelledAt, wasCutShort, isDisregarded }: Task, { startedAt, context }: TaskRun, time: number): void {
-    const runTime = time - startedAt;
-    const cancelledAfter = cancelledAt === undefined ? undefined : cancelledAt - startedAt;
+  ended(task: Task, { startedAt, context }: TaskRun, failed: boolean, time: number): void {
     this.limit.update(this.pool.slots.busyCount, time);
-    if (isDisregarded || !context) this.limit.disregard(runTime);
-    else this.limit.record({ kind, runTime, cancelledAfter, wasCutShort }, this.pool.isOverloaded(), time);
+    if (task.isDisregarded || !context) this.limit.disregard(time - startedAt);
+    else this.limit.record(task, failed || task.owner?.hasFailed === true, startedAt, time);
     this.apply();
   }
 
   /** Raises the limit for a task that would otherwise be refused, if that may help. */
   grow({ submittedAt, expiresAt }: Task): void {
-    this.limit.grow(Math.min(expiresAt - submittedAt, MAX_CLEARING_TIME));
+    this.limit.grow(expiresAt - submittedAt, now());
     this.apply();
   }
 
@@ -78,11 +81,23 @@ export class PoolSizer {
   private readonly onTimer = (): void => {
     this.timer = undefined;
     // With a slot free, the tasks wait for the event loop, and more slots would not help them.
+    // A timer that is late counts for no more: while the loop was held, no task could be seen to end.
     if (this.pool.slots.freeCount === 0) this.limit.wait(WAIT_INTERVAL, now());
     this.apply();
     this.pool.fill();
     if (this.pool.hasWaitingTasks()) this.wake();
   };
+
+  /** Counting walks all slots, so the answer is kept for a while. */
+  private holdsAbandonedTasks(time: number): boolean {
+    if (time - this.abandoned.countedAt >= WAIT_INTERVAL) {
+      const { all, busyCount } = this.pool.slots;
+      let count = 0;
+      for (const { holder } of all) if (holder?.cancelled) count++;
+      this.abandoned = { isMany: count > busyCount * MANY, countedAt: time };
+    }
+    return this.abandoned.isMany;
+  }
 
   private apply(): void {
     const { value } = this.limit;

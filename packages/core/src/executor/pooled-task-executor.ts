@@ -253,7 +253,7 @@ export class PooledTaskExecutor extends ExecutorBase {
     } else this.#runningInCaller.delete(task);
     this.#admission.forecast.slotsChanged();
     if (run.context && !task.isDisregarded) this.#admission.ended(task, run.startedAt, time);
-    this.#sizer?.ended(task, run, time);
+    this.#sizer?.ended(task, run, failed, time);
     if (run.isAsync) this.#pacer.ended(time);
     if (this.#queue.size > 0 && !this.#pacer.isHolding) this.#startNext(time, run.isAsync);
     this.#afterChange();

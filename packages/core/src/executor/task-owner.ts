@@ -24,6 +24,8 @@ export interface TaskOwner {
   readonly isHurried?: boolean;
   /** Whether its task may start inside the call that submits it, which saves a promise job. */
   readonly startsAtOnce?: boolean;
+  /** True when its work has failed, although the task that stands for it does not. */
+  readonly hasFailed?: boolean;
   adopt(task: OwnedTask): void;
   /** Sends the request down its timeout path now. */
   expireEarly(error: AsyncRequestTimeoutError): void;

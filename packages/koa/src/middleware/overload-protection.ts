@@ -49,14 +49,14 @@ class ContextPassage implements Passage<Context> {
     return this.request.request.path;
   }
 
-  proceed(ended: () => void): void {
+  proceed(ended: (hasThrown?: boolean) => void): void {
     this.next().then(
       () => {
         ended();
         this.resolve();
       },
       (error) => {
-        ended();
+        ended(true);
         this.fail(error);
       },
     );

@@ -1,11 +1,15 @@
-import { MAX_KINDS, type Period } from './period';
+import { MAX_KINDS, type Period, SLOW } from './period';
+
+/** It takes this many of its tasks in a period to tell a slow kind from a long tail. */
+const TELLING_COUNT = 5;
 
 /** How long each kind of task takes when nothing makes it wait. */
 export class Baselines {
   private readonly byKind = new Map<string | undefined, number>();
 
-  of(kind: string | undefined): number | undefined {
-    return this.byKind.get(kind);
+  /** Infinite for a kind that has none yet, so that none of its tasks counts as slow. */
+  of(kind: string | undefined): number {
+    return this.byKind.get(kind) ?? Infinity;
   }
 
   /** How many times longer than their baselines the period's tasks took. Kinds that have none do not count. */
@@ -22,21 +26,33 @@ export class Baselines {
 
   /** By Little's law, the slots that would have got as much done with no waiting behind them. */
   usefulSlotsIn(period: Period): number {
-    return period.runTime / this.slowdownIn(period) / period.duration / period.countedShare;
+    const work = (period.finishedShare * period.runTime) / this.slowdownIn(period);
+    return work / period.duration / period.countedShare;
   }
 
-  /** Moves each baseline by `share` of the way to the period's mean. A new kind is taken to be as slowed as the rest. */
-  follow(period: Period, share: number): void {
+  /**
+   * Moves each baseline by `share` of the way to the period's mean, or by `slowShare` for a kind that was slow, and may
+   * have a queue of its own. A new kind is taken to be as slowed as the rest.
+   */
+  follow(period: Period, share: number, slowShare = share): void {
     const slowdown = Math.max(this.slowdownIn(period), 1);
     for (const [kind, { count, runTime }] of period.kinds) {
       const mean = runTime / count;
       const known = this.byKind.get(kind);
-      if (known === undefined && this.byKind.size >= MAX_KINDS) this.byKind.delete(this.byKind.keys().next().value);
-      this.byKind.set(kind, known === undefined ? mean / slowdown : known + (mean - known) * share);
+      if (known === undefined) this.add(kind, mean / slowdown);
+      else {
+        const isSlow = count >= TELLING_COUNT && mean > SLOW * known;
+        this.byKind.set(kind, known + (mean - known) * (isSlow ? slowShare : share));
+      }
     }
   }
 
   scale(factor: number): void {
     for (const [kind, baseline] of this.byKind) this.byKind.set(kind, baseline * factor);
+  }
+
+  private add(kind: string | undefined, baseline: number): void {
+    if (this.byKind.size >= MAX_KINDS) this.byKind.delete(this.byKind.keys().next().value);
+    this.byKind.set(kind, baseline);
   }
 }

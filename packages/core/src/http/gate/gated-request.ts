@@ -55,6 +55,7 @@ export class GatedRequest implements SubmitOptions, TaskOwner, Watched, OverdueH
   /** Set while the handler holds a slot beyond its first stretch of code. */
   private freeSlot: (() => void) | undefined = undefined;
   private isCounted = false;
+  private hasThrown = false;
   private deadlineTimer: NodeJS.Timeout | undefined = undefined;
   private uploadTimer: NodeJS.Timeout | undefined = undefined;
   private overrun: Overrun | undefined = undefined;
@@ -89,6 +90,10 @@ export class GatedRequest implements SubmitOptions, TaskOwner, Watched, OverdueH
 
   get isSheddable(): boolean {
     return true;
+  }
+
+  get hasFailed(): boolean {
+    return this.hasThrown || this.passage.res.statusCode >= 500;
   }
 
   get startsAtOnce(): boolean {
@@ -176,7 +181,10 @@ export class GatedRequest implements SubmitOptions, TaskOwner, Watched, OverdueH
     this.startedAt = now();
     this.taskContext = context;
     (req as Carrier)[ADMITTED] = this;
-    this.passage.proceed(() => this.end());
+    this.passage.proceed((hasThrown) => {
+      this.hasThrown ||= hasThrown === true;
+      this.end();
+    });
     if (res.headersSent) this.onResponse();
     if (this.state !== 'running') return undefined;
 

@@ -14,9 +14,10 @@ export interface Passage<Request = unknown> {
   readonly tellsEnd?: boolean;
   /**
    * Runs the rest of the app. Its handlers have ended when the response begins, or when `ended` is called. What they
-   * throw is the host's to handle, and must not come out of this call.
+   * throw is the host's to handle, and must not come out of this call. A host that calls `ended` before it has answered
+   * a failure says that there was one.
    */
-  proceed(ended: () => void): void;
+  proceed(ended: (hasThrown?: boolean) => void): void;
   /**
    * Called in place of `proceed`. The error is a refusal, to be answered as a problem; a ClientDisconnectedError,
    * with nobody to answer; or what one of the user's options threw. `isFault` is true for the last.

@@ -1,3 +1,4 @@
+import { createHash } from 'node:crypto';
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { crc32 } from 'node:zlib';
@@ -23,9 +24,14 @@ export const quadrants = (width, height) => sharp(Buffer.from(quadrantsSvg(width
 export const solid = ([r, g, b], width = 60, height = 40) =>
   sharp({ create: { width, height, channels: 3, background: { r, g, b } } });
 
-/** Detail everywhere, so that it hardly compresses. */
-export const noise = (width, height) =>
-  sharp({ create: { width, height, channels: 3, noise: { type: 'gaussian', mean: 128, sigma: 50 } } });
+/** Detail everywhere, so that it hardly compresses. It is the same in every run. */
+export function noise(width, height, seed = 1) {
+  const random = createHash('shake128', { outputLength: width * height * 6 })
+    .update(String(seed))
+    .digest();
+  const pixels = Buffer.alloc(width * height * 3).map((_, at) => (random[2 * at] + random[2 * at + 1]) >> 1);
+  return sharp(pixels, { raw: { width, height, channels: 3 } });
+}
 
 /** One frame for each colour. */
 export async function animation(colours, width = 60, height = 40) {

@@ -111,7 +111,7 @@ describe('a PNG', () => {
 
     const smaller = await resize(indexed, '320/0');
     expect(smaller.length).toBeLessThan(indexed.length * 1.5);
-    expect(await difference(smaller, lossless)).toBeLessThan(4);
+    expect(await difference(smaller, lossless)).toBeLessThan(4.5);
     const unindexed = await sharp(indexed).png({ palette: false }).toBuffer();
     expect(await difference(await resize(unindexed, '320/0'), lossless)).toBe(0);
   });

@@ -49,7 +49,9 @@ test('drafts that a crash left behind are removed', async () => {
 });
 
 test('acknowledged uploads survive kill -9, and half-written ones never show', async () => {
-  const pictures = await Promise.all([1, 2, 3].map(() => noise(500, 500).tiff({ compression: 'none' }).toBuffer()));
+  const pictures = await Promise.all(
+    [1, 2, 3].map((seed) => noise(500, 500, seed).tiff({ compression: 'none' }).toBuffer()),
+  );
   const DATA_DIR = tempFolder();
   const acknowledged = new Map();
 

@@ -1,5 +1,6 @@
 import 'reflect-metadata';
-import { readdirSync } from 'node:fs';
+import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { pino } from 'pino';
 import { tempFolder } from '../../test/server';
 import { DerivedFiles } from './derived-files';
@@ -37,6 +38,22 @@ test('a minute later, a process serves the files of another', async () => {
   jest.advanceTimersByTime(MINUTE);
   await settle(ours);
   expect(String(await ours.get(PHOTO, 'theirs0'))).toBe('theirs0');
+});
+
+test('a file that another process is still writing is a miss, and is left to be finished', async () => {
+  const [ours, theirs] = [open(10), open(10)];
+  await write(theirs, 'theirs', 1);
+  const file = join(cache, readdirSync(cache)[0]);
+  const whole = readFileSync(file);
+  const readAfterSurvey = async () => {
+    jest.advanceTimersByTime(MINUTE);
+    await settle(ours);
+    return ours.get(PHOTO, 'theirs0').finally(() => settle(ours));
+  };
+  writeFileSync(file, '');
+  expect(await readAfterSurvey()).toBeUndefined();
+  writeFileSync(file, whole, { flag: 'r+' });
+  expect(String(await readAfterSurvey())).toBe('theirs0');
 });
 
 test('the survey brings a shared folder back to its bound, and no lower', async () => {

@@ -13,7 +13,7 @@ const SURVEY_INTERVAL = 60_000;
 /** An upload's reduction is usually on disk this long after its `modified`. A later one waits for the next survey. */
 const WRITTEN_WITHIN = 5000;
 
-/** Writes within this many milliseconds share one look at the store. */
+/** Writes within this many milliseconds are confirmed together. */
 const CONFIRM_AFTER = 100;
 
 const groupOf = (id: string): string => hash('sha256', id).slice(0, 16);
@@ -28,8 +28,8 @@ const keyOf = ({ id }: Original, name: string): string => `${groupOf(id)}-${hash
 export class DerivedFiles {
   readonly #disk: DiskCache;
   readonly #unconfirmed = new Set<Promise<void>>();
-  /** For each id and digest, a look at the store that has not begun yet. */
-  readonly #nextLooks = new Map<string, Promise<boolean>>();
+  /** The looks at the store that have not begun yet, one for each id and digest. */
+  #nextRound: { readonly start: Promise<void>; readonly looks: Map<string, Promise<boolean>> } | undefined;
   /** Counts the files of other processes that share the folder, so that together they keep to the bound. */
   readonly #surveys = setInterval(() => this.#disk.survey(), SURVEY_INTERVAL).unref();
 
@@ -84,13 +84,16 @@ export class DerivedFiles {
   }
 
   #isStillStored(original: Original): Promise<boolean> {
-    const subject = `${original.id}/${original.digest}`;
-    const look = (): Promise<boolean> => {
-      this.#nextLooks.delete(subject);
-      return this.store.has(original);
+    this.#nextRound ??= {
+      start: sleep(CONFIRM_AFTER).then(() => {
+        this.#nextRound = undefined;
+      }),
+      looks: new Map(),
     };
-    const outcome = this.#nextLooks.get(subject) ?? sleep(CONFIRM_AFTER).then(look);
-    this.#nextLooks.set(subject, outcome);
-    return outcome;
+    const { start, looks } = this.#nextRound;
+    const subject = `${original.id}/${original.digest}`;
+    const look = looks.get(subject) ?? start.then(() => this.store.has(original));
+    looks.set(subject, look);
+    return look;
   }
 }

@@ -51,7 +51,7 @@ export class DiskCache {
     this.#index = new LRUCache({
       maxSize: Math.max(1, maxBytes),
       sizeCalculation: (space) => space,
-      dispose: (_space, key) => this.#remove(key),
+      dispose: (_space, key, reason) => reason === 'evict' && this.#remove(key),
     });
     this.#adoptFiles();
   }
@@ -74,7 +74,8 @@ export class DiskCache {
     const space = this.#index.get(key);
     if (space === undefined) return undefined;
     const content = this.#unwritten.get(key) ?? (await this.#read(key, space));
-    if (!content) this.delete(key);
+    // The file stays, since another process may be writing it just now. A damaged one is overwritten, or ages out.
+    if (!content) this.#index.delete(key);
     return content;
   }
 
@@ -98,6 +99,7 @@ export class DiskCache {
 
   delete(key: string): void {
     this.#index.delete(key);
+    this.#remove(key);
   }
 
   /** Takes a file that another process has written into account, if it is there. */
@@ -141,7 +143,7 @@ export class DiskCache {
     for await (const { name } of (await opendir(this.folder, { bufferSize: 256 }).catch(ignoreMissing)) ?? []) {
       if (!FILE_NAME.test(name)) continue;
       if (doomed.has(name.slice(0, GROUP_LENGTH))) {
-        this.delete(name);
+        this.#index.delete(name);
         await rm(join(this.folder, name), { force: true });
       } else if (isSurvey) await this.discover(name);
     }

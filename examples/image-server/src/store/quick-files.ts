@@ -1,6 +1,6 @@
 // Each step of a file operation wakes a thread and then the event loop, which costs more than the step itself when the
 // cores are busy. These take fewer and lighter steps than `readFile` and `writeFile` of `fs/promises`.
-import { access, close, open, read, writeFile } from 'node:fs';
+import { access, closeSync, open, read, writeFile } from 'node:fs';
 import { promisify } from 'node:util';
 
 const openFile = promisify(open);
@@ -17,7 +17,8 @@ export async function readUpTo(path: string, limit: number, expected = 0): Promi
       if (bytesRead === 0 || length >= expected) return buffer.subarray(0, length);
     }
   } finally {
-    close(descriptor, () => {});
+    // With nothing to write out, this does not wait for the disk.
+    closeSync(descriptor);
   }
 }
 

@@ -52,7 +52,7 @@ function heldByCodec({ type, width, height, frames, pixelSize, block, heldSample
     case 'avif':
       return Math.max(pixels, block) * ((isSubsampled ? 12 : 15) + 1.5 * pixelSize);
     case 'heic':
-      return Math.max(pixels, block) * (2 + 1.5 * pixelSize);
+      return Math.max(pixels, block) * ((isSubsampled ? 0 : 2) + 1.5 * pixelSize);
     default:
       return 0;
   }

@@ -7,6 +7,9 @@ sharp.cache(false);
 // One thread for each image: the executor decides how many run at once.
 sharp.concurrency(1);
 
+/** What libvips says ahead of a cause. It seeks past the end of any AVIF, whole or not. */
+const NO_CAUSE = /^(Warning treated as error|source: bad seek)/;
+
 /** sharp takes no signal, but it can be told when to give up. */
 export function untilDeadline(image: Sharp, { signal, deadline }: TaskContext): Sharp {
   signal.throwIfAborted();
@@ -28,5 +31,5 @@ function causeOf({ code, message }: NodeJS.ErrnoException): string {
   // What a Buffer throws when a length or an offset in the file points beyond it.
   if (code === 'ERR_OUT_OF_RANGE' || code === 'ERR_BUFFER_OUT_OF_BOUNDS') return 'its header is cut short or damaged';
   const lines = message.trim().split('\n');
-  return lines.find((line) => !line.startsWith('Warning treated as error')) ?? 'its pixel data is damaged';
+  return lines.find((line) => !NO_CAUSE.test(line)) ?? 'its pixel data is damaged';
 }

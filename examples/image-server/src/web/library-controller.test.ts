@@ -131,6 +131,7 @@ test.each([
   ['a cut PNG', 422, /PNG/, cut('png')],
   ['a cut WebP', 422, /WEBP/, cut('webp')],
   ['a cut GIF', 422, /GIF/, cut('gif')],
+  ['a cut AVIF', 422, /AVIF.*end of file/, async () => (await noise(100, 100).avif().toBuffer()).subarray(0, -500)],
   ['a cut HEIC', 422, /HEIC/, () => fixture('quadrants-p3.heic').subarray(0, -60)],
   ['a cut BMP', 422, /BMP.*too short/, () => quadrantsBmp().subarray(0, -500)],
   ['a BMP with half a header', 422, /BMP/, () => quadrantsBmp().subarray(0, 20)],

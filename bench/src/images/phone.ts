@@ -67,7 +67,7 @@ export async function phonePhotos(photos: Photos): Promise<void> {
     report('12 MP JPEG after a restart ÷ sharp alone', ratio('phone.jpg', 'sharp'), { atLeast: 2.5 });
     if (ids.length > 1)
       report('12 MP HEIC after a restart ÷ the JPEG', ratio('phone.heic', 'phone.jpg'), { atLeast: 0.9 });
-    report('12 MP JPEG with nothing cached ÷ ipx', ratio('uncached', 'ipx'), { atLeast: 0.9 });
+    report('12 MP JPEG with nothing cached ÷ ipx', ratio('uncached', 'ipx'), { atLeast: 1 });
 
     const { bytes } = await download(app.port, '/image/400/300/phone.jpg?format=png');
     const direct = await sharp(await sharp(read('phone.jpg')).png({ compressionLevel: 0 }).toBuffer())

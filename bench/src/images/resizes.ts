@@ -5,8 +5,8 @@ import { download, metric, type Photos, responsesFrom, type Server, startApp, up
 import { sizes } from './photo';
 import { startPeer } from './start-peer';
 
-/** From storage nothing is cached, and decoding takes as long as in ipx: the aim is to be level, within the noise. */
-const TARGETS = { 'first resize from storage': 0.9, 'first resize after upload': 1.3, 'new size': 2 };
+/** From storage nothing is cached, and decoding takes as long as in ipx: the aim is to be level. */
+const TARGETS = { 'first resize from storage': 1, 'first resize after upload': 1.3, 'new size': 2 };
 const CASES = ['ipx', 'sharp', ...(Object.keys(TARGETS) as (keyof typeof TARGETS)[])] as const;
 const ROUNDS = 9;
 const CONNECTIONS = 8;

@@ -1,14 +1,14 @@
 import type { Child } from './child';
-import { closedLoop } from './load';
+import { connect, keepBusy } from './load';
 import { report, type Target } from './report';
 import { interleave, median, medianRatio } from './statistics';
 
 /** Two processes with the same code can differ by a tenth for as long as they live, so each app is started afresh. */
 const STARTS = 7;
 /** Turns are short, because a shared machine's speed changes within a second. */
-const ROUNDS = 12;
-const TURN = 100;
-const WARM_UP = 2000;
+const TURN = 50;
+const WARM_UP_ROUNDS = 40;
+const ROUNDS = 24;
 
 export interface Served {
   readonly child: Child;
@@ -18,7 +18,7 @@ export interface Served {
 /** For each app, its requests a second in every turn of every start. */
 export type Rates = Record<string, number[][]>;
 
-/** Loads the apps in turn, each in its own process, with 50 connections that never pause. */
+/** Loads the apps in turn, each in its own process, on 50 keep-alive connections. */
 export async function measureRates(
   apps: readonly string[],
   serve: (app: string) => Promise<Served>,
@@ -27,11 +27,12 @@ export async function measureRates(
   const rates: Rates = Object.fromEntries(apps.map((app) => [app, []]));
   for (let start = 0; start < STARTS; start++) {
     const servers = await Promise.all(apps.map(serve));
-    const load = (app: string, duration: number): Promise<number> =>
-      closedLoop((servers[apps.indexOf(app)] as Served).port, request, { connections: 50, duration });
-    for (const app of apps) await load(app, WARM_UP);
-    const turns = await interleave(apps, ROUNDS, (app) => load(app, TURN));
+    const connections = servers.map(({ port }) => connect(port, 50));
+    const load = (app: string): Promise<number> => keepBusy(connections[apps.indexOf(app)] ?? [], request, TURN);
+    await interleave(apps, WARM_UP_ROUNDS, load);
+    const turns = await interleave(apps, ROUNDS, load);
     for (const app of apps) rates[app]?.push(turns[app] as number[]);
+    for (const connection of connections.flat()) connection.close();
     await Promise.all(servers.map(({ child }) => child.stop()));
   }
   return rates;

@@ -6,11 +6,14 @@ const MAX_CONNECTIONS = 8000;
 /** How long answers are waited for after the last request. */
 const MAX_TAIL = 35_000;
 
+export const connect = (port: number, count: number): Connection[] =>
+  Array.from({ length: count }, () => new Connection(port));
+
 /** Each connection sends its next request when it has an answer. Gives answers a second; throws on one of 400 or more. */
-export async function closedLoop(
-  port: number,
+export async function keepBusy(
+  connections: readonly Connection[],
   target: () => string,
-  { connections, duration }: { connections: number; duration: number },
+  duration: number,
 ): Promise<number> {
   const start = performance.now();
   let answered = 0;
@@ -23,9 +26,21 @@ export async function closedLoop(
         else resolve();
       };
       connection.get(target(), onResponse);
-    }).finally(() => connection.close());
-  await Promise.all(Array.from({ length: connections }, () => drive(new Connection(port))));
+    });
+  await Promise.all(connections.map(drive));
   return answered / ((performance.now() - start) / 1000);
+}
+
+/** The same, on connections of its own. */
+export function closedLoop(
+  port: number,
+  target: () => string,
+  { connections, duration }: { connections: number; duration: number },
+): Promise<number> {
+  const opened = connect(port, connections);
+  return keepBusy(opened, target, duration).finally(() => {
+    for (const connection of opened) connection.close();
+  });
 }
 
 export interface Arrival {

@@ -30,17 +30,18 @@ export class SliceMeter {
   constructor(private readonly awaitTurn: () => void) {}
 
   isOver(time: number): boolean {
-    return this.spent + this.stintTime(time) >= SLICE;
+    const left = SLICE - this.spent;
+    return time - (this.stintStart ?? time) >= left && this.stintTime(time) >= left;
   }
 
   /** Call after each start. */
   started(from: number): void {
-    const time = now();
     this.starts++;
     if (this.stintStart !== undefined) {
-      this.stintInStarts += time - from;
+      if (--this.untilSample <= 0) this.sampleWithinStint(now() - from);
       return;
     }
+    const time = now();
     this.add(time - from);
     if (--this.untilSample > 0) return;
     this.stintStart = time;
@@ -55,6 +56,12 @@ export class SliceMeter {
     const weight = sample < this.startTime ? Math.min(this.starts / 4, 1) : 1 / 4;
     if (this.starts > 0) this.startTime += (sample - this.startTime) * weight;
     this.spent = this.starts = 0;
+  }
+
+  /** The stint's own time covers these starts, so cheap ones need not all be timed. */
+  private sampleWithinStint(time: number): void {
+    this.stintInStarts += time;
+    this.untilSample = time < CHEAP_STINT ? SAMPLE_EVERY : 0;
   }
 
   private add(time: number): void {

@@ -70,6 +70,11 @@ export class LoopCredit {
     return this.credit > 0;
   }
 
+  /** Call after tasks were held back. To catch up would bunch them, and their ends would make the next long turn. */
+  forgoBurst(): void {
+    this.credit = Math.min(this.credit, this.cost);
+  }
+
   started(): void {
     this.credit = Math.max(this.credit, 0) - this.cost;
   }

@@ -126,6 +126,7 @@ export class LoopPacer<T> {
   /** The first has earned its start. Each of the others must ask again, after the promise jobs of the one before. */
   private readonly release = (): void => {
     const [first, ...rest] = this.held.splice(0);
+    this.credit.forgoBurst();
     this.begin(first as T, now());
     for (const task of rest) RESOLVED.then(() => this.attempt(task, now()));
   };

@@ -56,8 +56,7 @@ export class LoopCredit {
     }
     this.endedAt = time;
     this.reallyEndedAt = realTime;
-    // The ends of a long turn earn nothing. Fewer tasks are then in flight, and the next turn is shorter.
-    if (this.turnCost <= this.burst * LONG_TURN) this.credit += this.cost;
+    this.credit += this.cost * this.earnedShare;
   }
 
   /** Whether the loop can take another task. */
@@ -82,6 +81,12 @@ export class LoopCredit {
   turned(): void {
     this.isSameTurn = false;
     this.turnCost = 0;
+  }
+
+  /** The ends of a long turn earn half, and then nothing. Fewer tasks are then in flight, and the next turn is shorter. */
+  private get earnedShare(): number {
+    const longTurn = this.burst * LONG_TURN;
+    return this.turnCost <= longTurn ? 1 : this.turnCost <= 2 * longTurn ? 0.5 : 0;
   }
 
   private get burst(): number {

@@ -3,7 +3,7 @@ import { now } from '../../context/clock';
 import { RESOLVED } from '../../context/waiting';
 import { acceptedConnections } from './connection-count';
 import { LoopCredit } from './loop-credit';
-import { realClearTimeout, realSetImmediate, realSetTimeout } from './real-timers';
+import { realClearImmediate, realClearTimeout, realSetImmediate, realSetTimeout } from './real-timers';
 import { SLICE, SliceMeter } from './slice-meter';
 
 /** The longest that a start is held back, however busy the loop is with other things. */
@@ -25,6 +25,9 @@ export class LoopPacer<T> {
   private heldAt = 0;
   /** Set while tasks are held only for credit. Unlike an immediate, a timer lets the loop go idle and earn it. */
   private idleTimer: NodeJS.Timeout | undefined = undefined;
+  /** Set while they are held for a turn. */
+  private turnWait: NodeJS.Immediate | undefined = undefined;
+  private hasSkippedEnd = false;
   private isAwaitingTurn = false;
   private lookedAt = 0;
   private idleTime = 0;
@@ -58,9 +61,15 @@ export class LoopPacer<T> {
   ended(time: number): void {
     this.credit.ended(time);
     // A start that follows each end keeps the next ends apart, and so the turns short.
-    if (!this.idleTimer || !this.credit.allowsStart(time)) return;
-    realClearTimeout(this.idleTimer);
-    this.resume();
+    const mayResume = this.turnWait ? this.hasMadeGap(time) : this.idleTimer !== undefined;
+    if (mayResume && this.credit.allowsStart(time)) this.resume();
+  }
+
+  /** Where tasks compute as they end, one end with no start leaves a gap for intake. More would leave the loop idle. */
+  private hasMadeGap(time: number): boolean {
+    const { hasSkippedEnd } = this;
+    this.hasSkippedEnd = true;
+    return hasSkippedEnd && this.credit.cost > 0 && !this.slice.isOver(time);
   }
 
   private attempt(task: T, time: number): void {
@@ -105,21 +114,24 @@ export class LoopPacer<T> {
     this.held.push(task);
     this.heldAt = performance.now();
     this.awaitTurn();
-    if (needsTurn) realSetImmediate(this.reconsider);
+    this.hasSkippedEnd = false;
+    if (needsTurn) this.turnWait = realSetImmediate(this.reconsider);
     else this.idleTimer = realSetTimeout(this.reconsider, 1);
   }
 
   private readonly reconsider = (): void => {
     const time = now();
-    this.idleTimer = undefined;
+    this.idleTimer = this.turnWait = undefined;
     const mayWait = performance.now() - this.heldAt < MAX_HOLD;
-    if (this.hasIntakeBacklog(time) && mayWait) realSetImmediate(this.reconsider);
+    if (this.hasIntakeBacklog(time) && mayWait) this.turnWait = realSetImmediate(this.reconsider);
     else if (!this.credit.allowsStart(time) && mayWait) this.idleTimer = realSetTimeout(this.reconsider, 1);
     else this.resume();
   };
 
   private resume(): void {
-    this.idleTimer = undefined;
+    realClearTimeout(this.idleTimer);
+    realClearImmediate(this.turnWait);
+    this.idleTimer = this.turnWait = undefined;
     RESOLVED.then(this.release);
   }
 

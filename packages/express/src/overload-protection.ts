@@ -1,4 +1,4 @@
-import type { TaskExecutor } from '@deferral/core';
+import type { PooledTaskExecutor } from '@deferral/core';
 import { CallbackPassage, type OverloadProtectionOptions as GateOptions, OverloadGate } from '@deferral/core/http';
 import type { NextFunction, Request, RequestHandler, Response } from 'express';
 import { dropLateAnswers } from './late-answers';
@@ -9,7 +9,7 @@ export type OverloadProtectionOptions = GateOptions<Request>;
 
 export interface OverloadProtectionMiddleware extends RequestHandler {
   /** Runs the handlers. Its `stats()` show the limit, the queue and the refusals. */
-  readonly executor: TaskExecutor;
+  readonly executor: PooledTaskExecutor;
 }
 
 /** Runs all that is downstream as tasks on an executor, which refuses with 503 what the server cannot serve in time. */

@@ -1,4 +1,4 @@
-import type { TaskExecutor } from '@deferral/core';
+import type { PooledTaskExecutor } from '@deferral/core';
 import {
   CallbackPassage,
   expectedErrorOf,
@@ -13,7 +13,7 @@ declare module 'fastify' {
     /** There once the `overloadProtection` plugin has been registered, on this instance or one around it. */
     readonly overloadProtection: {
       /** Runs the handlers. Its `stats()` show the limit, the queue and the refusals. */
-      readonly executor: TaskExecutor;
+      readonly executor: PooledTaskExecutor;
     };
   }
 }

@@ -1,5 +1,6 @@
 import { ClientDisconnectedError, type PooledTaskExecutor } from '@deferral/core';
 import {
+  afterLaterCors,
   expectedErrorOf,
   type Failure,
   type OverloadProtectionOptions as GateOptions,
@@ -38,7 +39,7 @@ class ContextPassage implements Passage<Context> {
     private readonly next: Next,
     private readonly gate: Middleware,
     /** These two return to the middleware upstream. */
-    private readonly resolve: (done: void | Promise<void>) => void,
+    private readonly resolve: () => void,
     private readonly reject: (error: unknown) => void,
   ) {
     this.req = request.req;
@@ -64,12 +65,38 @@ class ContextPassage implements Passage<Context> {
 
   refuse(error: Error): void {
     if (isFault(error)) this.reject(error);
-    else this.resolve(refuse(this.request, this.gate, error));
+    else this.answerRefusal(error);
   }
 
   timedOut(): void {
     this.hasTimedOut = true;
     this.request.respond = false;
+    this.resolve();
+  }
+
+  private answerRefusal(error: Error): void {
+    const { request: ctx, gate, resolve } = this;
+    afterLaterCors<Middleware>(
+      {
+        layers: ctx.app.middleware,
+        isGate: (layer) => layer === gate,
+        isCors: ({ name }) => name === 'cors',
+        // It answers a preflight itself, and then does not go on.
+        run: (cors, done) => void Promise.resolve(cors(ctx, async () => done())).then(resolve, done),
+      },
+      () => this.answerWith(error),
+    );
+  }
+
+  /** A body and not a throw, since Koa's error handler would drop the headers that were set upstream. */
+  private answerWith(error: Failure): void {
+    const ctx = this.request;
+    const problem = problemOf(error);
+    ctx.status = problem.status;
+    if (!(error instanceof ClientDisconnectedError)) {
+      ctx.set({ ...error.headers, 'Content-Type': PROBLEM_TYPE });
+      ctx.body = serializeProblem(problem);
+    }
     this.resolve();
   }
 
@@ -80,28 +107,7 @@ class ContextPassage implements Passage<Context> {
       if (!expected && isFault(Object(error))) this.request.onerror(error);
     } else if (expected instanceof ClientDisconnectedError) {
       // A handler that heeds its signal fails when its client leaves, which is no fault.
-      this.resolve(answer(this.request, expected));
+      this.answerWith(expected);
     } else this.reject(error);
   }
-}
-
-/**
- * A browser hides a refusal that has no CORS headers, and nobody should have to know that when ordering middleware. So
- * an `@koa/cors` that comes after `gate` still runs, and answers a preflight. It is known only by its function's name.
- */
-async function refuse(ctx: Context, gate: Middleware, error: Failure): Promise<void> {
-  const stack: readonly Middleware[] = ctx.app.middleware;
-  const cors = stack.findLast(({ name }, index) => name === 'cors' && stack.lastIndexOf(gate, index) >= 0);
-  const refusal = async (): Promise<void> => answer(ctx, error);
-  // Its options may depend on middleware that a refused request has not passed.
-  await (cors ? Promise.resolve(cors(ctx, refusal)).catch(refusal) : refusal());
-}
-
-/** A body and not a throw, since Koa's error handler would drop the headers that were set upstream. */
-function answer(ctx: Context, error: Failure): void {
-  const problem = problemOf(error);
-  ctx.status = problem.status;
-  if (error instanceof ClientDisconnectedError) return;
-  ctx.set({ ...error.headers, 'Content-Type': PROBLEM_TYPE });
-  ctx.body = serializeProblem(problem);
 }

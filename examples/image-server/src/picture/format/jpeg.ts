@@ -1,5 +1,3 @@
-import type { Size } from '../picture';
-
 const [START_OF_SCAN, END_OF_IMAGE, JFIF, PROGRESSIVE_FRAME] = [0xda, 0xd9, 0xe0, 0xc2];
 const HUFFMAN_FRAMES = [0xc0, 0xc1, PROGRESSIVE_FRAME];
 const PROGRESSIVE_FRAMES = [PROGRESSIVE_FRAME, 0xca];
@@ -41,7 +39,9 @@ export function tidyJpeg(file: Buffer): Buffer {
 }
 
 /** How a JPEG stores its pixels. */
-export interface JpegLayout extends Size {
+export interface JpegLayout {
+  readonly width: number;
+  readonly height: number;
   readonly components: number;
   /** The coefficients for each pixel that the decoder holds: none if there is one scan, else 1.5 for most photos. */
   readonly heldSamples: number;

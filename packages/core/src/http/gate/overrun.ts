@@ -3,6 +3,7 @@ import { ignore } from '../../context/waiting';
 import { ClientDisconnectedError } from '../../failure/errors';
 import { consoleLogger } from '../../logging/logger';
 import { abandon } from '../../wait/async-values';
+import { acceptLatePipelines } from '../response/late-pipeline';
 import { answerTimeout } from './answer-timeout';
 import type { Passage } from './passage';
 import type { RequestKind } from './request-kinds';
@@ -51,6 +52,7 @@ export class Overrun {
     });
     answerTimeout(passage, cause);
     mute(passage.res, onSign);
+    acceptLatePipelines(passage.res);
   }
 
   /** Bounds the wait for a sign. `isHeeding` says that the handler has read its signal. */

@@ -1,7 +1,6 @@
 import { ClientDisconnectedError } from '../../failure/errors';
 import type { Passage } from '../gate/passage';
 import { isFault } from '../problem/problem';
-import { acceptLatePipelines } from '../response/late-pipeline';
 import type { NodeRequest, NodeResponse } from '../response/node-types';
 import { answerWithProblem, type HostResponse, isReply, rawResponse } from './host-response';
 
@@ -40,7 +39,6 @@ export class CallbackPassage<Request, Response extends HostResponse = HostRespon
 
   timedOut(drop: (body?: unknown) => void): void {
     const { response } = this;
-    acceptLatePipelines(this.res);
     if (!isReply(response)) return;
     // The host would log the handler's late answer.
     const dropAnswer = (body?: unknown): unknown => {

@@ -10,7 +10,7 @@ import {
   TaskRejectedError,
   WebAsyncTask,
 } from '@deferral/core';
-import { AsyncHandler, DeferralException, DeferralModule } from '@deferral/nestjs';
+import { AsyncHandler, DeferralException, DeferralModule, taskOf } from '@deferral/nestjs';
 import {
   Body,
   Catch,
@@ -57,6 +57,22 @@ describe.each([
     cleanUps.push(() => app.close());
     await app.listen(0, '127.0.0.1');
     return { app, logger, ...clientFor(app.getHttpServer()) };
+  }
+
+  if (Adapter === ExpressAdapter) {
+    test('a file that is sent after the timeout is dropped, and its callback hears so', async () => {
+      const callback = jest.fn();
+      @Controller()
+      class Files {
+        @Get() download(@Res() res) {
+          taskOf(res.req).signal.addEventListener('abort', () => res.sendFile(__filename, callback));
+        }
+      }
+      const { request, logger } = await start(Files, { overloadProtection: { timeout: 1000 } });
+      expect((await request('/')).status).toBe(503);
+      await eventually(() => expect(callback.mock.calls).toMatchObject([[{ code: 'ECONNABORTED' }]]));
+      expect(logger.problems()).toEqual([]);
+    });
   }
 
   test("guards, pipes and decorators apply, and interceptors see a result's value", async () => {

@@ -9,7 +9,7 @@ import { download, metric, type Photos, restartApp, type Server, startApp, uploa
 import { signalToNoise } from './fidelity';
 import { startPeer } from './start-peer';
 
-const ROUNDS = 5;
+const ROUNDS = 9;
 /** With no decoded copies in memory, every request does all that the first one after a restart does. */
 const RESTARTED = { DECODED_CACHE_SIZE: '0' };
 
@@ -55,7 +55,7 @@ export async function phonePhotos(photos: Photos): Promise<void> {
     return `/image/${width}/${height}/${ids.includes(name) ? name : 'phone.jpg'}?format=jpeg`;
   };
   const sample = (name: string): Promise<number> =>
-    closedLoop((servers[name] as Server).port, () => pathOf(name), { connections: 8, duration: 700 });
+    closedLoop((servers[name] as Server).port, () => pathOf(name), { connections: 8, duration: 1000 });
 
   try {
     const names = Object.keys(servers);

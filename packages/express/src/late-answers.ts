@@ -3,17 +3,8 @@ import type { Response } from 'express';
 /** The responses that `overloadProtection` has answered at their timeout, each with the way to say that its handler is over. */
 const timedOut = new WeakMap<Response, () => void>();
 
-/** The gate mutes Node's own methods. Express's way to send a file would still find the headers sent, and fail. */
-export function dropLateAnswers(res: Response, drop: () => void): void {
+export function noteTimeout(res: Response, drop: () => void): void {
   timedOut.set(res, drop);
-  const dropFile = (...args: unknown[]): void => {
-    drop();
-    const callback = args.at(-1);
-    // Express says this of a file that its client did not get.
-    const error = Object.assign(new Error('Request aborted'), { code: 'ECONNABORTED' });
-    if (typeof callback === 'function') process.nextTick(callback, error);
-  };
-  res.sendFile = dropFile;
 }
 
 /** Takes the failure of a handler as its end, if its request has timed out, and tells whether it has. */

@@ -1,7 +1,7 @@
 import type { PooledTaskExecutor } from '@deferral/core';
 import { CallbackPassage, type OverloadProtectionOptions as GateOptions, OverloadGate } from '@deferral/core/http';
 import type { NextFunction, Request, RequestHandler, Response } from 'express';
-import { dropLateAnswers } from './late-answers';
+import { noteTimeout } from './late-answers';
 import { applyLaterCors } from './later-cors';
 import { answerProblemsLast } from './pass-failure';
 
@@ -35,7 +35,7 @@ class ExpressPassage extends CallbackPassage<Request, Response> {
 
   override timedOut(drop: () => void): void {
     super.timedOut(drop);
-    dropLateAnswers(this.response, drop);
+    noteTimeout(this.response, drop);
   }
 
   /** The whole of it, however deep the router that has the request is mounted. */

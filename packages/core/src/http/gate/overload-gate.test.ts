@@ -88,6 +88,29 @@ describe('a handler that ignores its timeout', () => {
     await eventually(() => expect(stats().activeCount).toBe(0));
   });
 
+  test('and so does one that holds the only slot, where no later request could be answered', async () => {
+    const { held, handler } = holding();
+    const { open, stats } = await serveProtected({ timeout: 60_000, executor: oneSlot() }, handler);
+    open('/');
+    await eventually(() => held[0].end());
+    const socket = open('/');
+    await eventually(() => expect(held.length).toBe(2));
+    socket.destroy();
+    await eventually(() => expect(stats().activeCount).toBe(0));
+  });
+
+  test('hears close, although it listens too late', async () => {
+    const { held, handler } = holding();
+    const { request } = await serveProtected({ timeout: 50 }, handler);
+    await request('/');
+    const [res, heard] = [held[0], []];
+    await eventually(() => expect([res.closed, res.req.closed]).toEqual([true, true]));
+    await sleep(1);
+    res.once('close', () => heard.push('res'));
+    res.req.on('close', () => heard.push('req'));
+    await eventually(() => expect(heard).toEqual(['res', 'req']));
+  });
+
   test('cannot change the status that an access log reads', async () => {
     const { held, handler } = holding();
     const { request } = await serveProtected({ timeout: 50 }, handler);
@@ -202,11 +225,12 @@ describe('what is no work takes no slot', () => {
     await eventually(() => expect(stats()).toMatchObject({ activeCount: 0, shedCount: 0 }));
   });
 
-  test('long polls on a route that has never answered, which the default pool need not wait a second for', async () => {
+  test('long polls on a route that has never answered, which an adaptive pool need not wait a second for', async () => {
     jest.useFakeTimers({ doNotFake: ['nextTick', 'setImmediate', 'setTimeout', 'clearTimeout'] });
     cleanUps.push(() => jest.useRealTimers());
     const { held, handler } = holding();
-    const { open, stats } = await serveProtected({}, handler);
+    const executor = new PooledTaskExecutor({ adaptive: true });
+    const { open, stats } = await serveProtected({ executor }, handler);
     for (let id = 100; id < 110; id++) open(`/rooms/${id}/poll`);
     await eventually(() => expect([held.length, stats().activeCount]).toEqual([10, 10]));
     await jest.advanceTimersByTimeAsync(100);

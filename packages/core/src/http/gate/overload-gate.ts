@@ -35,10 +35,11 @@ export class OverloadGate<Request> {
     this.#isExcepted = typeof except === 'function' ? ({ request }) => except(request) : exceptingPaths(except);
     this.#options = options;
     if (options.acceptCallerDeadlines) timeArrivals();
-    this.#kinds = new RequestKinds(!options.executor);
     this.#pollWatch = timeout ? undefined : new PollWatch();
     this.executor = options.executor ?? new PooledTaskExecutor({ adaptive: true, maxPoolSize: MAX_SLOTS });
     this.executor.useDefaults({ name: 'requests', logger: options.logger ?? logger });
+    const { maxPoolSize, limit = maxPoolSize } = this.executor.stats();
+    this.#kinds = new RequestKinds(limit < maxPoolSize);
   }
 
   /** Calls `proceed` or `refuse`, once, now or later. */

@@ -7,7 +7,7 @@ import { acceptLatePipelines } from '../response/late-pipeline';
 import { answerTimeout } from './answer-timeout';
 import type { Passage } from './passage';
 import type { RequestKind } from './request-kinds';
-import { mute, onAnswerToNobody, onLook } from './response-hooks';
+import { mute, onAnswerToNobody, onLook, repeatClose } from './response-hooks';
 
 /** How long a cancelled handler that gives no sign of its end keeps its slot; and one that has its signal to go by. */
 const MAX_OVERRUN = 30_000;
@@ -50,6 +50,8 @@ export class Overrun {
       if (!(body instanceof Error)) abandon(body, cause, consoleLogger);
       onSign();
     });
+    repeatClose(passage.req);
+    repeatClose(passage.res);
     answerTimeout(passage, cause);
     mute(passage.res, onSign);
     acceptLatePipelines(passage.res);
@@ -64,7 +66,7 @@ export class Overrun {
     const check = (): void => {
       const time = now();
       if (time >= endsAt) this.handler.presumeEnded();
-      else if (mayStopSilently && requestKind.isLongOverdue(startedAt, time)) this.handler.presumeEnded();
+      else if (mayStopSilently && requestKind.presumesOver(startedAt, time)) this.handler.presumeEnded();
       else this.timer = setTimeout(check, mayStopSilently ? CHECK_INTERVAL : endsAt - time).unref();
     };
     check();

@@ -16,6 +16,7 @@ const POLL_SHARE = 0.25;
 const RECENT_REQUESTS = 8;
 /** Each answer takes this share off the longest time that is remembered. */
 const SLOW_TIME_DECAY = 1 / 64;
+const TRIAL_INTERVAL = 1000;
 
 /** Requests that are probably for one route, and what they have shown of themselves. */
 export class RequestKind {
@@ -25,6 +26,7 @@ export class RequestKind {
   private slowTime = 0;
   /** The latest start of a request that has been answered. */
   private answeredStart = 0;
+  private triedAt = 0;
   private pollShare = 0;
 
   constructor(
@@ -48,9 +50,16 @@ export class RequestKind {
     this.pollShare += (Number(isPoll) - this.pollShare) / RECENT_REQUESTS;
   }
 
-  /** Whether a request should have ended long ago: a later one has, and none has lately taken half as long. */
-  isLongOverdue(startedAt: number, now: number): boolean {
-    return this.answeredStart > startedAt && now - startedAt > 2 * this.slowTime;
+  /**
+   * Whether to take a silent request as over: none has lately taken half as long, and a later one has been answered.
+   * Where silent ones hold every slot there can be no later one, so now and then one is let go to find out.
+   */
+  presumesOver(startedAt: number, now: number): boolean {
+    if (this.answeredStart === 0 || now - startedAt <= 2 * this.slowTime) return false;
+    if (this.answeredStart > startedAt) return true;
+    if (now - Math.max(startedAt, this.triedAt) < TRIAL_INTERVAL) return false;
+    this.triedAt = now;
+    return true;
   }
 
   answered(startedAt: number, now: number): void {
@@ -72,7 +81,7 @@ export class RequestKinds {
   private readonly routes = new Map<string, RequestKind>();
   private size = 0;
 
-  /** `suspectsPolls` is false where the user has sized the pool, and expects requests to take its slots. */
+  /** `suspectsPolls` is for a pool that starts small. One that the user has sized is meant to fill up. */
   constructor(private readonly suspectsPolls: boolean) {}
 
   /** For a host that knows the route already. */

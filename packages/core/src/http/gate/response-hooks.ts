@@ -1,6 +1,7 @@
 // Node has no event for a handler's beginning to answer, and none at all once the response is over. So these replace
 // methods of one response, as compression and session middleware do.
 
+import type { EventEmitter } from 'node:events';
 import type { Readable } from 'node:stream';
 import type { NodeResponse } from '../response/node-types';
 
@@ -65,6 +66,18 @@ export function mute(res: NodeResponse, listener: () => void): void {
     listener();
     source.destroy();
   });
+}
+
+/** A late handler may begin a stream, and wait for `close` to end it. So whoever listens after that event still hears it. */
+export function repeatClose(emitter: EventEmitter): void {
+  const tell = (listener: () => void): void => {
+    if (!emitter.listeners('close').includes(listener)) return;
+    emitter.off('close', listener);
+    listener.call(emitter);
+  };
+  emitter.once('close', () =>
+    emitter.on('newListener', (event, listener) => event === 'close' && process.nextTick(tell, listener)),
+  );
 }
 
 /**

@@ -60,8 +60,8 @@ export class PoolSizer {
   }
 
   /** Raises the limit for a task that would otherwise be refused, if that may help. */
-  grow({ submittedAt, expiresAt }: Task): void {
-    this.limit.grow(expiresAt - submittedAt, now());
+  grow({ kind, submittedAt, expiresAt }: Task): void {
+    this.limit.grow(kind, expiresAt - submittedAt, now());
     this.apply();
   }
 

@@ -42,6 +42,32 @@ describe('a narrow backend', () => {
     },
   );
 
+  test.each([
+    ['adaptive', 2, 250, 3, 'even', 1000, 0.85],
+    ['adaptive', 1, 100, 2, 'exponential', 1000, 0.9],
+    ['default', 2, 250, 3, 'even', 1000, 0.7],
+    ['default', 1, 100, 2, 'exponential', 1000, 0.85],
+  ])(
+    '%s executor; %d connections, %d ms, %d×, %s: a few calls a second are enough to find it',
+    async (options, size, ms, load, shape, timeout, goodput) => {
+      const capacity = (size * 1000) / ms;
+      const rest = { rate: (at) => (at < 6000 ? 0.5 : load) * capacity, options: { timeout } };
+      let rate = 0;
+      for (let seed = 1; seed <= 10; seed++) {
+        const flows = [
+          callsTo(
+            () => size,
+            () => ms,
+            shape,
+            rest,
+          ),
+        ];
+        rate += (await simulate({ executor: create(options), flows, seconds: 26, seed })).rate(14) / 10;
+      }
+      expect(rate / capacity).toBeGreaterThan(goodput);
+    },
+  );
+
   test.each(
     forBoth(
       ['slows and recovers', () => 5, () => (seconds() > 8 && seconds() < 20 ? 300 : 100)],

@@ -1,7 +1,7 @@
 import { Capacity, withHeadroom } from './capacity';
 import { CongestionWatch } from './congestion-watch';
 import { type EndedTask, Observer } from './observer';
-import { MOST, type Period } from './period';
+import { MIN_COUNT, MOST, type Period } from './period';
 import { Probe, type Starting } from './probe';
 
 /** An open limit that tasks wait for doubles in this time. */
@@ -37,7 +37,7 @@ export interface LimitedPool {
  * open      No bottleneck is known, and the limit grows whenever tasks wait for it.
  * probing   Tasks seem to queue behind the pool. The limit is lowered, to see how much of the throughput is left.
  * settled   The limit follows the capacity that a probe has found.
- * resting   Nothing has finished for long. The backend may be busy with calls that were given up, and gets time for them.
+ * resting   Tasks are lost and none finishes. The backend may be busy with calls that were given up, and gets time for them.
  */
 type State =
   | { readonly name: 'open' }
@@ -89,6 +89,7 @@ export class AdaptiveLimit {
     const { state } = this;
     if (state.name === 'resting') {
       if (now > state.until) this.open(state.from);
+      else this.set(Math.min(this.seen.blackout.slotsAt(now), state.from));
     } else if (state.name !== 'open' && now - this.reachedAt > CALM_TIME) this.open(this.limit);
   }
 
@@ -120,14 +121,17 @@ export class AdaptiveLimit {
   }
 
   /** Adds a slot for a task that would otherwise be refused, if the work in flight will end within its `patience`. */
-  grow(patience: number, now: number): void {
+  grow(kind: string | undefined, patience: number, now: number): void {
+    // A task of a kind that has not been lost may not need the backend that rests.
+    if (this.state.name === 'resting' && !this.seen.blackout.affects(kind)) this.open(this.state.from);
     if (this.state.name !== 'open' || !this.canRise || this.isStuck(now)) return;
     if (this.seen.pace.keepsUp(0, Math.min(patience, MAX_CLEARING_TIME))) this.set(this.limit + 1);
   }
 
-  /** More calls to a backend that has stopped would only be more for it to work off when it is back. */
+  /** More calls to a backend that has stopped, or is only just back, would only be more for it to work off. */
   private isStuck(now: number): boolean {
-    return now - this.seen.finishedAt > SILENT_TIME && this.pool.holdsAbandonedTasks(now);
+    const since = now - SILENT_TIME;
+    return (this.seen.finishedAt < since || this.seen.sawStallSince(since)) && this.pool.holdsAbandonedTasks(now);
   }
 
   private recordFinish(task: EndedTask, failed: boolean, startedAt: number, now: number): void {
@@ -148,15 +152,18 @@ export class AdaptiveLimit {
       return;
     }
     // A backend that hangs does so at any limit, and a lower one would only starve the tasks that do not need it.
-    seen.disregard(now - startedAt);
-    const rest = seen.blackout.restAfterLoss(now - startedAt, now);
-    if (rest === 0 || state.name === 'resting') return;
-    this.state = { name: 'resting', from: this.limit, until: now + rest };
-    this.set(this.bounds.floor);
+    const patience = now - startedAt;
+    seen.disregard(patience);
+    seen.blackout.lost(task.kind, patience, seen.baselines.of(task.kind), seen.running, now);
+    if (state.name !== 'resting' && seen.blackout.slotsAt(now) >= this.limit) return;
+    const from = state.name === 'resting' ? state.from : this.limit;
+    this.state = { name: 'resting', from, until: now + Math.max(CALM_TIME, SILENT_RUN_TIMES * patience) };
+    this.set(Math.min(seen.blackout.slotsAt(now), from));
   }
 
   private review(period: Period, now: number): void {
     const { state } = this;
+    if (state.name !== 'open' && period.count < MIN_COUNT) return;
     const needsThroughput = state.name === 'settled' || (state.name === 'probing' && state.probe.isDrained);
     // Tasks of even length end in waves, so throughput is known only once every slot has had its turn.
     if (needsThroughput && period.count < this.value) return;
@@ -183,6 +190,11 @@ export class AdaptiveLimit {
     if (!probe.isDrained) {
       const isQueueing = probe.isLikely || this.seen.sawQueueSince(now - period.reach, period.patience);
       if (period.isAbandoned && isQueueing) this.probe(probe.full, true, now, probe.starting);
+      return;
+    }
+    // Where hardly anything got done, a backlog is still in the way, and run times and throughput say nothing.
+    if (period.isLost && this.value > this.bounds.floor) {
+      this.probe(period, true, now, { ...probe.starting, at: now });
       return;
     }
     const next = this.value > this.bounds.floor ? probe.deeper(period, this.value) : undefined;

@@ -1,10 +1,18 @@
-import { MAX_KINDS, type Period, SLOW } from './period';
+import { DELAYED, MAX_KINDS, type Period, SLOW } from './period';
 
 /** It takes this many of its tasks in a period to tell a slow kind from a long tail. */
 const TELLING_COUNT = 5;
+/** The first baselines are trusted once later periods have this much weight in them. */
+const TRUSTED = 0.5;
 
 /** How long each kind of task takes when nothing makes it wait. */
 export class Baselines {
+  /**
+   * A task is slow when it takes this many times its baseline. The first tasks may have waited for connections to open,
+   * and for each other, so at first any delay counts.
+   */
+  slowFactor = DELAYED;
+  private followed = 0;
   private readonly byKind = new Map<string | undefined, number>();
 
   /** Infinite for a kind that has none yet, so that none of its tasks counts as slow. */
@@ -35,6 +43,8 @@ export class Baselines {
    * have a queue of its own. A new kind is taken to be as slowed as the rest.
    */
   follow(period: Period, share: number, slowShare = share): void {
+    if (this.byKind.size > 0) this.followed += share;
+    if (this.followed >= TRUSTED) this.slowFactor = SLOW;
     const slowdown = Math.max(this.slowdownIn(period), 1);
     for (const [kind, { count, runTime }] of period.kinds) {
       const mean = runTime / count;

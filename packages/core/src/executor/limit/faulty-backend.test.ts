@@ -55,6 +55,66 @@ describe('a backend that stalls', () => {
       expect(run.rate(from) / 50).toBeGreaterThan(0.85);
     },
   );
+
+  /** Stalls after 4 s, and 2 s later the load changes. Gives the results for several seeds. */
+  async function narrowStall(options, { size, ms, shape, timeout, stall, loads, heeds, seconds }) {
+    const runs = [];
+    for (const seed of [1, 2, 3, 4]) {
+      const call = backend(() => size);
+      const task = ({ random }, context) => {
+        const answer = call(() => stalled(4000, 4000 + stall * 1000) + ms * SHAPES[shape](random));
+        return heeds ? until(context.signal, answer) : answer;
+      };
+      const flows = [{ rate: (at) => (loads[at < 6000 ? 0 : 1] * size * 1000) / ms, task, options: { timeout } }];
+      runs.push(await simulate({ executor: create(options), flows, seconds: 4 + stall + seconds, seed }));
+    }
+    return runs;
+  }
+
+  test.each(
+    forBoth(
+      [5, 100, 'lognormal', 1000, 5, 1.5, 8],
+      [5, 100, 'even', 1000, 2, 3, 8],
+      [20, 200, 'even', 1000, 3, 2, 8],
+      [12, 200, 'lognormal', 2000, 8, 1.5, 17],
+      [5, 100, 'lognormal', 1000, 20, 2, 12],
+    ),
+  )(
+    '%s executor; %d connections, %d ms, %s, timeout %d: after %d s of aborted calls it serves %d× well within %d s',
+    async (options, size, ms, shape, timeout, stall, load, within) => {
+      const setting = { size, ms, shape, timeout, stall, loads: [0.5, load], heeds: true, seconds: within + 8 };
+      for (const run of await narrowStall(options, setting))
+        expect((run.rate(4 + stall + within) * ms) / 1000 / size).toBeGreaterThan(0.85);
+    },
+  );
+
+  test('a probe that meets the backlog of many kinds does not take it for their run time', async () => {
+    for (let seed = 1; seed <= 6; seed++) {
+      const call = backend(() => 5);
+      const task = ({ random }, { signal }) =>
+        until(
+          signal,
+          call(() => stalled(4000, 9000) + 100 * SHAPES.lognormal(random)),
+        );
+      const options = (random) => ({ timeout: 1000, kind: `route ${Math.floor(random() * 12)}` });
+      const flows = [{ rate: (at) => (at < 6000 ? 25 : 100), task, options }];
+      const run = await simulate({ executor: create('default'), flows, seconds: 39, seed });
+      expect(run.rate(24) / 50).toBeGreaterThan(0.85);
+    }
+  });
+
+  test.each([
+    [5, 100, 'exponential'],
+    [10, 100, 'even'],
+    [20, 200, 'lognormal'],
+  ])(
+    '%d connections, %d ms, %s: an adaptive pool sends it no rush of calls when it is back',
+    async (size, ms, shape) => {
+      const setting = { size, ms, shape, timeout: 2000, stall: 5, loads: [0.7, 0.7], heeds: false, seconds: 1 };
+      for (const run of await narrowStall('adaptive', setting))
+        expect(run.limitAt(9.5) - run.limitAt(9)).toBeLessThan(10);
+    },
+  );
 });
 
 describe('a backend that hangs', () => {
@@ -75,6 +135,24 @@ describe('a backend that hangs', () => {
       ];
       for (const seed of [1, 2]) {
         const run = await simulate({ executor: create(options), flows, seconds: 15, seed });
+        expect(run.of(undefined).failures).toEqual([]);
+      }
+    },
+  );
+});
+
+describe('a rest for a backend that hangs', () => {
+  const hung = { name: 'hung', rate: 50, task: (_, { signal }) => work(stalled(2000, 60_000) + 50, signal) };
+
+  test.each(forBoth([0.5], [2]))(
+    '%s executor: does not shut out %d calls a second of another kind',
+    async (options, rate) => {
+      const flows = [
+        { rate, task: () => sleep(100), options: { timeout: 1000, kind: 'healthy' } },
+        { ...hung, options: { timeout: 1000, kind: 'hung' } },
+      ];
+      for (const seed of [1, 2, 3]) {
+        const run = await simulate({ executor: create(options), flows, seconds: 20, seed });
         expect(run.of(undefined).failures).toEqual([]);
       }
     },
@@ -123,6 +201,21 @@ describe('a narrow backend that hides its queue', () => {
       expect(run.failures.filter(({ at, error }) => at > 6000 && !error.shedCause)).toEqual([]);
       expect(run.rate(6) / capacity).toBeGreaterThan(0.85);
       expect(run.of('modest').shareServed(6)).toBeGreaterThan(0.97);
+    },
+  );
+
+  test.each(forBoth([5, 100, 50, 500], [5, 100, 100, 500], [10, 50, 80, 300]))(
+    '%s executor; %d connections, %d ms, %d ms to connect, a driver that waits %d ms: the slow start is not taken as normal',
+    async (options, size, ms, connecting, maxWait) => {
+      for (const seed of [1, 2, 3]) {
+        const call = backend(() => size, maxWait);
+        let calls = 0;
+        const task = () => call(() => ms + (calls++ < size ? connecting : 0));
+        const flows = [{ rate: (3 * size * 1000) / ms, task, options: { timeout: 2000 } }];
+        const run = await simulate({ executor: create(options), flows, seconds: 15, seed });
+        expect(run.failures.filter(({ at, error }) => at > 12_000 && !error.shedCause)).toEqual([]);
+        expect(run.medianLatency(12) / ms).toBeLessThan(5);
+      }
     },
   );
 

@@ -22,15 +22,16 @@ export interface EndedTask {
 export class Observer {
   readonly baselines = new Baselines();
   readonly pace = new RecentPace();
-  readonly blackout = new Blackout();
+  private readonly stall = new Stall();
+  readonly blackout = new Blackout(this.pace, this.stall);
   period = new Period(this.baselines);
   running = 0;
   /** When a task last finished, or none was running. */
   finishedAt = 0;
-  private readonly stall = new Stall();
   private updatedAt = 0;
   /** Of the tasks that were not slow. */
   private failingShare = 0;
+  private failedAt = -Infinity;
   private slowLead = 0;
   /** The slowest recent answer of a run of slow ones. */
   private slowAt = -Infinity;
@@ -62,7 +63,9 @@ export class Observer {
     this.pace.record(runTime, baseline);
     // A baseline that was learnt in an overload is too long, so the time that the task had is a measure too.
     const isTight = SLOW * runTime > expiresAt - startedAt && (baseline === Infinity || runTime > DELAYED * baseline);
-    const isSlow = isTight || runTime > SLOW * baseline;
+    if (failed) this.failedAt = now;
+    // A driver's timeout cuts off the waits that would show a first baseline to be too long.
+    const isSlow = isTight || runTime > (this.failedAt >= startedAt ? this.baselines.slowFactor : SLOW) * baseline;
     if (!isSlow) this.failingShare += ((failed ? 1 : 0) - this.failingShare) / FAILING_SAMPLES;
     if (cancelledAfter > 0) return;
     if (!failed) this.answered(runTime, isSlow, now);

@@ -2,8 +2,11 @@
 export const MAX_KINDS = 1000;
 
 /** A period is judged once it has this many tasks and milliseconds. */
-const MIN_COUNT = 20;
+export const MIN_COUNT = 20;
 const MIN_DURATION = 100;
+/** A slow backend would be buried by then. Fewer tasks, in a long time, can start a probe if nearly all came too late. */
+const FEW = 8;
+const LONG = 1000;
 /** A task is delayed, or slow, when it takes this many times its baseline. */
 export const DELAYED = 1.25;
 export const SLOW = 2;
@@ -17,7 +20,7 @@ const MUCH = 0.45;
 const MANY_TIMEOUTS = 0.2;
 /** A share that counts as nearly all: of the limit in use, or of the throughput kept. */
 export const MOST = 0.8;
-const MIN_COUNTED_SHARE = 0.1;
+export const MIN_COUNTED_SHARE = 0.1;
 /** Keeps every ratio finite where tasks end within one tick of the clock. */
 const MIN_RUN_TIME = 0.001;
 
@@ -48,7 +51,7 @@ export class Period {
   private abandonedAfter = 0;
   readonly kinds = new Map<string | undefined, KindTotal>();
 
-  constructor(private readonly baselines: { of(kind: string | undefined): number }) {}
+  constructor(private readonly baselines: { of(kind: string | undefined): number; readonly slowFactor: number }) {}
 
   /** The mean number of tasks in flight. */
   get concurrency(): number {
@@ -61,7 +64,12 @@ export class Period {
   }
 
   get isComplete(): boolean {
-    return this.count >= MIN_COUNT && this.duration >= MIN_DURATION;
+    if (this.duration < MIN_DURATION) return false;
+    return this.count >= MIN_COUNT || (this.duration >= LONG && this.count >= FEW && this.isTooLate);
+  }
+
+  get isLost(): boolean {
+    return this.lostCount > this.count * NEARLY_ALL;
   }
 
   get isDelayed(): boolean {
@@ -106,7 +114,7 @@ export class Period {
     this.count++;
     this.runTime += Math.max(runTime, MIN_RUN_TIME);
     if (runTime > DELAYED * baseline) this.delayedCount++;
-    if (runTime > SLOW * baseline) this.slowCount++;
+    if (runTime > this.baselines.slowFactor * baseline) this.slowCount++;
     if (cancelledAfter > OVERDUE * baseline) {
       this.abandonedCount++;
       this.abandonedAfter += cancelledAfter;
@@ -125,6 +133,11 @@ export class Period {
     this.timedOutCount++;
     this.abandonedAfter += runTime;
     this.tolerableTimeouts = MANY_TIMEOUTS + 2 * usualFailingShare;
+  }
+
+  /** Tasks that were cut short would hide the throughput, which a probe must start from. */
+  private get isTooLate(): boolean {
+    return this.lostCount === 0 && this.abandonedCount > this.count * NEARLY_ALL;
   }
 
   private addKind(kind: string | undefined): KindTotal {

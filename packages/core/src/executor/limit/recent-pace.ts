@@ -7,7 +7,7 @@ const RUN_TIMES_IN_FLIGHT = 2.5;
 /** How long the last few tasks that finished took, and how much was in flight for each of them. */
 export class RecentPace {
   runTime = 0;
-  private baseline = 0;
+  baseline = 0;
   /** The tasks in flight, summed over time; and what that sum was at each of the last ends. */
   private slotTime = 0;
   private readonly slotTimes = new Float64Array(SAMPLES);

@@ -4,13 +4,14 @@ import type { RecentPace } from './recent-pace';
 const MIN_TIME = 250;
 const MIN_RUN_TIMES = 2;
 /** So many tasks should have finished in it, that it is no chance. */
-const MIN_MISSED = 20;
+export const MIN_MISSED = 20;
 
 /** The latest time in which nothing finished, because the backend or this process stood still. */
 export class Stall {
+  /** The mean time between two tasks that finish, outside stalls. */
+  usualGap = 0;
   private from = -Infinity;
   private to = -Infinity;
-  private usualGap = 0;
   private finishedSince = MIN_MISSED;
 
   /** Call for each task that finishes, with the time at which the one before did. True if a stall lay between. */

@@ -151,6 +151,21 @@ describe('a lasting overload', () => {
   );
 });
 
+describe('bursts with lulls between them', () => {
+  test.each(POOLS.slice(0, 2))('%d slots, %d ms: one that was too large does not harm the next', async (slots, ms) => {
+    const flows = [flow(slots, 0, ms, 'even', { options: { timeout: 20 * ms } })];
+    const burstOf = (rounds, name) => (run) =>
+      Array.from({ length: rounds * slots }, () => run.submit({ ...flows[0], name }));
+    const period = 20 * ms + 500;
+    const events = [25, 14, 25, 25].map((rounds, index) => [index * period, burstOf(rounds, `burst ${index}`)]);
+    const run = await simulate({ executor: pool(slots), flows, seconds: (4 * period) / 1000, events });
+    const refused = events.map((_, index) => run.of(`burst ${index}`).failures.length / slots);
+    expect(refused[1]).toBe(0);
+    expect(Math.min(refused[0], refused[2], refused[3])).toBeGreaterThanOrEqual(5);
+    expect(Math.max(...refused)).toBeLessThan(9);
+  });
+});
+
 describe('with no overload nothing is refused', () => {
   test.each(everyPool(['even'], ['exponential'], ['mixed']))(
     '%d slots, %d ms, %s, at 0.8×',

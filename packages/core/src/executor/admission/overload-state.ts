@@ -9,6 +9,8 @@ const MAX_DEBT_TASKS = 50;
 const MAX_DEBT_TIME = 500;
 /** How long there must have been no proof before an overload can end. */
 const QUIET_TIME = 2000;
+/** A pool that has had nothing at all to do for this long need not wait that out: what it saw was a burst. */
+const LULL = 250;
 
 /**
  * Whether more is asked of the executor than it can do. The state is entered on proof: work is being lost. It is left
@@ -23,6 +25,8 @@ export class OverloadState {
   private debt = 0;
   private idleShare = 0;
   private observedAt = 0;
+  /** When a slot was last in use. */
+  private usedAt = 0;
 
   /** A task was refused or timed out for lack of capacity. It would have taken `interval` of the pool's time. */
   lost(interval: number, now: number): void {
@@ -48,10 +52,11 @@ export class OverloadState {
   /** Call while overloaded, with the share of the slots that is unused from `now` on. May end the overload. */
   observe(idleShare: number, now: number): void {
     this.debt = Math.max(this.debt - this.idleShare * (now - this.observedAt), 0);
+    if (this.idleShare < 1) this.usedAt = now;
     this.idleShare = idleShare;
     this.observedAt = now;
-    if (this.debt > 0 || idleShare === 0 || now - this.provenAt < QUIET_TIME) return;
-    this.reset();
+    const isQuiet = idleShare > 0 && now - this.provenAt >= QUIET_TIME;
+    if (this.debt === 0 && (isQuiet || now - this.usedAt >= LULL)) this.reset();
   }
 
   reset(): void {

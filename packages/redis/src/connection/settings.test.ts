@@ -129,7 +129,7 @@ describeWithRedis('settings', () => {
       return `redis://app:${encodeURIComponent(password)}@${host}:${redis.port}/1`;
     }
 
-    test.each([RIGHTS, `${RIGHTS} -info`])('with %s can do everything', async (rights) => {
+    test.each([RIGHTS, `${RIGHTS} -info`, `${RIGHTS} -@transaction`])('with %s can do everything', async (rights) => {
       const parts = createParts(await connectAs(rights));
       await parts.expectWorking();
       await parts.expectLogs();
@@ -139,16 +139,19 @@ describeWithRedis('settings', () => {
       await expectRefusedFor(/WRONGPASS/, await connectAs(RIGHTS, 'secret-2'));
     });
 
-    test.each(['resetchannels', 'resetkeys', '-@scripting'])('with %s gets 503, and few log lines', async (lack) => {
-      const parts = createParts(await connectAs(`${RIGHTS} ${lack}`), { reconnectGrace: 100 });
-      for (let round = 0; round < 3; round++) await parts.expectRefusing();
-      await eventually(() => expect(parts.logs()).not.toContainEqual([]));
-      await sleep(1200);
-      for (const log of parts.logs()) {
-        expect(log[0].err.message).toMatch(/NOPERM|can't publish/);
-        expect(log.length).toBeLessThanOrEqual(2);
-      }
-    });
+    test.each(['resetchannels', 'resetkeys', '-@scripting -set'])(
+      'with %s gets 503, and few log lines',
+      async (lack) => {
+        const parts = createParts(await connectAs(`${RIGHTS} ${lack}`), { reconnectGrace: 100 });
+        for (let round = 0; round < 3; round++) await parts.expectRefusing();
+        await eventually(() => expect(parts.logs()).not.toContainEqual([]));
+        await sleep(1200);
+        for (const log of parts.logs()) {
+          expect(log[0].err.message).toMatch(/NOPERM|can't publish/);
+          expect(log.length).toBeLessThanOrEqual(2);
+        }
+      },
+    );
   });
 });
 

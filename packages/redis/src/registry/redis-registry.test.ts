@@ -76,6 +76,18 @@ describeWithRedis('RedisDeferredResultRegistry', () => {
     expect(await redis.keys('*')).toEqual([]);
   });
 
+  test('with no retention a result reaches those who wait, and removes an earlier one', async () => {
+    const waiter = create().park('now');
+    await create().complete('before', 1);
+    const registry = create({ retention: 0 });
+    await registry.complete('before', 2);
+    await eventually(async () => {
+      await registry.complete('now', 3);
+      expect(waiter.getResult()).toBe(3);
+    });
+    expect(await redis.keys('*')).toEqual([]);
+  });
+
   test('keys are text, and names, prefixes and databases keep them apart', async () => {
     const keys = ['a', 'a*', 'a\nb', 'a\\nb', '"', '\ud800', '\ud801', '__proto__', 'ключ'];
     const registry = create();

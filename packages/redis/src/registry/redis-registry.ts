@@ -22,6 +22,7 @@ import {
 } from '../connection/connection-options';
 import { RedisLink } from '../connection/redis-link';
 import { script } from '../connection/script';
+import { transaction } from '../connection/transaction';
 import { decodeOutcome, encodeOutcome } from './stored-outcome';
 
 export interface RedisRegistryOptions extends RedisConnectionOptions {
@@ -49,13 +50,6 @@ const RULES = {
   maxResultBytes: rules.integer(1),
   errorClasses: rules.arrayOf(rules.function),
 };
-
-const settle = script<unknown>(
-  'deferralSettle',
-  `local channel, key, outcome, retention = ARGV[1], ARGV[2], ARGV[3], ARGV[4]
-  if retention == '0' then redis.call('DEL', KEYS[1]) else redis.call('SET', KEYS[1], outcome, 'PX', retention) end
-  redis.call('PUBLISH', channel, key .. '\\n' .. outcome)`,
-);
 
 const measure = script<number[]>(
   'deferralMeasure',
@@ -138,8 +132,11 @@ export class RedisDeferredResultRegistry<T = unknown> implements DeferredResultR
     this.#checkUsable(key);
     const { retention = 10_000, maxResultBytes = 1024 * 1024 } = this.#options;
     const outcome = encodeOutcome(result, maxResultBytes);
-    const args = [this.#link.channelOf(this.#base), escapeText(key), outcome, Math.ceil(retention)];
-    await this.#link.write(settle([this.#keyOf(key)], args));
+    const store = retention
+      ? ['set', this.#keyOf(key), outcome, 'PX', Math.ceil(retention)]
+      : ['del', this.#keyOf(key)];
+    const announce = ['publish', this.#link.channelOf(this.#base), `${escapeText(key)}\n${outcome}`];
+    await this.#link.write(transaction(store, announce));
   }
 
   /** Asks for the sizes first, since all the outcomes in one reply could be hundreds of megabytes. */

@@ -7,22 +7,31 @@ const LIFETIME = 100;
 const isRefusal = (error: unknown): boolean =>
   error instanceof TaskRejectedError || (error instanceof AsyncRequestTimeoutError && error.predicted);
 
+interface Refusal {
+  readonly executor: TaskExecutor;
+  /** The executor has room again once it has completed more tasks than this. */
+  fullUntil: number;
+}
+
 /**
- * Foresees an executor's answer: it has just refused work of this kind, and its queue is no shorter now. Under
- * overload most requests end here, at a fraction of what a refusal by the executor costs, which keeps the event loop
- * free for hits.
+ * Foresees an executor's answer: it has just refused work of this kind, and each place that has come free since has
+ * been given away. Under overload most requests end here, at a fraction of what a refusal by the executor costs, which
+ * keeps the event loop free for hits.
  */
 export class RecentRefusals {
-  readonly #byKind = new LRUCache<string, { executor: TaskExecutor; queueSize: number }>({ max: 1000, ttl: LIFETIME });
+  readonly #byKind = new LRUCache<string, Refusal>({ max: 1000, ttl: LIFETIME });
 
   note(kind: string, executor: TaskExecutor, error: unknown): void {
-    if (isRefusal(error)) this.#byKind.set(kind, { executor, queueSize: executor.stats().queueSize });
+    if (isRefusal(error)) this.#byKind.set(kind, { executor, fullUntil: executor.stats().completedCount });
   }
 
-  wouldRefuse(kind: string): boolean {
+  /** The place is counted here, since all the requests of a busy turn ask before the first reaches the executor. */
+  takePlace(kind: string): boolean {
     const refusal = this.#byKind.get(kind);
-    if (!refusal) return false;
-    const { activeCount, maxPoolSize, queueSize } = refusal.executor.stats();
-    return activeCount >= maxPoolSize && queueSize >= refusal.queueSize;
+    if (!refusal) return true;
+    const { activeCount, queueSize, maxPoolSize, completedCount } = refusal.executor.stats();
+    if (activeCount + queueSize >= maxPoolSize && completedCount <= refusal.fullUntil) return false;
+    refusal.fullUntil++;
+    return true;
   }
 }

@@ -49,7 +49,7 @@ export class Resizer {
 
   /** False when the resize would be refused. */
   admits(variant: Variant): boolean {
-    if (!this.#refusals.wouldRefuse(kindOf(variant)) || this.#shared.has(sharingKey(variant))) return true;
+    if (this.#shared.has(sharingKey(variant)) || this.#refusals.takePlace(kindOf(variant))) return true;
     this.outcomes.refused++;
     return false;
   }

@@ -152,17 +152,19 @@ describe('a lasting overload', () => {
 });
 
 describe('bursts with lulls between them', () => {
-  test.each(POOLS.slice(0, 2))('%d slots, %d ms: one that was too large does not harm the next', async (slots, ms) => {
-    const flows = [flow(slots, 0, ms, 'even', { options: { timeout: 20 * ms } })];
+  const title = '%d slots, %d ms, %d tiny tasks a second: one that was too large does not harm the next';
+  test.each([...everyPool([0], [5]), [1, 100, 0], [4, 200, 5]])(title, async (slots, ms, rate) => {
+    const large = flow(slots, 0, ms, 'even', { options: { timeout: 20 * ms } });
+    const flows = [{ rate, task: () => sleep(1), options: { timeout: 20 * ms, kind: 'tiny' } }];
     const burstOf = (rounds, name) => (run) =>
-      Array.from({ length: rounds * slots }, () => run.submit({ ...flows[0], name }));
-    const period = 20 * ms + 500;
-    const events = [25, 14, 25, 25].map((rounds, index) => [index * period, burstOf(rounds, `burst ${index}`)]);
+      Array.from({ length: rounds * slots }, () => run.submit({ ...large, name }));
+    const period = 20 * ms + 500 + (10 * ms) / slots;
+    const events = [100, 14, 25, 25].map((rounds, index) => [index * period, burstOf(rounds, `burst ${index}`)]);
     const run = await simulate({ executor: pool(slots), flows, seconds: (4 * period) / 1000, events });
     const refused = events.map((_, index) => run.of(`burst ${index}`).failures.length / slots);
     expect(refused[1]).toBe(0);
     expect(Math.min(refused[0], refused[2], refused[3])).toBeGreaterThanOrEqual(5);
-    expect(Math.max(...refused)).toBeLessThan(9);
+    expect(Math.max(refused[2], refused[3])).toBeLessThan(9);
   });
 });
 

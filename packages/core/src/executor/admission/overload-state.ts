@@ -9,13 +9,16 @@ const MAX_DEBT_TASKS = 50;
 const MAX_DEBT_TIME = 500;
 /** How long there must have been no proof before an overload can end. */
 const QUIET_TIME = 2000;
-/** A pool that has had nothing at all to do for this long need not wait that out: what it saw was a burst. */
-const LULL = 250;
+/** A lull is a time with less than this share of the slots in use. */
+const LULL_SHARE = 0.1;
+/** No load near the capacity leaves one this long, in tasks and in milliseconds. What came before it was a burst. */
+const LULL_TASKS = 10;
+const LULL_TIME = 250;
 
 /**
  * Whether more is asked of the executor than it can do. The state is entered on proof: work is being lost. It is left
  * when the slots have stood idle for as long as the refused work would have taken, since by then a queue that refused
- * nothing would be empty too.
+ * nothing would be empty too. It is also left in a lull.
  */
 export class OverloadState {
   isOverloaded = false;
@@ -25,8 +28,8 @@ export class OverloadState {
   private debt = 0;
   private idleShare = 0;
   private observedAt = 0;
-  /** When a slot was last in use. */
-  private usedAt = 0;
+  private lull = 0;
+  private lullNeeded = LULL_TIME;
 
   /** A task was refused or timed out for lack of capacity. It would have taken `interval` of the pool's time. */
   lost(interval: number, now: number): void {
@@ -43,6 +46,7 @@ export class OverloadState {
   refused(interval: number): void {
     if (!this.isOverloaded) return;
     this.debt = Math.min(this.debt + interval, Math.max(MAX_DEBT_TASKS * interval, MAX_DEBT_TIME));
+    this.lullNeeded = Math.max(LULL_TASKS * interval, LULL_TIME);
   }
 
   served(): void {
@@ -51,17 +55,18 @@ export class OverloadState {
 
   /** Call while overloaded, with the share of the slots that is unused from `now` on. May end the overload. */
   observe(idleShare: number, now: number): void {
-    this.debt = Math.max(this.debt - this.idleShare * (now - this.observedAt), 0);
-    if (this.idleShare < 1) this.usedAt = now;
+    const elapsed = now - this.observedAt;
+    this.debt = Math.max(this.debt - this.idleShare * elapsed, 0);
+    this.lull = Math.max(this.lull + elapsed * (1 - (1 - this.idleShare) / LULL_SHARE), 0);
     this.idleShare = idleShare;
     this.observedAt = now;
-    const isQuiet = idleShare > 0 && now - this.provenAt >= QUIET_TIME;
-    if (this.debt === 0 && (isQuiet || now - this.usedAt >= LULL)) this.reset();
+    const isPaidOff = this.debt === 0 && idleShare > 0 && now - this.provenAt >= QUIET_TIME;
+    if (isPaidOff || this.lull >= this.lullNeeded) this.reset();
   }
 
   reset(): void {
     this.isOverloaded = false;
-    this.evidence = this.debt = this.idleShare = 0;
+    this.evidence = this.debt = this.lull = this.idleShare = 0;
   }
 
   private addEvidence(weight: number, now: number): void {

@@ -17,8 +17,9 @@ async function refusing() {
   };
   const refusals = new RecentRefusals();
   const note = () => refusals.note('large', executor, error);
-  const places = (kind = 'large') => Array.from({ length: 5 }, () => refusals.takePlace(kind)).filter(Boolean).length;
-  return { note, places, finish };
+  const places = (kind = 'large', on = executor) =>
+    Array.from({ length: 5 }, () => refusals.takePlace(kind, on)).filter(Boolean).length;
+  return { executor, note, places, finish };
 }
 
 test('of requests that ask together, one goes on for each task that has ended since the refusal', async () => {
@@ -35,6 +36,13 @@ test('of requests that ask together, one goes on for each task that has ended si
   } finally {
     clock.mockRestore();
   }
+});
+
+test('a refusal says nothing of another executor', async () => {
+  const [one, other] = [await refusing(), await refusing()];
+  one.note();
+  expect(one.places('large', other.executor)).toBe(5);
+  await Promise.all([one.finish(3), other.finish(3)]);
 });
 
 test('a refusal lapses, so that the executor is asked again', async () => {

@@ -7,8 +7,10 @@ const LIFETIME = 100;
 const isRefusal = (error: unknown): boolean =>
   error instanceof TaskRejectedError || (error instanceof AsyncRequestTimeoutError && error.predicted);
 
+/** Work of one kind can be small or large, and so go to either executor. */
+const keyOf = (kind: string, executor: TaskExecutor): string => `${executor.name} ${kind}`;
+
 interface Refusal {
-  readonly executor: TaskExecutor;
   /** The executor has room again once it has completed more tasks than this. */
   fullUntil: number;
 }
@@ -22,14 +24,14 @@ export class RecentRefusals {
   readonly #byKind = new LRUCache<string, Refusal>({ max: 1000, ttl: LIFETIME });
 
   note(kind: string, executor: TaskExecutor, error: unknown): void {
-    if (isRefusal(error)) this.#byKind.set(kind, { executor, fullUntil: executor.stats().completedCount });
+    if (isRefusal(error)) this.#byKind.set(keyOf(kind, executor), { fullUntil: executor.stats().completedCount });
   }
 
   /** The place is counted here, since all the requests of a busy turn ask before the first reaches the executor. */
-  takePlace(kind: string): boolean {
-    const refusal = this.#byKind.get(kind);
+  takePlace(kind: string, executor: TaskExecutor): boolean {
+    const refusal = this.#byKind.get(keyOf(kind, executor));
     if (!refusal) return true;
-    const { activeCount, queueSize, maxPoolSize, completedCount } = refusal.executor.stats();
+    const { activeCount, queueSize, maxPoolSize, completedCount } = executor.stats();
     if (activeCount + queueSize >= maxPoolSize && completedCount <= refusal.fullUntil) return false;
     refusal.fullUntil++;
     return true;

@@ -1,4 +1,4 @@
-import { AsyncRequestTimeoutError, type SubmitOptions, type TaskContext } from '@deferral/core';
+import { AsyncRequestTimeoutError, type SubmitOptions, type TaskContext, type TaskExecutor } from '@deferral/core';
 import { inject, injectable } from 'tsyringe';
 import { DecodedCopies } from '../cache/decoded-copies';
 import { VariantCache } from '../cache/variant-cache';
@@ -49,7 +49,8 @@ export class Resizer {
 
   /** False when the resize would be refused. */
   admits(variant: Variant): boolean {
-    if (this.#shared.has(sharingKey(variant)) || this.#refusals.takePlace(kindOf(variant))) return true;
+    if (this.#shared.has(sharingKey(variant))) return true;
+    if (this.#refusals.takePlace(kindOf(variant), this.#queueOf(variant))) return true;
     this.outcomes.refused++;
     return false;
   }
@@ -71,7 +72,7 @@ export class Resizer {
       return { ...rendition, isShared };
     } catch (error) {
       if (error instanceof BrokenOriginalError) this.outcomes.filler++;
-      this.#refusals.note(kindOf(variant), this.workshop.queueFor(this.costs.expected(variant)), error);
+      this.#refusals.note(kindOf(variant), this.#queueOf(variant), error);
       // That was the deadline of an earlier request. This one has time left.
       if (isShared && !signal.aborted && error instanceof AsyncRequestTimeoutError)
         return this.resize(variant, signal, deadline);
@@ -89,6 +90,10 @@ export class Resizer {
     const cost = { memory: memoryToRender(variant), time: timeToRender(variant) };
     const options = { signal, deadline, priority: Priority.filler, kind: 'filler' };
     return this.workshop.run(cost, () => renderFiller(variant), options);
+  }
+
+  #queueOf(variant: Variant): TaskExecutor {
+    return this.workshop.queueFor(this.costs.expected(variant));
   }
 
   async #submit(variant: Variant, work: (job: Job) => Promise<Rendition>, options: SubmitOptions): Promise<Rendition> {

@@ -34,10 +34,16 @@ export function causeOf(error: NodeJS.ErrnoException): string {
   return known ?? code ?? message.replace(/ script: .*/s, '');
 }
 
-/** ioredis attaches a failed command's arguments, which are users' data or a password. */
-export function withoutArguments(error: unknown): Error {
-  Reflect.deleteProperty(Object(error), 'command');
-  return error as Error;
+/** What Redis adds to the error for a command that it does not know, as one that was renamed. */
+const ECHO = /, with args beginning with:.*/s;
+
+/** ioredis attaches a failed command's arguments, which are users' data or a password, and Redis may repeat them. */
+export function withoutArguments(caught: unknown): Error {
+  const error: Error = Object(caught);
+  Reflect.deleteProperty(error, 'command');
+  const [echo] = ECHO.exec(error.message) ?? [];
+  if (echo) Object.assign(error, { message: error.message.replace(echo, ''), stack: error.stack?.replace(echo, '') });
+  return caught as Error;
 }
 
 /** Adds the likely reason where the error names none, as when the two sides disagree about TLS. */

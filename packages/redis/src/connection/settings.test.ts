@@ -120,6 +120,14 @@ describeWithRedis('settings', () => {
     await parts.expectLogs(/ECONNREFUSED/, /NOAUTH/);
   });
 
+  test('a command that was renamed away is named, and its arguments are not', async () => {
+    const redis = await during(startRedis(['rename-command PUBLISH ""']));
+    const { registry, logs } = createParts(redis.url);
+    const error = await registry.complete('key', 'private').catch((error) => error);
+    expect(error.cause.message).toMatch(/unknown command .publish/);
+    expect(inspect([error, logs()], { depth: 9 })).not.toContain('private');
+  });
+
   describe('an ACL user', () => {
     // As in the manual.
     const RIGHTS = '~deferral:* &deferral:* +@all -@dangerous +info';

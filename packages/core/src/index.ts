@@ -33,6 +33,7 @@ export type {
   Callable,
   ExecutorDefaults,
   ExecutorStats,
+  KindStats,
   QueuedTask,
   RefusalCause,
   Runnable,

@@ -94,6 +94,14 @@ export class PooledTaskExecutor extends ExecutorBase {
     this.#afterChange();
   }
 
+  /** @internal Whether the user gave it a size, so that it matters when a late task's slot comes free. */
+  get isSized(): boolean {
+    return this.#slots.sizes.bounds === undefined;
+  }
+
+  /** @internal For a whole app's requests, which no default size may hold back. A size that the user gave stays. */
+  liftCeiling(): void {}
+
   stats(): ExecutorStats {
     this.#sizer?.update(now());
     if (this.#queue.size === 0) this.#slots.retireIdle();
@@ -107,6 +115,7 @@ export class PooledTaskExecutor extends ExecutorBase {
       activeCount: this.#slots.busyCount,
       queueSize: this.#queue.size,
       overloaded: this.#admission.overload.isOverloaded,
+      kinds: [],
       ...this.counts(),
     };
   }

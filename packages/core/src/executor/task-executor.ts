@@ -60,6 +60,27 @@ export interface QueuedTask {
 /** Why a task was turned away: the `reason` of its TaskRejectedError, or the `shedCause` of its early timeout. */
 export type RefusalCause = RejectionReason | ShedCause;
 
+/** One kind of work: a route, an `@Async` method, or the tasks that were given one `kind`. Counts are since it was first seen. */
+export interface KindStats {
+  readonly name: string;
+  /** How many may be open at once. `Infinity` unless the kind is overloaded; below 1, there are pauses between them. */
+  readonly limit: number;
+  /** Started, and neither answered nor lost. */
+  readonly active: number;
+  /** Waiting for a place under the limit. */
+  readonly queued: number;
+  /** Answered in time, and not with a failure. */
+  readonly served: number;
+  readonly failed: number;
+  /** Turned away before they started. */
+  readonly refused: number;
+  readonly timedOut: number;
+  /** Cancelled, as when the client leaves. */
+  readonly abandoned: number;
+  /** Milliseconds that the slowest answer took. */
+  readonly slowest: number;
+}
+
 /** Deferral's executors give every field. The optional ones may be missing from an executor of your own. */
 export interface ExecutorStats {
   readonly corePoolSize: number;
@@ -83,6 +104,8 @@ export interface ExecutorStats {
   readonly limit?: number;
   /** Whether overload has been proven, and has not ended. */
   readonly overloaded?: boolean;
+  /** Up to 1,000 kinds of work. */
+  readonly kinds?: readonly KindStats[];
 }
 
 /** What an application lends to an executor that was given no name or logger of its own. */

@@ -1,5 +1,8 @@
 import type { AsyncRequestTimeoutError } from '../failure/errors';
 
+/** How a piece of work came out for whoever waited for it. A failure says nothing of load, and the last two are losses. */
+export type Outcome = 'served' | 'failed' | 'timedOut' | 'abandoned';
+
 /** A task, as whoever it works for sees it. */
 export interface OwnedTask {
   readonly state: 'waiting' | 'claimed' | 'running' | 'ended';
@@ -7,7 +10,13 @@ export interface OwnedTask {
   readonly wasCutShort: boolean;
   /** On a task that has ended this still aborts the signal, which a stream that it returned may be using. */
   cancel(reason: unknown): void;
-  /** Leaves the task's run time out of every estimate, since it will not show what the work takes. */
+  /**
+   * Tells the task's kind how it came out, and gives up its place under that kind's limit. The first call counts. A
+   * task that is cancelled, or that ends, with no such call settles itself. Its slot stays taken until it ends.
+   */
+  settle(outcome: Outcome): void;
+  /** Leaves the task's run time out of every estimate and its outcome out of its kind's limit, since neither shows
+   * what the work takes. Such a task does not settle itself when it ends: its owner does, for the statistics. */
   disregard(): void;
   /** For a task that was submitted before its request was known. What the submitter gave stays. */
   learn(expiresAt: number, kind: string | undefined, tenant?: string): void;

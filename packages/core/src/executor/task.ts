@@ -11,7 +11,7 @@ import type { Joins } from './slot-loans';
 import type { Slot } from './slot-pool';
 import type { Callable, QueuedTask, Runnable, TaskContext } from './task-executor';
 import type { TaskLimits } from './task-limits';
-import type { OwnedTask, TaskOwner } from './task-owner';
+import type { Outcome, OwnedTask, TaskOwner } from './task-owner';
 import { TaskRun } from './task-run';
 
 const runsBySignal = new WeakMap<AbortSignal, TaskRun>();
@@ -134,6 +134,8 @@ export class Task extends AsyncResource implements QueuedTask, OwnedTask, Queued
     this.expiresAt = Math.min(this.expiresAt, expiresAt);
     if (this.line) this.host.reconsider(this);
   }
+
+  settle(_outcome: Outcome): void {}
 
   disregard(): void {
     this.isDisregarded = true;

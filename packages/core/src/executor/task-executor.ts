@@ -7,7 +7,7 @@ import type { TaskOwner } from './task-owner';
 export interface TaskContext {
   /** Aborts when the result is not wanted any more. Its `reason` says why. */
   readonly signal: AbortSignal;
-  /** When the result stops being useful, in epoch milliseconds. */
+  /** The earliest of the limits that would end the task, `maxRunTime` included, in epoch milliseconds. */
   readonly deadline: number | undefined;
   /** The slot that runs the task, such as `images-3`. */
   readonly name: string;

@@ -14,6 +14,8 @@ export interface LimitedTask {
 
 /** Stops a task when its caller's signal aborts or its time is up. A task with nothing of the kind to watch has none. */
 export class TaskLimits {
+  /** When `maxRunTime` will end the task, while it runs. */
+  runEndsAt = Infinity;
   /** Reads the caller's deadline again: a request's moves when its handler returns a value with a timeout. */
   private currentExpiry: (() => number) | undefined = undefined;
   private timer: NodeJS.Timeout | undefined = undefined;
@@ -46,10 +48,21 @@ export class TaskLimits {
   }
 
   started(): void {
-    if (this.maxRunTime > 0) this.watch('run-time', this.maxRunTime, now());
+    if (this.maxRunTime === 0) return;
+    const time = now();
+    this.runEndsAt = time + this.maxRunTime;
+    this.watch('run-time', this.maxRunTime, time);
+  }
+
+  /** Nested work that was given the end of `maxRunTime` as its deadline, and missed it, is the task's own timeout. */
+  failed(error: unknown): void {
+    if (!(error instanceof AsyncRequestTimeoutError) || error.deadline === undefined) return;
+    if (Math.abs(toExpiry(error.deadline, now()) - this.runEndsAt) > DEADLINE_TOLERANCE) return;
+    this.task.expire(new AsyncRequestTimeoutError({ limit: 'run-time', cause: error }));
   }
 
   release(): void {
+    this.runEndsAt = Infinity;
     if (this.timer) clearTimeout(this.timer);
     this.stopListening?.();
     this.timer = this.stopListening = undefined;

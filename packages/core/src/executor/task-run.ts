@@ -1,3 +1,4 @@
+import { toDeadline } from '../context/clock';
 import type { Slot } from './slot-pool';
 import { ORIGIN } from './submit-options';
 import type { Task } from './task';
@@ -19,7 +20,7 @@ class RunningTask implements TaskContext {
   }
 
   get deadline(): number | undefined {
-    return this.#task.deadline;
+    return toDeadline(Math.min(this.#task.expiresAt, this.#task.limits?.runEndsAt ?? Infinity));
   }
 
   get priority(): number {

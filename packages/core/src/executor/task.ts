@@ -216,6 +216,7 @@ export class Task extends AsyncResource implements QueuedTask, OwnedTask, Queued
   }
 
   private fail(error: unknown): void {
+    this.limits?.failed(error);
     this.state = 'ended';
     if (!this.cancelled) this.reject(error);
     this.end(true);

@@ -29,6 +29,7 @@ export {
 } from './executor/rejection-policies';
 export { SimpleAsyncTaskExecutor, type SimpleAsyncTaskExecutorOptions } from './executor/simple-async-task-executor';
 export { SyncTaskExecutor, type SyncTaskExecutorOptions } from './executor/sync-task-executor';
+export type { LimitReason } from './executor/limit/kind-limit';
 export type {
   Callable,
   ExecutorDefaults,

@@ -4,7 +4,7 @@ import type { KnownExecutors } from './known-executors';
 import type { Listeners } from './listeners';
 import type { MetricSet, Reading } from './metric-set';
 
-const GAUGES: readonly [name: string, help: string, stat: Exclude<keyof ExecutorStats, 'refusals'>][] = [
+const GAUGES: readonly [name: string, help: string, stat: Exclude<keyof ExecutorStats, 'refusals' | 'kinds'>][] = [
   ['executor_active_slots', 'Slots that are running a task.', 'activeCount'],
   ['executor_slots', 'Slots that exist, busy or idle.', 'poolSize'],
   ['executor_core_slots', 'Slots that fill before anything queues.', 'corePoolSize'],

@@ -7,7 +7,7 @@ import type { ExecutorOptions, PooledTaskExecutorOptions } from './pool-options'
 import { join } from './slot-loans';
 import type { Slot } from './slot-pool';
 import { NO_OPTIONS, readSubmitOptions } from './submit-options';
-import { Task, type TaskHost } from './task';
+import { type Run, Task, type TaskHost } from './task';
 import { channels, type TaskDropEvent } from './task-events';
 import type {
   Callable,
@@ -20,7 +20,6 @@ import type {
 } from './task-executor';
 import { TaskLimits } from './task-limits';
 import { ownerOf, type TaskOwner } from './task-owner';
-import type { TaskRun } from './task-run';
 
 const RUNNABLE = rules.either(rules.function, rules.withMethods('an object with run()', 'run'));
 const NO_REFUSALS = {
@@ -111,7 +110,7 @@ export abstract class ExecutorBase implements TaskExecutor {
   }
 
   /** @internal */
-  protected claim(task: Task, slot: Slot | undefined, now: number): TaskRun {
+  protected claim(task: Task, slot: Slot<Task> | undefined, now: number): Run {
     const run = task.claim(slot, now);
     if (channels.taskStart.hasSubscribers) {
       const waitTime = Math.max(now - task.submittedAt, 0);
@@ -121,7 +120,7 @@ export abstract class ExecutorBase implements TaskExecutor {
   }
 
   /** @internal */
-  protected recordEnd(task: Task, run: TaskRun, failed: boolean, now: number): void {
+  protected recordEnd(task: Task, run: Run, failed: boolean, now: number): void {
     this.#counts.completedCount++;
     if (!channels.taskEnd.hasSubscribers) return;
     const outcome = task.cancelled ? 'cancelled' : failed ? 'error' : 'result';

@@ -2,6 +2,11 @@ import { inEmptyContext } from '../context/ambient';
 import { now } from '../context/clock';
 import type { Logger } from '../logging/logger';
 import type { OverloadState } from './admission/overload-state';
+import type { Kind } from './kind';
+import type { KindGate } from './kind-gate';
+import type { LimitReason } from './limit/kind-limit';
+import type { PoolLoad } from './pool-load';
+import type { Task } from './task';
 import { channels } from './task-events';
 import type { ExecutorStats, TaskExecutor } from './task-executor';
 
@@ -10,25 +15,56 @@ const CHECK_INTERVAL = 250;
 
 const refusedIn = ({ rejectedCount, shedCount }: ExecutorStats): number => rejectedCount + shedCount;
 
-/** Keeps the overload state informed of idle slots, and tells the operator when an overload starts and ends. */
+/** Tells the operator when the pool or a kind becomes overloaded, and when that ends. */
 export class OverloadReporter {
-  private present: { readonly since: number; readonly timer: NodeJS.Timeout } | undefined;
+  /** Set while either is overloaded. */
+  private timer: NodeJS.Timeout | undefined = undefined;
+  private poolSince: number | undefined = undefined;
   /** Each closing line counts the refusals since the last, which include those that proved the overload. */
   private refusedBefore = 0;
+  private readonly limited = new Map<Kind<Task>, { readonly since: number; readonly refused: number }>();
 
   constructor(
     private readonly executor: TaskExecutor,
     private readonly state: OverloadState,
-    private readonly idleShare: () => number,
+    private readonly load: PoolLoad,
+    private readonly kinds: KindGate,
     private readonly logger: () => Logger,
   ) {}
 
   /** Call after any change to the queue or the slots. */
   update(): void {
-    const { state } = this;
-    if (state.isOverloaded) state.observe(this.idleShare(), now());
-    if (state.isOverloaded && !this.present) this.begin();
-    else if (!state.isOverloaded && this.present) this.end();
+    const { state, executor } = this;
+    if (state.isOverloaded) state.observe(this.load.idleShare, now());
+    if (state.isOverloaded && this.poolSince === undefined) this.begin();
+    else if (!state.isOverloaded && this.poolSince !== undefined) this.end(this.poolSince);
+    const overloaded = state.isOverloaded || this.kinds.isLimiting;
+    if (overloaded === (this.timer !== undefined)) return;
+    clearInterval(this.timer);
+    this.timer = overloaded ? inEmptyContext(() => setInterval(() => this.check(), CHECK_INTERVAL).unref()) : undefined;
+    if (channels.executorOverload.hasSubscribers) channels.executorOverload.publish({ executor, overloaded });
+  }
+
+  limitChanged(kind: Kind<Task>, reason: LimitReason, ceiling: number): void {
+    const { name, limitValue, refused, timedOut, abandoned } = kind;
+    const before = this.limited.get(kind);
+    if (!before) {
+      this.limited.set(kind, { since: now(), refused });
+      this.warn({ kind: name, reason, timedOut, abandoned }, 'A kind of work is overloaded, and is being limited');
+    } else if (limitValue === Infinity) {
+      this.limited.delete(kind);
+      const fields = { duration: Math.round(now() - before.since), refused: refused - before.refused };
+      this.warn({ kind: name, reason, ...fields }, 'The limit on a kind of work is lifted');
+    }
+    if (channels.executorLimit.hasSubscribers) {
+      channels.executorLimit.publish({
+        executor: this.executor,
+        kind: name,
+        limit: Math.min(limitValue, ceiling),
+        reason,
+      });
+    }
+    this.update();
   }
 
   stop(): void {
@@ -36,30 +72,29 @@ export class OverloadReporter {
     this.update();
   }
 
-  private begin(): void {
-    const stats = this.executor.stats();
-    const timer = inEmptyContext(() => setInterval(() => this.update(), CHECK_INTERVAL).unref());
-    this.present = { since: now(), timer };
-    const { limit, activeCount, queueSize, refusals } = stats;
-    this.announce(true, { limit, activeCount, queueSize, refusals }, 'The executor is overloaded');
+  private check(): void {
+    this.kinds.review(now());
+    this.update();
   }
 
-  private end(): void {
-    const { since, timer } = this.present as NonNullable<typeof this.present>;
-    this.present = undefined;
-    clearInterval(timer);
+  private begin(): void {
+    this.poolSince = now();
+    const { limit, activeCount, queueSize, refusals } = this.executor.stats();
+    const reason = this.load.heldCount > 0 ? 'event-loop' : 'slots';
+    this.warn({ reason, limit, activeCount, queueSize, refusals }, 'The executor is overloaded');
+  }
+
+  private end(since: number): void {
+    this.poolSince = undefined;
     const stats = this.executor.stats();
     const refused = refusedIn(stats) - this.refusedBefore;
     this.refusedBefore += refused;
-    const fields = { limit: stats.limit, duration: Math.round(now() - since), refused };
-    this.announce(false, fields, 'The overload has ended');
+    this.warn({ limit: stats.limit, duration: Math.round(now() - since), refused }, 'The overload has ended');
   }
 
-  /** Both lines are warnings, so that a log which shows the start also shows the end. */
-  private announce(overloaded: boolean, fields: object, message: string): void {
-    const { executor } = this;
+  /** Ends are warnings too, so that a log which shows the start also shows the end. */
+  private warn(fields: object, message: string): void {
     // The line is about no one request, and must not get the log fields of whichever happens to be running.
-    inEmptyContext(() => this.logger().warn({ executor: executor.name, ...fields }, message));
-    if (channels.executorOverload.hasSubscribers) channels.executorOverload.publish({ executor, overloaded });
+    inEmptyContext(() => this.logger().warn({ executor: this.executor.name, ...fields }, message));
   }
 }

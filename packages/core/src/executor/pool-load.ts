@@ -11,14 +11,13 @@ const PLACES_PER_FREE_PLACE = 2;
 /** A pool's slots, queue and share of the event loop, in the terms that admission judges by. */
 export class PoolLoad implements Load {
   constructor(
-    private readonly slots: SlotPool,
+    private readonly slots: SlotPool<Task>,
     private readonly queue: TaskQueue<Task>,
     private readonly pacer: LoopPacer<Task>,
-    private readonly expectedSlots: () => number | undefined,
   ) {}
 
   get slotCount(): number {
-    return this.expectedSlots() ?? this.slots.capacity;
+    return this.slots.capacity;
   }
 
   get busyCount(): number {
@@ -62,7 +61,7 @@ export class PoolLoad implements Load {
   }
 
   /** Tasks that wait only for the event loop take no place in the queue. */
-  private get freePlaces(): number {
+  get freePlaces(): number {
     return this.slots.sizes.queueCapacity + this.slots.freeCount - this.queue.size;
   }
 }

@@ -27,8 +27,8 @@ export interface PoolSizeOptions {
 
 export interface PooledTaskExecutorOptions extends ExecutorOptions, PoolSizeOptions {
   /**
-   * Whether the pool finds its own size, from `corePoolSize` (default 1) up to `maxPoolSize` (default 100). Left out,
-   * a pool that is given a size keeps it, and one that is given none starts at 100 and adapts below that.
+   * Whether each kind of task gets a limit of its own when it is overloaded. `maxPoolSize` (default 100) is then the
+   * ceiling for all, and `corePoolSize` the least that is started however much is lost. Default: true if no size is given.
    */
   readonly adaptive?: boolean | undefined;
   /** A tenant's share of slot time, against the others that compete for it. Asked for each task. Default: 1 for all. */

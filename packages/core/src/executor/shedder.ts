@@ -18,7 +18,7 @@ export class Shedder {
     private readonly queue: TaskQueue<Task>,
     private readonly admission: Admission,
     /** Starts the first queued task on a new slot, if the pool may have one. */
-    private readonly grow: (late: Task) => boolean,
+    private readonly grow: () => boolean,
     private readonly enabled: boolean,
   ) {}
 
@@ -28,7 +28,7 @@ export class Shedder {
     const time = now();
     if (!this.reviewTimer && time - this.reviewedAt >= this.reviewInterval) this.review(time);
     for (let cause = this.judge(task, time); cause; cause = this.judge(task, time)) {
-      if (!this.grow(task)) this.shed(task, cause, time);
+      if (!this.grow()) this.shed(task, cause, time);
     }
     if (task.line && task.isSheddable) this.scheduleReview();
   }
@@ -83,7 +83,7 @@ export class Shedder {
     this.reviewedAt = time;
     let findings = this.findHopeless(time);
     // Each round adds a slot for every late task, which keeps the number of rounds small.
-    while (findings.hopeless.filter(([task]) => this.grow(task)).length > 0) findings = this.findHopeless(time);
+    while (findings.hopeless.filter(() => this.grow()).length > 0) findings = this.findHopeless(time);
     for (const [task, cause] of findings.hopeless) if (task.line) this.shed(task, cause, time);
     if (findings.hasSheddable && this.queue.size > 0) this.scheduleReview();
   }
@@ -102,8 +102,8 @@ export class Shedder {
     return { hopeless, hasSheddable };
   }
 
-  private shed(task: Task, shedCause: ShedCause, time: number): void {
-    this.queue.remove(task);
+  shed(task: Task, shedCause: ShedCause, time: number): void {
+    if (!task.isHeldBack) this.queue.remove(task);
     const retryAfterSeconds = this.admission.retryAfterSeconds(time);
     const limit = shedCause === 'queue-wait' ? shedCause : 'deadline';
     const options = { predicted: true, shedCause, limit, deadline: task.deadline, retryAfterSeconds } as const;

@@ -1,18 +1,10 @@
+import { Joins } from './joins';
 import type { Task } from './task';
 
 // A task that waits for another lends it its slot, to one at a time. The lender is idle meanwhile, so no more tasks
 // work at once than there are slots, and a pool full of waiting parents cannot deadlock.
 
-export class Joins {
-  /** The task that started it, and may be about to wait for it. */
-  caller: Task | undefined = undefined;
-  waiter: Task | undefined = undefined;
-  readonly awaited = new Set<Task>();
-  borrower: Task | undefined = undefined;
-  lender: Task | undefined = undefined;
-}
-
-function joinsOf(task: Task): Joins {
+function joinsOf(task: Task): Joins<Task> {
   task.joins ??= new Joins();
   return task.joins;
 }
@@ -37,7 +29,7 @@ export function join(waiter: Task, task: Task): void {
   for (const each of chain) each.host.blocked(each);
 }
 
-export const canLend = (task: Task): boolean =>
+const canLend = (task: Task): boolean =>
   task.state === 'running' && task.run?.slot !== undefined && !task.joins?.borrower;
 
 /** Picks a task that is queued behind `lender` while `lender` waits for it, unless the slot is lent already. */

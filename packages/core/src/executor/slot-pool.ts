@@ -1,8 +1,10 @@
 import { now } from '../context/clock';
 import type { PoolSizes } from './pool-sizes';
-import type { Task } from './task';
 
-export class Slot {
+/** The share of a given maximum that a pool which adapts keeps for kinds that have few slots. */
+const RESERVE = 0.1;
+
+export class Slot<Task> {
   holder: Task | undefined = undefined;
   idleSince = 0;
   private borrowers: Task[] = [];
@@ -26,12 +28,11 @@ export class Slot {
 }
 
 /** The slots of one executor. Idle ones retire when next looked at, so the keep-alive needs no timer. */
-export class SlotPool {
-  readonly all = new Set<Slot>();
-  /** An adaptive pool's present size, which stands in for both configured ones. */
-  limit: number | undefined = undefined;
+export class SlotPool<Task> {
+  readonly all = new Set<Slot<Task>>();
+  hasSeveralKinds = false;
   /** The longest idle first. Slots are reused from the end, which lets spare ones age. */
-  private readonly idle: Slot[] = [];
+  private readonly idle: Slot<Task>[] = [];
   private created = 0;
 
   constructor(
@@ -60,18 +61,24 @@ export class SlotPool {
     return this.all.size < this.maxSize;
   }
 
+  /** Whether a kind that has few may have one more, although the pool is full. A size that the user gave is never passed. */
+  get hasSpare(): boolean {
+    const { sizing, maxPoolSize } = this.sizes;
+    return sizing !== 'fixed' && this.all.size < (sizing === 'unsized' ? 2 : 1) * maxPoolSize;
+  }
+
   /** An idle slot, or a new one within the core size. There is one whenever `freeCount` is above 0. */
-  acquire(): Slot | undefined {
+  acquire(): Slot<Task> | undefined {
     return this.idle.pop() ?? (this.all.size < this.coreSize ? this.grow() : undefined);
   }
 
-  grow(): Slot {
-    const slot = new Slot(`${this.namePrefix()}${++this.created}`);
+  grow(): Slot<Task> {
+    const slot = new Slot<Task>(`${this.namePrefix()}${++this.created}`);
     this.all.add(slot);
     return slot;
   }
 
-  release(slot: Slot, time: number): void {
+  release(slot: Slot<Task>, time: number): void {
     slot.idleSince = time;
     this.idle.push(slot);
     if (this.all.size > this.maxSize) this.retireIdle();
@@ -85,6 +92,13 @@ export class SlotPool {
       this.idle.shift();
       this.all.delete(slot);
     }
+  }
+
+  /** For a pool that adapts, the slots that go to whoever asks first. It stands in for both configured sizes. */
+  private get limit(): number | undefined {
+    const { sizing, maxPoolSize } = this.sizes;
+    if (sizing === 'fixed') return undefined;
+    return sizing === 'bounded' && this.hasSeveralKinds ? Math.ceil((1 - RESERVE) * maxPoolSize) : maxPoolSize;
   }
 
   /** Even a core of 0 gives one slot, or the queue would never move. */

@@ -24,6 +24,8 @@ export class SyncTaskExecutor extends ExecutorBase {
       this.#running.delete(task);
       this.recordEnd(task, run, failed, now());
     },
+    settled: ignore,
+    disregarded: ignore,
     reconsider: ignore,
     blocked: ignore,
   };

@@ -1,4 +1,5 @@
 import { publishersOf } from '../diagnostics/publisher';
+import type { LimitReason } from './limit/kind-limit';
 import type { QueuedTask, RefusalCause, TaskExecutor } from './task-executor';
 
 export interface TaskEvent {
@@ -29,8 +30,10 @@ export interface ExecutorOverloadEvent {
 
 export interface ExecutorLimitEvent {
   readonly executor: TaskExecutor;
-  /** An adaptive pool's new size. */
+  /** How many of the kind may be open from now on: 0 while only trials go through, and the ceiling for no limit. */
   readonly limit: number;
+  readonly kind: string;
+  readonly reason: LimitReason;
 }
 
 /** A submitted task is either dropped, or started and ended. */

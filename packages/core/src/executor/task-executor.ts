@@ -1,6 +1,5 @@
 import type { RejectionReason, ShedCause } from '../failure/errors';
 import type { Logger } from '../logging/logger';
-import type { Task } from './task';
 import type { TaskOwner } from './task-owner';
 
 /** What a running task knows. Pass it whole as the options of a nested `submit` to hand on all but its name. */
@@ -35,7 +34,7 @@ export interface SubmitOptions {
   readonly maxQueueWait?: number | undefined;
   /** Milliseconds from the task's start until it is cancelled. Default: the executor's. */
   readonly maxRunTime?: number | undefined;
-  /** Tasks of one kind share an estimate of their run time. Default: the route for a request's task, else one for all. */
+  /** Tasks of one kind share a limit, and an estimate of their run time. Default: the route for a request's task, else one for all. */
   readonly kind?: string | undefined;
   /** Whom the task works for. Tenants that compete get fair shares of slot time. Default: one for all other tasks. */
   readonly tenant?: string | undefined;
@@ -44,7 +43,7 @@ export interface SubmitOptions {
   /** @internal Stands in for `signal` and `deadline`, at no cost of a signal or a second timer. */
   readonly owner?: TaskOwner | undefined;
   /** @internal */
-  readonly onTask?: ((task: Task) => void) | undefined;
+  onTask?(task: QueuedTask): void;
 }
 
 /** A task as comparators, rejection policies and diagnostics see it. */
@@ -100,9 +99,9 @@ export interface ExecutorStats {
   readonly shedCount: number;
   /** The rejected and the shed tasks, and those that outwaited `maxQueueWait`, by cause. */
   readonly refusals?: Readonly<Record<RefusalCause, number>>;
-  /** Tasks that may run at once just now: `maxPoolSize`, or less in a pool that adapts. */
+  /** Tasks that may run at once, of all kinds together. `kinds` has the limit of each. */
   readonly limit?: number;
-  /** Whether overload has been proven, and has not ended. */
+  /** Whether overload has been proven, of the pool or of any kind, and has not ended. */
   readonly overloaded?: boolean;
   /** Up to 1,000 kinds of work. */
   readonly kinds?: readonly KindStats[];

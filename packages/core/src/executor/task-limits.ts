@@ -38,8 +38,8 @@ export class TaskLimits {
     else if (signal) this.followSignal(signal);
   }
 
-  queued(): void {
-    this.watch('queue-wait', this.maxQueueWait, this.task.submittedAt);
+  queued(time: number): void {
+    this.watch('queue-wait', this.maxQueueWait, this.task.submittedAt, time);
   }
 
   /** The task may still have to wait for the event loop, which counts only against its deadline. */

@@ -1,15 +1,20 @@
 import { toDeadline } from '../context/clock';
 import type { Slot } from './slot-pool';
 import { ORIGIN } from './submit-options';
-import type { Task } from './task';
 import type { TaskContext } from './task-executor';
+
+/** What a run needs to know of its task. */
+interface RunTask extends Omit<TaskContext, 'name' | 'deadline'> {
+  readonly expiresAt: number;
+  readonly limits: { readonly runEndsAt: number } | undefined;
+}
 
 class RunningTask implements TaskContext {
   readonly [ORIGIN]: TaskContext = this;
-  readonly #task: Task;
+  readonly #task: RunTask;
 
   constructor(
-    task: Task,
+    task: RunTask,
     readonly name: string,
   ) {
     this.#task = task;
@@ -23,7 +28,7 @@ class RunningTask implements TaskContext {
     return toDeadline(Math.min(this.#task.expiresAt, this.#task.limits?.runEndsAt ?? Infinity));
   }
 
-  get priority(): number {
+  get priority(): number | undefined {
     return this.#task.priority;
   }
 
@@ -33,7 +38,7 @@ class RunningTask implements TaskContext {
 }
 
 /** A task's time on a slot. It lets go of the task at the end, since whatever the task started may refer to it. */
-export class TaskRun {
+export class TaskRun<Task extends RunTask> {
   context: TaskContext | undefined = undefined;
   /** Whether the task returned a promise. */
   isAsync = false;
@@ -43,7 +48,7 @@ export class TaskRun {
   constructor(
     public task: Task | undefined,
     /** Undefined for a task that runs in its caller. */
-    readonly slot: Slot | undefined,
+    readonly slot: Slot<Task> | undefined,
     /** When it got its slot, and then when it really started. */
     public startedAt: number,
   ) {}

@@ -3,26 +3,34 @@ import { isTracking, withAmbient } from '../context/ambient';
 import { Cancellation } from '../context/cancellation';
 import { now, toDeadline } from '../context/clock';
 import { isThenable } from '../context/waiting';
-import type { AsyncRequestTimeoutError } from '../failure/errors';
+import { AsyncRequestTimeoutError, TaskRejectedError } from '../failure/errors';
 import type { ParentRun } from './admission/admission';
+import type { Joins } from './joins';
+import type { Kind } from './kind';
+import type { KindLimit } from './limit/kind-limit';
 import type { Account } from './queue/fair-shares';
 import type { Line, Queued } from './queue/line';
-import type { Joins } from './slot-loans';
 import type { Slot } from './slot-pool';
 import type { Callable, QueuedTask, Runnable, TaskContext } from './task-executor';
 import type { TaskLimits } from './task-limits';
 import type { Outcome, OwnedTask, TaskOwner } from './task-owner';
 import { TaskRun } from './task-run';
 
-const runsBySignal = new WeakMap<AbortSignal, TaskRun>();
+export type Run = TaskRun<Task>;
+
+const runsBySignal = new WeakMap<AbortSignal, Run>();
 
 /** The executor, as its tasks see it. */
 export interface TaskHost {
   /** The task was given up before it had a slot. */
   dropped(task: Task, reason: unknown): void;
   /** The task has really ended, and its slot is free. */
-  ended(task: Task, run: TaskRun, failed: boolean): void;
-  /** A queued task has learnt its deadline. */
+  ended(task: Task, run: Run, failed: boolean): void;
+  /** The task has an outcome, although it may not have ended. */
+  settled(task: Task, outcome: Outcome | 'refused', time: number): void;
+  /** The task's time will not show what its work takes. */
+  disregarded(task: Task): void;
+  /** The task has learnt its deadline and its kind. */
   reconsider(task: Task): void;
   /** The task is waiting for another, which may be queued behind it. */
   blocked(task: Task): void;
@@ -31,10 +39,12 @@ export interface TaskHost {
 /** One submission. As an AsyncResource it carries its submitter's AsyncLocalStorage values to the slot. */
 export class Task extends AsyncResource implements QueuedTask, OwnedTask, Queued<Task> {
   state: OwnedTask['state'] = 'waiting';
-  run: TaskRun | undefined = undefined;
-  joins: Joins | undefined = undefined;
+  run: Run | undefined = undefined;
+  joins: Joins<Task> | undefined = undefined;
   cancelledAt: number | undefined = undefined;
+  startedAt: number | undefined = undefined;
   isDisregarded = false;
+  isSettled = false;
 
   readonly submittedAt = now();
   priority = 0;
@@ -47,6 +57,13 @@ export class Task extends AsyncResource implements QueuedTask, OwnedTask, Queued
 
   /** Its tenant's, once a pool has taken it in. */
   account: Account | undefined = undefined;
+  kindState: Kind<Task> | undefined = undefined;
+  /** The limit under which it has a place. */
+  openUnder: KindLimit | undefined = undefined;
+  /** True while `line` is in its kind's queue, and not in the pool's. */
+  isHeldBack = false;
+  /** True once its kind's limit has let it through to the pool. */
+  hasPassed = false;
   line: Line<Task> | undefined = undefined;
   position = 0;
   arrival = 0;
@@ -105,7 +122,7 @@ export class Task extends AsyncResource implements QueuedTask, OwnedTask, Queued
   get parentRun(): ParentRun | undefined {
     const parent = this.joins?.waiter ?? this.joins?.caller;
     if (parent?.state !== 'running' || parent.cancelled) return undefined;
-    return { startedAt: (parent.run as TaskRun).startedAt, isHere: parent.host === this.host };
+    return { startedAt: (parent.run as Run).startedAt, isHere: parent.host === this.host };
   }
 
   get cancelReason(): unknown {
@@ -132,18 +149,24 @@ export class Task extends AsyncResource implements QueuedTask, OwnedTask, Queued
     this.kind ??= kind;
     this.tenant ??= tenant;
     this.expiresAt = Math.min(this.expiresAt, expiresAt);
-    if (this.line) this.host.reconsider(this);
+    if (this.state !== 'ended') this.host.reconsider(this);
   }
 
-  settle(_outcome: Outcome): void {}
+  settle(outcome: Outcome | 'refused', time = now()): void {
+    if (this.isSettled) return;
+    this.isSettled = true;
+    this.host.settled(this, outcome, time);
+  }
 
   disregard(): void {
     this.isDisregarded = true;
+    this.host.disregarded(this);
   }
 
   /** Claims the task for a slot. `start` must follow. */
-  claim(slot: Slot | undefined, time: number): TaskRun {
+  claim(slot: Slot<Task> | undefined, time: number): Run {
     this.state = 'claimed';
+    this.startedAt = time;
     this.run = new TaskRun(this, slot, time);
     this.limits?.claimed(time);
     return this.run;
@@ -180,6 +203,7 @@ export class Task extends AsyncResource implements QueuedTask, OwnedTask, Queued
       this.state = 'ended';
       this.host.dropped(this, reason);
     }
+    this.settle(outcomeOf(reason, state === 'waiting'), this.cancelledAt);
     this.cancellation ??= new Cancellation();
     this.cancellation.cancel(reason);
     if (state === 'ended') return;
@@ -192,7 +216,7 @@ export class Task extends AsyncResource implements QueuedTask, OwnedTask, Queued
   }
 
   private invoke(): void {
-    const run = this.run as TaskRun;
+    const run = this.run as Run;
     let result: unknown;
     try {
       const { callable } = this;
@@ -223,11 +247,17 @@ export class Task extends AsyncResource implements QueuedTask, OwnedTask, Queued
   }
 
   private end(failed: boolean): void {
-    const run = this.run as TaskRun;
+    const run = this.run as Run;
     this.state = 'ended';
     this.run = undefined;
     this.limits?.release();
     this.host.ended(this, run, failed);
     run.end();
   }
+}
+
+function outcomeOf(reason: unknown, wasWaiting: boolean): Outcome | 'refused' {
+  if (reason instanceof TaskRejectedError) return wasWaiting ? 'refused' : 'failed';
+  if (!(reason instanceof AsyncRequestTimeoutError)) return 'abandoned';
+  return wasWaiting && (reason.predicted || reason.limit === 'queue-wait') ? 'refused' : 'timedOut';
 }

@@ -1,9 +1,8 @@
 import { ambient, inEmptyContext, startTracking, withAmbient } from '../context/ambient';
 import { PooledTaskExecutor } from '../executor/pooled-task-executor';
 import { calledBy, join } from '../executor/slot-loans';
-import type { Task } from '../executor/task';
+import type { Run, Task } from '../executor/task';
 import type { SubmitOptions, TaskExecutor } from '../executor/task-executor';
-import type { TaskRun } from '../executor/task-run';
 import { ClientDisconnectedError, ConfigurationError } from '../failure/errors';
 import { toError } from '../failure/to-error';
 import { findExecutor } from '../lifecycle/async-support';
@@ -111,7 +110,7 @@ export class AsyncMethodSupport {
   invoke(method: AsyncMethod, target: unknown, args: unknown[]): Future<unknown> {
     const { executor: choice, priority, timeout, tiedToRequest, emptyContext } = method.options;
     const executor = this.#lookUp(choice, method.label) ?? this.executor;
-    const caller = ambient<TaskRun>();
+    const caller = ambient<Run>();
     const request = tiedToRequest ? caller.request : undefined;
     const future = new Future<unknown>();
     const options: SubmitOptions = {
@@ -124,7 +123,7 @@ export class AsyncMethodSupport {
       get deadline() {
         return request?.deadline;
       },
-      onTask: (task) => link(future, task, caller.run?.task),
+      onTask: (task: Task) => link(future, task, caller.run?.task),
     };
     const submit = (): void => {
       // The await keeps the promise of `@Async` on an executor that starts its tasks inside `submit`.
@@ -172,7 +171,7 @@ export class AsyncMethodSupport {
 function link(future: Future<unknown>, task: Task, caller: Task | undefined): void {
   if (caller) calledBy(caller, task);
   const onWait = (): void => {
-    const waiter = ambient<TaskRun>().run?.task;
+    const waiter = ambient<Run>().run?.task;
     if (waiter) join(waiter, task);
   };
   future.onCancel = task.cancel.bind(task);

@@ -1,6 +1,6 @@
 import { ambient } from '../context/ambient';
+import type { Run } from '../executor/task';
 import type { TaskContext, TaskExecutor } from '../executor/task-executor';
-import type { TaskRun } from '../executor/task-run';
 import { DecoratedMethods } from './decorated-methods';
 
 export interface AsyncOptions {
@@ -35,5 +35,5 @@ export function asyncMethodNames(target: object): string[] {
  * a process that has enabled `@Async`.
  */
 export function currentTask(): TaskContext | undefined {
-  return ambient<TaskRun>().run?.context;
+  return ambient<Run>().run?.context;
 }

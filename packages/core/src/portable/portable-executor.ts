@@ -3,6 +3,7 @@ import { POOL_RULES, type PooledTaskExecutorOptions } from '../executor/pool-opt
 import { PooledTaskExecutor } from '../executor/pooled-task-executor';
 import { CallerRunsPolicy } from '../executor/rejection-policies';
 import { readSubmitOptions } from '../executor/submit-options';
+import type { Task } from '../executor/task';
 import type { Callable, Runnable, SubmitOptions, TaskContext } from '../executor/task-executor';
 import { ConfigurationError } from '../failure/errors';
 import type { Logger } from '../logging/logger';
@@ -101,7 +102,7 @@ export abstract class PortableExecutor extends PooledTaskExecutor {
     const changes: SubmitOptions = {
       kind: options.kind ?? runnable.kind,
       taskDecorator: () => options.taskDecorator?.(run) ?? run,
-      onTask: (task) => {
+      onTask: (task: Task) => {
         watch.attach(task);
         options.onTask?.(task);
       },

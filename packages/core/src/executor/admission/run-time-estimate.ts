@@ -24,14 +24,10 @@ export class RunTimeEstimate {
     this.variance = (1 - 1 / this.weight) * (this.variance + (difference * difference) / this.weight);
   }
 
-  scale(factor: number): void {
-    this.mean *= factor;
-    this.variance *= factor * factor;
-  }
-
   /** Halves an estimate that keeps its own tasks from running, and so from correcting it. */
   doubt(now: number): void {
-    this.scale(0.5);
+    this.mean /= 2;
+    this.variance /= 4;
     this.weight = Math.min(this.weight, 1);
     this.sampledAt = now;
   }

@@ -6,7 +6,6 @@ const MAX_KINDS = 1000;
 export class RunTimes {
   readonly overall = new RunTimeEstimate();
   private readonly byKind = new Map<string | undefined, RunTimeEstimate>();
-  private validFrom = -Infinity;
 
   of(kind: string | undefined): RunTimeEstimate | undefined {
     return this.byKind.get(kind);
@@ -17,7 +16,6 @@ export class RunTimes {
   }
 
   record(kind: string | undefined, startedAt: number, now: number, wasCutShort: boolean): void {
-    if (startedAt < this.validFrom) return;
     const elapsed = now - startedAt;
     const estimate = this.byKind.get(kind);
     const mean = estimate?.mean ?? 0;
@@ -26,12 +24,6 @@ export class RunTimes {
     const runTime = wasCutShort ? elapsed + mean : elapsed;
     (estimate ?? this.add(kind)).record(runTime, now);
     this.overall.record(runTime, now);
-  }
-
-  /** For when fewer tasks are about to run at once, and so run faster. Those still running then tell nothing. */
-  scale(factor: number, now: number): void {
-    this.validFrom = now;
-    for (const estimate of [this.overall, ...this.byKind.values()]) estimate.scale(factor);
   }
 
   private add(kind: string | undefined): RunTimeEstimate {

@@ -4,6 +4,9 @@ import { SlotForecast } from './slot-forecast';
 /** A task that is overdue is expected to need this share of its overrun again. */
 const OVERRUN_SHARE = 0.25;
 
+/** A forecast sorts all slots, so for a larger pool it is kept, a millisecond for each time this many. */
+const FEW_SLOTS = 200;
+
 export interface Running {
   readonly kind: string | undefined;
   readonly startedAt: number;
@@ -46,7 +49,7 @@ export class WaitForecast {
   }
 
   slotsChanged(): void {
-    this.slots = undefined;
+    if (this.load.slotCount <= FEW_SLOTS) this.slots = undefined;
   }
 
   behind(work: number, now: number): number {
@@ -57,8 +60,8 @@ export class WaitForecast {
   }
 
   private slotsAt(now: number): SlotForecast {
-    if (this.slots && now - this.madeAt <= 1) return this.slots;
     const { slotCount } = this.load;
+    if (this.slots && now - this.madeAt <= Math.max(slotCount / FEW_SLOTS, 1)) return this.slots;
     const freeAt = this.load.running().map((task) => now + this.remaining(task, now));
     while (freeAt.length < slotCount) freeAt.push(now);
     // A pool that is shrinking gives up the slots that come free first.

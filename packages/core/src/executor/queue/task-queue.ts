@@ -38,6 +38,14 @@ export class TaskQueue<T extends Queued<T>> {
     return oldest;
   }
 
+  toArray(): T[] {
+    const tasks: T[] = [];
+    this.lanes.forEach(({ lines }) => {
+      for (const line of lines) line.forEach((task) => void tasks.push(task));
+    });
+    return tasks;
+  }
+
   /** The sum of all costs, in milliseconds. */
   get work(): number {
     return (this.lanes.root?.subtreeWork ?? 0) / UNITS_A_MILLISECOND;

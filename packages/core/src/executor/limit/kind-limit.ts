@@ -1,0 +1,240 @@
+import { Losses } from './losses';
+import { Rate } from './rate';
+import { Steering } from './steering';
+import { Trials } from './trials';
+
+/**
+ * Why a kind's limit changed.
+ * - `lost`: nearly all its work was being lost, so only trials go through.
+ * - `answered`: trials were answered, and the limit starts from what the backend served before.
+ * - `quick`, `slow`: answers took less or more than the time that is aimed at.
+ * - `recovered`: a trial was as quick as ever, and the load has not grown. There is no limit.
+ * - `futile`: a trial was hardly in time even on its own, so no limit could help.
+ * - `calm`: the limit has held nothing back for a while, and is lifted.
+ */
+export type LimitReason = 'lost' | 'answered' | 'quick' | 'slow' | 'recovered' | 'futile' | 'calm';
+
+/** Losses in a row that prove an overload. Kinds that fail together share the burden, down to two each. */
+const PROOF = 16;
+/** An answer that took more than this share of the callers' patience was hardly in time. */
+const HARDLY = 0.8;
+/** More is asked than was served when the one is this many times the other. */
+const EXCESS = 1.5;
+/** What is usual for a kind is a mean over this many milliseconds. */
+const USUAL_OVER = 15_000;
+/** A limit is lifted when it has let this many through with no wait, over at least this time; or after a long silence. */
+const CALM_TASKS = 10;
+const CALM_TIME = 2000;
+const SILENCE = 10_000;
+
+/** The kinds of one executor that are in trouble. Many that fail at once probably share a backend. */
+export class Troubled {
+  readonly losing = new Set<KindLimit>();
+  readonly onTrial = new Set<KindLimit>();
+  readonly limited = new Set<KindLimit>();
+}
+
+/**
+ * How many tasks of one kind may be open. docs/overload.md says in ten sentences what it does.
+ *
+ *   no limit ──lost──► trials ──answered──► steering ──calm──► no limit
+ *                       │  ▲──────lost───────┘
+ *                       └──recovered, futile, calm──► no limit
+ */
+export class KindLimit {
+  /** Tasks that have been let through, and are neither answered nor lost. */
+  open = 0;
+  /** Nothing starts before this time. */
+  pausedUntil = 0;
+  private trials: Trials | undefined = undefined;
+  private steering: Steering | undefined = undefined;
+  /** Tasks that started before the last change of state say nothing of the present one. */
+  private since = -Infinity;
+  private liftedAt = -Infinity;
+  private mayLift = true;
+  private heldAt = 0;
+  private sinceHeld = 0;
+  /** How long callers wait, as their losses have shown. */
+  private patience = Infinity;
+  private window = 500;
+  private readonly losses = new Losses();
+  private readonly asked = new Rate();
+  private readonly served = new Rate();
+  private readonly usuallyServed = new Rate();
+  private usualTime = 0;
+  private usualCount = 0;
+  private answeredAt = 0;
+
+  constructor(
+    private readonly troubled: Troubled,
+    private readonly changed: (reason: LimitReason) => void,
+  ) {}
+
+  get value(): number {
+    return this.trials ? 0 : (this.steering?.limit ?? Infinity);
+  }
+
+  get isOnTrial(): boolean {
+    return this.trials !== undefined;
+  }
+
+  /** What a task that starts now can be expected to take. */
+  get expectedTime(): number {
+    return this.steering?.took ?? this.usualTime;
+  }
+
+  /** `allowed` is the time that the task has been given. */
+  arrived(allowed: number, now: number): void {
+    this.window = Math.min(allowed, 1000) / 2;
+    this.asked.note(now, this.window);
+    if (this.steering && ++this.sinceHeld >= CALM_TASKS) this.liftAfter(CALM_TIME, now);
+  }
+
+  /** Call when a task has had to wait, or is refused. */
+  held(now: number): void {
+    this.heldAt = now;
+    this.sinceHeld = 0;
+  }
+
+  /** Call now and then, since a kind that nobody asks for tells of nothing. */
+  review(now: number): void {
+    this.liftAfter(SILENCE, now);
+  }
+
+  hasRoom(now: number): boolean {
+    return now >= this.pausedUntil && this.open < (this.steering?.limit ?? Infinity);
+  }
+
+  /** Whether a task that has `timeLeft` should wait behind `ahead` others, or be refused at once. */
+  isWorthWaiting(ahead: number, timeLeft: number, now: number): boolean {
+    const { trials, steering, patience } = this;
+    // A backend that has only stalled will serve all who wait. Once that has lasted, a quick refusal is kinder.
+    if (trials) return !this.isInExcess && now - trials.since < 10 * patience;
+    if (!steering) return true;
+    const turns = ahead + (this.open < steering.limit ? 0 : steering.limit < 1 ? 1 : 0.5);
+    const wait = Math.max(this.pausedUntil - now, 0) + (turns * steering.took) / steering.limit;
+    if (this.isInExcess) return wait <= Math.min(patience / 10, steering.aim / 2);
+    return wait <= 0.6 * (Math.min(timeLeft, patience) - steering.took);
+  }
+
+  /** A trial that has used up half its time would show little. */
+  isFitForTrial(timeLeft: number): boolean {
+    return timeLeft >= this.patience / 2;
+  }
+
+  entered(now: number): void {
+    this.open++;
+    if (this.trials) this.pausedUntil = now + this.trials.interval(now, this.troubled.onTrial.size);
+  }
+
+  /** The task ended in a way that says nothing of the load. */
+  ignored(): void {
+    this.open--;
+    if (this.trials) this.pausedUntil = 0;
+  }
+
+  lost(startedAt: number, now: number): void {
+    const { steering, losses } = this;
+    const took = now - startedAt;
+    this.open--;
+    if (startedAt < this.since || took < (steering?.aim ?? this.usualTime)) return;
+    losses.lost(startedAt, now);
+    if (steering) this.steer(steering, losses.run > 1 ? undefined : this.patience, now);
+    if (this.trials || losses.run === 0 || !losses.prove(this.proofNeeded(now))) return;
+    if (steering) this.served.resume(now, steering.limit / this.patience);
+    else [this.patience, this.mayLift] = [losses.patience, now - this.liftedAt > 5 * losses.patience];
+    this.become(new Trials(now, this.served.value, this.patience), 'lost', now);
+  }
+
+  /** `allowed` is the time that the task had been given. */
+  answered(startedAt: number, allowed: number, now: number): void {
+    const took = now - startedAt;
+    this.open--;
+    if (took > this.patience) this.patience = Math.min(took / HARDLY, allowed);
+    if (this.trials) {
+      this.judgeTrial(this.trials, startedAt, now);
+      return;
+    }
+    const isPrompt =
+      took < HARDLY * Math.min(allowed, this.patience) || (!this.steering && took < 1.25 * this.usualTime);
+    this.served.note(now, this.window);
+    this.losses.answered(startedAt, isPrompt);
+    if (!this.steering) this.learnUsual(took, now);
+    else if (startedAt >= this.since) this.steer(this.steering, took, now);
+  }
+
+  private get isInExcess(): boolean {
+    return this.asked.value > EXCESS * this.served.value;
+  }
+
+  private proofNeeded(now: number): number {
+    if (this.steering) return Math.max(Math.sqrt(this.steering.limit), 3);
+    const { losing, onTrial } = this.troubled;
+    losing.add(this);
+    for (const kind of losing) {
+      const { run, lastAt, patience } = kind.losses;
+      if (run === 0 || now - lastAt > 2 * patience) losing.delete(kind);
+    }
+    return Math.max(PROOF / (losing.size + onTrial.size), 2);
+  }
+
+  private learnUsual(took: number, now: number): void {
+    const weight = Math.max(1 / ++this.usualCount, Math.min((now - this.answeredAt) / USUAL_OVER, 1 / 16));
+    this.usualTime += (took - this.usualTime) * weight;
+    this.answeredAt = now;
+    this.usuallyServed.note(now, USUAL_OVER);
+  }
+
+  /** `took` is undefined for a loss that follows another. */
+  private steer(steering: Steering, took: number | undefined, now: number): void {
+    const before = steering.limit;
+    if (took === undefined) steering.retreat();
+    else steering.sample(took, now - this.heldAt <= 2 * (steering.took + steering.pause));
+    this.pausedUntil = now + steering.pause;
+    const isChanged = before < 1 ? steering.limit !== before : Math.ceil(steering.limit) !== Math.ceil(before);
+    if (isChanged) this.changed(steering.limit > before ? 'quick' : 'slow');
+  }
+
+  private judgeTrial(trials: Trials, startedAt: number, now: number): void {
+    const { patience, usualTime, troubled } = this;
+    const took = now - startedAt;
+    const wasAlone = startedAt >= trials.answeredAt;
+    const isUsualLoad = this.mayLift && this.asked.value <= EXCESS * this.usuallyServed.value;
+    // A slow kind's last answers trail off, so there the rate at which they came is no sign of a backlog.
+    const isAsBefore = took <= 1.5 * usualTime + patience / 50 && (!this.isInExcess || usualTime > patience / 4);
+    const isFutile = wasAlone && took > HARDLY * patience && troubled.limited.size === 1;
+    if (isUsualLoad && (isAsBefore || isFutile)) {
+      if (!isAsBefore) this.usualTime = took;
+      this.liftedAt = now;
+      this.become(undefined, isAsBefore ? 'recovered' : 'futile', now);
+    } else if (wasAlone) {
+      this.become(new Steering(took, this.served.value, patience, 1 / troubled.limited.size), 'answered', now);
+    } else {
+      if (trials.answeredAt === Infinity) [trials.answeredAt, this.pausedUntil] = [now, 0];
+      return;
+    }
+    // Good news for one is probably good news for others. Each passes it on to two.
+    for (const kind of [...troubled.onTrial].filter(({ pausedUntil }) => pausedUntil > now).slice(0, 2)) {
+      kind.pausedUntil = 0;
+    }
+  }
+
+  private liftAfter(least: number, now: number): void {
+    if (now - this.heldAt > Math.max(least, 2 * this.patience)) this.become(undefined, 'calm', now);
+  }
+
+  private become(state: Trials | Steering | undefined, reason: LimitReason, now: number): void {
+    const { losing, onTrial, limited } = this.troubled;
+    if (this.trials) this.served.resume(now);
+    this.trials = state instanceof Trials ? state : undefined;
+    this.steering = state instanceof Steering ? state : undefined;
+    for (const kinds of [losing, onTrial, limited]) kinds.delete(this);
+    if (state) limited.add(this);
+    if (this.trials) onTrial.add(this);
+    this.losses.restart(reason === 'recovered' || reason === 'futile');
+    this.pausedUntil = now + (this.trials ? this.trials.interval(now, onTrial.size) / 2 : (this.steering?.pause ?? 0));
+    this.since = now;
+    this.held(now);
+    this.changed(reason);
+  }
+}

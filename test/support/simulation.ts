@@ -24,6 +24,7 @@ class VirtualClock {
   time = 0;
   /** Until something has held the loop, nothing waits for a turn, and real turns are slow. */
   hasComputed = false;
+  computed = 0;
   /** Latest first. */
   private timers = [];
 
@@ -70,7 +71,7 @@ class VirtualClock {
   }
 }
 
-async function onVirtualClock(action) {
+export async function onVirtualClock(action, seesComputing = false) {
   const clock = new VirtualClock();
   const clear = (timer) => timer && Object.assign(timer, { isCleared: true });
   const fakes = {
@@ -86,13 +87,20 @@ async function onVirtualClock(action) {
   Date.now = () => Math.floor(clock.time);
   // The executor also paces by the real clock, which would let a busy machine change the results.
   const realTime = realPerformance.now();
-  realPerformance.now = () => realTime;
+  const nodeTiming = Object.getOwnPropertyDescriptor(realPerformance, 'nodeTiming');
+  realPerformance.now = () => realTime + (seesComputing ? clock.computed : 0);
+  if (seesComputing) {
+    const get = () => ({ idleTime: clock.time - clock.computed });
+    Object.defineProperty(realPerformance, 'nodeTiming', { get, configurable: true });
+  }
   try {
     return await action(clock);
   } finally {
     Object.assign(globalThis, real);
     Date.now = dateNow;
     Reflect.deleteProperty(realPerformance, 'now');
+    Reflect.deleteProperty(realPerformance, 'nodeTiming');
+    if (nodeTiming) Object.defineProperty(realPerformance, 'nodeTiming', nodeTiming);
   }
 }
 
@@ -133,13 +141,15 @@ export const until = (signal, call) =>
 /**
  * Offers each flow's tasks to the executor. A flow has `rate` (a second; a number or a function of the time), `task`
  * (given `random` and `compute`, which holds the event loop), and perhaps `options`, `patience` and a `name`.
- * `events` are pairs of a time and a function.
+ * `events` are pairs of a time and a function. With `seesComputing` the executor can tell how busy the loop is, and the
+ * test must give it virtual timers to wait with.
  */
-export function simulate({ executor: create, flows, seconds, seed = 1, events = [] }) {
+export function simulate({ executor: create, flows, seconds, seed = 1, events = [], seesComputing }) {
   return onVirtualClock(async (clock) => {
     const executor = create();
     const random = seeded(seed);
-    const tools = { random, compute: (ms) => Object.assign(clock, { time: clock.time + ms, hasComputed: true }) };
+    const compute = (ms) => Object.assign(clock, { time: clock.time + ms, computed: clock.computed + ms, hasComputed: true });
+    const tools = { random, compute };
     const answers = [];
     const samples = [];
     const submit = (flow, at = clock.time) => {
@@ -176,7 +186,7 @@ export function simulate({ executor: create, flows, seconds, seed = 1, events = 
     clearInterval(sampler);
     await clock.runUntil(seconds * 1000 + 120_000);
     return new Results(answers, samples, seconds, executor);
-  });
+  }, seesComputing);
 }
 
 class Results {
@@ -221,7 +231,8 @@ class Results {
     return latencies.sort((a, b) => a - b)[latencies.length >> 1];
   }
 
+  /** The limit of the tasks that name no kind. */
   limitAt(second) {
-    return this.samples.findLast(({ at }) => at <= second * 1000).limit;
+    return this.samples.findLast(({ at }) => at <= second * 1000).kinds.find(({ name }) => name === 'default').limit;
   }
 }

@@ -134,7 +134,7 @@ export class KindGate {
     kind[outcome]++;
     if (startedAt !== undefined) kind.active--;
     if (outcome === 'served') kind.slowest = Math.max(kind.slowest, time - task.submittedAt);
-    if (limit && startedAt !== undefined && (outcome === 'served' || isLoss(task, outcome, startedAt, time))) {
+    if (limit && startedAt !== undefined && (outcome === 'served' || isLoss(task, outcome, time - startedAt, limit))) {
       task.openUnder = undefined;
       if (outcome === 'served') limit.answered(startedAt, task.expiresAt - task.submittedAt, time);
       else limit.lost(startedAt, time);
@@ -238,10 +238,12 @@ export class KindGate {
   }
 }
 
-/** Whether the backend had a fair chance to answer. Any client can ask for little time, or leave at once. */
-function isLoss(task: Task, outcome: Outcome | 'refused', startedAt: number, time: number): boolean {
-  const ran = time - startedAt;
-  if (ran < startedAt - task.submittedAt) return false;
+/**
+ * Whether the backend had a fair chance, and gave no answer. Any client can ask for little time, or leave at once. A
+ * failure counts only if it came so late that it was probably a timeout of the task's own.
+ */
+function isLoss(task: Task, outcome: Outcome | 'refused', ran: number, limit: KindLimit): boolean {
+  if (outcome === 'refused' || ran < (task.startedAt as number) - task.submittedAt) return false;
   if (outcome === 'timedOut' && !task.isHurried) return true;
-  return (outcome === 'timedOut' || outcome === 'abandoned') && ran >= LEAST_PATIENCE;
+  return ran >= LEAST_PATIENCE && (outcome !== 'failed' || limit.isUnusual(ran));
 }

@@ -2,6 +2,12 @@ import { Async, enableAsync, PooledTaskExecutor } from '@deferral/core';
 import { SHAPES, simulate } from '#test/simulation';
 import { recordingLogger, sleep, work } from '#test/tasks';
 
+jest.mock('./pacing/real-timers', () => ({
+  ...jest.requireActual('./pacing/real-timers'),
+  realSetTimeout: (callback, delay) => setTimeout(callback, delay),
+  realClearTimeout: (timer) => clearTimeout(timer),
+}));
+
 const pool =
   (corePoolSize, options = {}) =>
   () =>
@@ -219,7 +225,7 @@ describe('a busy event loop', () => {
       compute(ms);
     };
     const flows = [{ rate: (load * 1000) / ms, task, options: { timeout: 1000 } }];
-    const run = await simulate({ executor: unsized, flows, seconds: 8 });
+    const run = await simulate({ executor: unsized, flows, seconds: 8, seesComputing: true });
     const refusalTimes = run.failures.flatMap(({ at, latency }) => (at > 5000 ? [latency] : [])).sort((a, b) => a - b);
     expect((run.rate(5) * ms) / 1000).toBeGreaterThan(0.8);
     expect(refusalTimes[refusalTimes.length >> 1]).toBeLessThan(2 * ms + io);

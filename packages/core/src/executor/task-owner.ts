@@ -1,6 +1,6 @@
 import type { AsyncRequestTimeoutError } from '../failure/errors';
 
-/** How a piece of work came out for whoever waited for it. A failure says nothing of load, and the last two are losses. */
+/** How a piece of work came out for whoever waited for it. The last two are losses, and so is a very late failure. */
 export type Outcome = 'served' | 'failed' | 'timedOut' | 'abandoned';
 
 /** A task, as whoever it works for sees it. */

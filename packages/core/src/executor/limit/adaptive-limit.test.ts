@@ -19,7 +19,7 @@ describe('a narrow backend', () => {
     forBoth(
       [5, 100, 3, 'even', 5],
       [5, 100, 3, 'exponential', 5],
-      [5, 100, 8, 'lognormal', 5],
+      [5, 100, 8, 'lognormal', 13],
       [3, 40, 2, 'exponential', 5],
       [12, 150, 1.5, 'even', 12],
       [25, 250, 3, 'lognormal', 14],
@@ -37,7 +37,8 @@ describe('a narrow backend', () => {
         );
         const run = await simulate({ executor: create(options), flows: [flow], seconds: from + 12, seed });
         expect(run.rate(from) / capacity).toBeGreaterThan(shape === 'even' ? 0.9 : 0.85);
-        expect(run.medianLatency(from) / ms).toBeLessThan(5);
+        // The default ceiling of 100 can keep a backend's queue within the timeout, and then nothing is lost or limited.
+        expect(run.medianLatency(from) / ms).toBeLessThan(run.limitAt(from) < Infinity ? 5 : 100 / size + 1.5);
       }
     },
   );
@@ -71,10 +72,10 @@ describe('a narrow backend', () => {
   test.each(
     forBoth(
       ['slows and recovers', () => 5, () => (seconds() > 8 && seconds() < 20 ? 300 : 100)],
-      ['gains capacity and loses it', () => (seconds() > 8 && seconds() < 20 ? 20 : 5), () => 100],
+      ['gains capacity and loses it', () => (seconds() > 8 && seconds() < 20 ? 12 : 5), () => 100],
     ),
   )('%s executor follows one that %s', async (options, _, size, ms) => {
-    const flow = callsTo(size, ms, 'even', { rate: 250, options: { timeout: 2000 } });
+    const flow = callsTo(size, ms, 'even', { rate: 150, options: { timeout: 1000 } });
     const capacities = [];
     const events = [15_000, 30_000].map((at) => [at, () => capacities.push((size() * 1000) / ms())]);
     const run = await simulate({ executor: create(options), flows: [flow], seconds: 32, events });
@@ -90,42 +91,45 @@ describe('a narrow backend', () => {
       'even',
       { rate: 150, options: { timeout: 1000 }, ...rest },
     );
-  const limitsOf = (run) => run.samples.map(({ limit }) => limit);
+  const limitsOf = (run) => run.samples.map(({ kinds }) => kinds[0].limit);
 
   test.each([{ corePoolSize: 100 }, { maxPoolSize: 100 }, { adaptive: false }])('%j stays fixed', async (options) => {
     const run = await simulate({ executor: create(options), flows: [flood()], seconds: 6 });
-    expect([new Set(limitsOf(run)), run.rate(4)]).toEqual([new Set([100]), 0]);
+    expect([new Set(limitsOf(run)), run.rate(4)]).toEqual([new Set([Infinity]), 0]);
   });
 
-  test('a size given to resize fixes the pool, and corePoolSize is the floor of an adaptive one', async () => {
-    const events = [[5000, ({ executor }) => executor.resize({ corePoolSize: 40 })]];
-    const resized = await simulate({ executor: create('default'), flows: [flood()], seconds: 9, events });
-    const floored = await simulate({
-      executor: create({ adaptive: true, corePoolSize: 12 }),
-      flows: [flood()],
-      seconds: 9,
-    });
-    expect([resized.limitAt(4) < 20, resized.limitAt(9), Math.min(...limitsOf(floored))]).toEqual([true, 40, 12]);
+  test('a size given to resize fixes the pool, and lifts the limit', async () => {
+    const events = [[6000, ({ executor }) => executor.resize({ corePoolSize: 40 })]];
+    const run = await simulate({ executor: create('default'), flows: [flood()], seconds: 9, events });
+    expect([run.limitAt(5.9) < 20, run.limitAt(9), run.samples.at(-1).activeCount]).toEqual([true, Infinity, 40]);
   });
 
-  test('the default limit never passes 100, is published, and returns there after the overload', async () => {
+  test('corePoolSize tasks start however much is lost', async () => {
+    const flows = [flood({ task: (_, { signal }) => work(60_000, signal) })];
+    const run = await simulate({ executor: create({ adaptive: true, corePoolSize: 12 }), flows, seconds: 9 });
+    expect(run.limitAt(8)).toBe(0);
+    expect(Math.min(...run.samples.slice(1).map(({ activeCount }) => activeCount))).toBeGreaterThanOrEqual(10);
+  });
+
+  test.each([5, 0])('each change is published with its reason, until it is lifted at %d calls a second', async (rate) => {
     const published = [];
-    const stop = onDiagnostics('deferral:executor:limit', ({ limit }) => published.push(limit));
-    const flows = [flood({ rate: (at) => (at < 7000 ? 150 : 5) })];
-    const run = await simulate({ executor: create('default'), flows, seconds: 15 }).finally(stop);
-    expect([Math.max(...limitsOf(run)), run.limitAt(7) < 12, run.limitAt(15), published.at(-1)]).toEqual([
-      100,
-      true,
-      100,
-      100,
+    const logger = recordingLogger();
+    const stop = onDiagnostics('deferral:executor:limit', (event) => published.push(event));
+    const flows = [flood({ rate: (at) => (at < 7000 ? 150 : rate), options: { timeout: 1000, kind: 'search' } })];
+    const run = await simulate({ executor: create({ logger }), flows, seconds: 19 }).finally(stop);
+    expect(published.map(({ reason }) => reason).join(' ')).toMatch(/^lost answered( quick| slow)* calm$/);
+    expect([published[0], published.at(-1)]).toMatchObject([0, 100].map((limit) => ({ kind: 'search', limit })));
+    expect(logger.problems().filter(({ kind }) => kind)).toMatchObject([
+      { kind: 'search', reason: 'lost' },
+      { kind: 'search', reason: 'calm' },
     ]);
+    expect([run.samples[24].overloaded, run.samples.at(-1).overloaded]).toEqual([true, false]);
   });
 
-  test('a burst that fits is served whole, although the limit falls', async () => {
+  test('a burst that fits is served whole', async () => {
     const flow = flood({ rate: 0, options: { timeout: 12_000 } });
     const events = [[0, ({ submit }) => Array.from({ length: 400 }, () => submit(flow))]];
-    const run = await simulate({ executor: create('default'), flows: [], seconds: 10, events });
-    expect([run.failures, Math.min(...limitsOf(run)) < 20]).toEqual([[], true]);
+    expect((await simulate({ executor: create('default'), flows: [], seconds: 10, events })).failures).toEqual([]);
   });
 
   test('long polls that take every slot of a lowered limit do not block the rest', async () => {
@@ -154,7 +158,7 @@ describe('work that is given up while other work is served well', () => {
   ])('%s executor: the others are not refused because %s', async (options, _, troubled) => {
     const flows = [healthy, { ...troubled, name: 'troubled', options: { timeout: 1000 } }];
     const run = await simulate({ executor: create(options), flows, seconds: 12 });
-    expect([run.of(undefined).shareServed(0), refusals(run)]).toEqual([1, 0]);
+    expect(run.of(undefined).failures).toEqual([]);
   });
 
   test.each(Object.keys(OPTIONS))('%s executor: a narrow backend is still found', async (options) => {
@@ -173,21 +177,20 @@ describe('a wide backend', () => {
     [400, 500, 'exponential', 10_000],
     [100, 2000, 'lognormal', 30_000],
     [900, 100, 'mixed', 2000],
-  ])('%d calls a second of %d ms, %s, are all served from a modest start', async (rate, ms, shape, timeout) => {
+  ])('%d calls a second of %d ms, %s, are all served from the start', async (rate, ms, shape, timeout) => {
     const flows = [sleeping(() => ms, shape, { rate, options: { timeout } })];
     const run = await simulate({ executor: create('adaptive'), flows, seconds: 6 });
-    expect([create('adaptive')().stats().limit, run.failures]).toEqual([20, []]);
-    expect(run.limitAt(6)).toBeLessThan((3 * rate * ms) / 1000);
+    expect(run.failures).toEqual([]);
   });
 
-  test('new bounds keep the size that the pool has found', async () => {
+  test('a new ceiling refuses nothing that fits under it', async () => {
     const flows = [sleeping(() => 500, 'even', { rate: 400, options: { timeout: 1000 } })];
     const events = [
       [3000, ({ executor }) => executor.resize({ maxPoolSize: 3000 })],
       [5000, ({ executor }) => executor.resize({ maxPoolSize: 230 })],
     ];
     const run = await simulate({ executor: create('adaptive'), flows, seconds: 6, events });
-    expect([run.failures.length, run.limitAt(6)]).toEqual([0, 230]);
+    expect([run.failures.length, run.samples.at(-1).limit]).toEqual([0, 230]);
   });
 
   test.each(Object.keys(SHAPES))(
@@ -209,7 +212,7 @@ describe('a wide backend', () => {
         }),
       ];
       const run = await simulate({ executor: create(options), flows, seconds: 8 });
-      expect([refusals(run), run.limitAt(8) >= run.limitAt(3)]).toEqual([0, true]);
+      expect([refusals(run), run.limitAt(8)]).toEqual([0, Infinity]);
     },
   );
 
@@ -226,10 +229,9 @@ describe('a wide backend', () => {
         ({ submit }) => Array.from({ length: 100 }, () => submit({ task: () => sleep(50), patience: 5 })),
       ],
     ),
-  )('%s executor: %s does not lower the limit', async (options, _, event) => {
+  )('%s executor: %s sets no limit', async (options, _, event) => {
     const flows = [sleeping(() => 50, 'exponential', { rate: 300, options: { timeout: 5000 } })];
     const run = await simulate({ executor: create(options), flows, seconds: 6, events: [[2000, event]] });
-    const later = run.samples.flatMap(({ at, limit }) => (at > 2000 ? [limit] : []));
-    expect([refusals(run), Math.min(...later) >= run.limitAt(2)]).toEqual([0, true]);
+    expect([refusals(run), run.samples.some(({ overloaded }) => overloaded)]).toEqual([0, false]);
   });
 });

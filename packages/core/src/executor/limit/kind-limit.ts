@@ -122,6 +122,11 @@ export class KindLimit {
     return timeLeft >= this.patience / 2;
   }
 
+  /** Whether the kind has been answered before, and in less than half that time. */
+  isUnusual(took: number): boolean {
+    return this.usualCount > 0 && took > 2 * this.usualTime;
+  }
+
   entered(now: number): void {
     this.open++;
     if (this.trials) this.pausedUntil = now + this.trials.interval(now, this.troubled.onTrial.size);

@@ -1,8 +1,8 @@
 import { LRUCache } from 'lru-cache';
 import { inject, injectable } from 'tsyringe';
 import type { Source } from '../picture/decoder';
-import { isForeign } from '../picture/picture';
-import { halved, halvingsFor, REDUCTION_VERSION, type Reduction, reduce, sourceOf } from '../picture/reduction';
+import { isForeign, REVISIONS } from '../picture/picture';
+import { halved, halvingsFor, type Reduction, reduce, sourceOf } from '../picture/reduction';
 import { SETTINGS, type Settings } from '../settings/settings';
 import type { Original } from '../store/original';
 import { scaleOf, type Variant } from '../variant/variant';
@@ -153,7 +153,8 @@ function belongsOnDisk(original: Original, halvings: number): boolean {
   return savesTime && bytesOf(original, halvings) <= MAX_FILE_SIZE;
 }
 
-const keyOf = ({ id, digest }: Original, halvings = 0): string => `${id}/${digest}/${halvings}/${REDUCTION_VERSION}`;
+const keyOf = ({ id, digest, type }: Original, halvings = 0): string =>
+  `${id}/${digest}/${halvings}/${REVISIONS[type]}`;
 
 function bytesOf(original: Original, halvings: number): number {
   const { width, height } = halved(original, halvings);

@@ -6,7 +6,7 @@ import { DecodedCopies } from '../cache/decoded-copies';
 import { DerivedFiles } from '../cache/derived-files';
 import { VariantCache } from '../cache/variant-cache';
 import { Decoder } from '../picture/decoder';
-import { REVISIONS } from '../picture/picture';
+import { LATEST_REVISION } from '../picture/picture';
 import type { Reduction } from '../picture/reduction';
 import { Priority } from '../runtime/executors';
 import { type Job, Workshop } from '../runtime/workshop';
@@ -109,7 +109,7 @@ export class Library {
       const { picture, reduction } = await this.decoder.inspect(bytes, header.picture, job);
       const digest = await digestOf(bytes);
       job.task.signal.throwIfAborted();
-      const file = { name: cleanName(upload.name), size: bytes.length, digest, revision: REVISIONS[picture.type] };
+      const file = { name: cleanName(upload.name), size: bytes.length, digest, revision: LATEST_REVISION };
       // The slot goes back at once, so that a slow store holds up no resize.
       const storing = this.#commit({ ...picture, id, ...file }, bytes, reduction, signal);
       job.keepMemoryFor(storing);

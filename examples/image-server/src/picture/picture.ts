@@ -18,18 +18,21 @@ export type ForeignType = 'heic' | 'bmp';
 
 export const isForeign = (type: PictureType): type is ForeignType => type === 'heic' || type === 'bmp';
 
+/** Raised by each release that gives other pixels for some request. An original records the one that stored it. */
+export const LATEST_REVISION = 3;
+
 /**
- * Raised for a type whenever some file of it comes out with other pixels than before. It is part of a variant's tag,
- * so that neither a cache nor a browser keeps the earlier ones.
+ * The revision in which some file of each type last decoded to other pixels than before. It is part of a variant's tag
+ * and of a decoded copy's key, so that neither a cache nor a browser keeps the earlier ones.
  */
 export const REVISIONS: Readonly<Record<PictureType, number>> = {
   jpeg: 1,
   png: 2,
   webp: 1,
-  avif: 2,
+  avif: 3,
   gif: 2,
   tiff: 2,
-  svg: 2,
+  svg: 3,
   heic: 2,
   bmp: 2,
 };

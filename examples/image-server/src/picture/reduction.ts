@@ -1,9 +1,6 @@
 import sharp, { type Raw, type Sharp } from 'sharp';
 import type { Picture, Size } from './picture';
 
-/** Part of the key of a reduction in the disk cache. Raise it when a file would decode to other pixels. */
-export const REDUCTION_VERSION = 1;
-
 /** A reduction has at least this many pixels along a side for each of the output, so that two steps look like one. */
 const OVERSAMPLING = 1.4;
 /** The reduction that comes of checking an upload serves outputs up to this long. */

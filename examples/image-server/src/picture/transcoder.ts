@@ -5,7 +5,7 @@ import { inject, injectable } from 'tsyringe';
 import { TRANSCODES } from '../runtime/executors';
 import { bmpHeader } from './format/bmp';
 import { withClearCanvas } from './format/gif';
-import { asStillAvif, heifFacts } from './format/heif';
+import { asStillAvif, heifFacts, withAlphaAligned } from './format/heif';
 import { withPngProfile } from './format/png';
 import type { PictureType } from './picture';
 import type { Outline } from './svg/outline';
@@ -26,7 +26,7 @@ export class Transcoder {
       case 'gif':
         return withClearCanvas(bytes);
       case 'avif':
-        return this.#readableAvif(asStillAvif(bytes), task);
+        return this.#readableAvif(withAlphaAligned(asStillAvif(bytes)), task);
       case 'heic':
         return this.threads.submit(worker.heicToTiff(bytes, heifFacts(bytes).correction), task);
       case 'bmp':

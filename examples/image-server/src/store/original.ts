@@ -13,7 +13,7 @@ export interface Original extends Picture {
   readonly digest: string;
   /** Epoch seconds. Later than that of every earlier original with this id, so that `If-Modified-Since` notices. */
   readonly modified: number;
-  /** The revision of its type when it was stored. Under a later one, `modified` no longer vouches for the pixels. */
+  /** The latest revision when it was stored. Under a later one, `modified` no longer vouches for the pixels. */
   readonly revision: number;
 }
 

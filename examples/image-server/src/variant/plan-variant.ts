@@ -2,7 +2,15 @@ import { HttpError } from '@deferral/koa';
 import { type Picture, REVISIONS, type Size } from '../picture/picture';
 import type { Settings } from '../settings/settings';
 import type { Original } from '../store/original';
-import { FORMATS, type Format, type Gravity, scaled, type Variant, type VariantRequest } from './variant';
+import {
+  FORMATS,
+  type Format,
+  type Gravity,
+  hasFullChroma,
+  scaled,
+  type Variant,
+  type VariantRequest,
+} from './variant';
 
 type Limits = Pick<Settings, 'maxSide' | 'maxMegapixels'>;
 
@@ -27,7 +35,7 @@ export function planVariant(
 
   const gravity = planGravity(request.gravity, fit, frames);
   const { background } = request;
-  const revision = REVISIONS[original.type];
+  const revision = revisionOf(original, { format, quality });
   // What is usual adds nothing to the tag, so that tags stay the same as options are added.
   const tag =
     `${original.digest.slice(0, 24)}-${width}x${height}-${fit}-${format}${quality ?? ''}` +
@@ -36,7 +44,14 @@ export function planVariant(
     (isUnscaled ? '-unscaled' : '') +
     (revision > 1 ? `-r${revision}` : '');
   const key = `${original.id}/${tag}`;
-  return { request, original, width, height, fit, format, quality, frames, gravity, background, isUnscaled, tag, key };
+  const look = { width, height, fit, format, quality, frames, gravity, background, isUnscaled };
+  return { request, original, ...look, revision, tag, key };
+}
+
+/** Revision 3 also changed two encoders: that of palettes, and that of fine JPEGs. */
+function revisionOf({ type }: Picture, output: Pick<Variant, 'format' | 'quality'>): number {
+  const isEncodedAnew = hasFullChroma(output) || (type === 'png' && output.format === 'png');
+  return Math.max(REVISIONS[type], isEncodedAnew ? 3 : 1);
 }
 
 function planSize(original: Picture, request: VariantRequest): Size & Pick<Variant, 'fit' | 'isUnscaled'> {

@@ -1,9 +1,8 @@
 import sharp, { type Sharp } from 'sharp';
 import type { Source } from '../picture/reduction';
 import { frame } from './frame';
-import type { Variant } from './variant';
-
-const PALETTE_SIZES = [256, 16, 4];
+import { withPalette } from './palette';
+import { hasFullChroma, type Variant } from './variant';
 
 /** sharp converts to 8-bit sRGB and writes no metadata, unless it is told otherwise. */
 export async function render(source: Source, variant: Variant): Promise<Buffer> {
@@ -24,28 +23,14 @@ export function renderFiller(variant: Variant): Promise<Buffer> {
   return encode(sharp(Buffer.from(drawing), { limitInputPixels: false }).removeAlpha(), variant);
 }
 
-/**
- * Resizing blends a PNG's few colours into many, which take several times the bytes. This cuts them down until the
- * file is no heavier than the original, but not to fewer than the original had.
- */
-async function withPalette(png: Buffer, paletteSize: number, originalSize: number): Promise<Buffer> {
-  let lightest = png;
-  for (const colours of PALETTE_SIZES) {
-    if (lightest.length <= originalSize || colours < paletteSize) break;
-    const options = { palette: true, colours, dither: 0, effort: 4 };
-    const indexed = await sharp(png, { limitInputPixels: false }).png(options).toBuffer();
-    if (indexed.length < lightest.length) lightest = indexed;
-  }
-  return lightest;
-}
-
 /** A client is waiting, so each encoder gives up a few percent of size for a large gain in speed. */
-function encode(image: Sharp, { format, quality, background }: Variant): Promise<Buffer> {
+function encode(image: Sharp, variant: Variant): Promise<Buffer> {
+  const { format, quality, background } = variant;
   switch (format) {
     case 'jpeg':
       return image
         .flatten(!background && { background: '#fff' })
-        .jpeg({ quality, optimiseCoding: false })
+        .jpeg({ quality, optimiseCoding: false, chromaSubsampling: hasFullChroma(variant) ? '4:4:4' : '4:2:0' })
         .toBuffer();
     case 'webp':
       return image.webp({ quality, effort: 2 }).toBuffer();

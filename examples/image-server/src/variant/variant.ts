@@ -45,6 +45,8 @@ export interface Variant extends Size {
   readonly background: string | undefined;
   /** Whether the picture keeps its own size, and is padded on every side. */
   readonly isUnscaled: boolean;
+  /** The revision in which its pixels last changed. */
+  readonly revision: number;
   /** Differs whenever the picture does. */
   readonly tag: string;
   /** The tag, made unique across the library. */
@@ -55,6 +57,10 @@ export interface Variant extends Size {
 export function scaleOf({ original, width, height, fit, isUnscaled }: Variant): number {
   return isUnscaled ? 1 : (fit === 'contain' ? Math.min : Math.max)(width / original.width, height / original.height);
 }
+
+/** Below this quality a JPEG keeps colour at half the resolution, which saves bytes and smears coloured edges. */
+export const hasFullChroma = ({ format, quality = 0 }: Pick<Variant, 'format' | 'quality'>): boolean =>
+  format === 'jpeg' && quality >= 90;
 
 export function scaled({ width, height }: Size, scale: number): Size {
   return { width: Math.max(1, Math.round(width * scale)), height: Math.max(1, Math.round(height * scale)) };

@@ -1,7 +1,9 @@
-import { crc32, deflateSync } from 'node:zlib';
+import { promisify } from 'node:util';
+import { crc32, deflate, deflateSync } from 'node:zlib';
 import { type CodePoints, type ColourSpace, colourSpaceOf, isHdr, powerCurve, srgbCurve } from '../colour/colour-space';
 import { iccProfile } from '../colour/icc-profile';
 import { conversion, type Primaries, SRGB } from '../colour/primaries';
+import type { Size } from '../picture';
 
 const [DEPTH_AT, COLOUR_TYPE_AT, HEADER_END] = [24, 25, 33];
 const [HAS_COLOUR, PALETTE] = [2, 3];
@@ -37,11 +39,30 @@ export function withPngProfile(file: Buffer): Buffer {
   const space = declaredSpace(colourChunks(file));
   if (!space) return file;
   const profile = iccProfile(space, file.readUInt8(COLOUR_TYPE_AT) & HAS_COLOUR ? 'RGB' : 'GRAY');
-  const content = Buffer.concat([Buffer.from('iCCPdeclared\0\0', 'latin1'), deflateSync(profile)]);
-  const chunk = Buffer.alloc(content.length + 8);
-  chunk.writeUInt32BE(content.length - 4);
-  chunk.writeUInt32BE(crc32(content), 4 + content.copy(chunk, 4));
-  return Buffer.concat([file.subarray(0, HEADER_END), chunk, file.subarray(HEADER_END)]);
+  const iCCP = chunk('iCCP', Buffer.concat([Buffer.from('declared\0\0'), deflateSync(profile)]));
+  return Buffer.concat([file.subarray(0, HEADER_END), iCCP, file.subarray(HEADER_END)]);
+}
+
+/** A file with exactly this palette, given as RGBA. sharp writes none but those that it has chosen itself. */
+export async function indexedPng(rows: Uint8Array, form: Size & { depth: number }, palette: Buffer): Promise<Buffer> {
+  const header = Buffer.from([...Array(8).fill(0), form.depth, PALETTE, 0, 0, 0]);
+  header.writeUInt32BE(form.height, header.writeUInt32BE(form.width));
+  const [colours, alphas] = [palette.filter((_, at) => at % 4 < 3), palette.filter((_, at) => at % 4 === 3)];
+  return Buffer.concat([
+    Buffer.from('\x89PNG\r\n\x1a\n', 'latin1'),
+    chunk('IHDR', header),
+    chunk('PLTE', colours),
+    ...(alphas.some((alpha) => alpha < 255) ? [chunk('tRNS', alphas)] : []),
+    chunk('IDAT', await promisify(deflate)(rows)),
+    chunk('IEND', Buffer.alloc(0)),
+  ]);
+}
+
+function chunk(name: string, content: Uint8Array): Buffer {
+  const whole = Buffer.concat([Buffer.from(`size${name}`), content], content.length + 12);
+  whole.writeUInt32BE(content.length);
+  whole.writeUInt32BE(crc32(whole.subarray(4, -4)), whole.length - 4);
+  return whole;
 }
 
 function colourChunks(file: Buffer): Chunks {

@@ -12,6 +12,12 @@ export function isEveryAlpha(data: Uint8Array, value: number): boolean {
   return true;
 }
 
+/** From the 16 to 235 of video to 0 to 255. */
+export function widenRange(data: Uint8Array): void {
+  const widened = Uint8ClampedArray.from({ length: 256 }, (_, value) => ((value - 16) * 255) / 219);
+  for (let at = 0; at < data.length; at++) if (at % 4 < 3) data[at] = widened[data[at] as number] as number;
+}
+
 export function unpremultiply(data: Uint8Array): void {
   for (let alpha = 3; alpha < data.length; alpha += 4) {
     const factor = 255 / (data[alpha] || 255);

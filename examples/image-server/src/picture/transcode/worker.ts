@@ -6,7 +6,7 @@ import { toneMap } from '../colour/tone-map';
 import type { Correction } from '../format/heif';
 import { type Outline, outlineOf } from '../svg/outline';
 import type { Rewritten } from '../svg/rewrite';
-import { type Pixels, unpremultiply } from './pixels';
+import { type Pixels, unpremultiply, widenRange } from './pixels';
 import { toTiff } from './tiff';
 
 // libheif-js prints its failures as well as reporting them.
@@ -28,6 +28,7 @@ export async function bmpToTiff(task: TaskContext, file: Buffer, correction: Cor
 export function pixelsToTiff({ signal }: TaskContext, pixels: Pixels, correction: Correction): Buffer {
   if (pixels.data.length > LARGE) setTimeout(collectGarbage);
   signal.throwIfAborted();
+  if (correction.isLimitedGrey) widenRange(pixels.data);
   if (correction.isPremultiplied) unpremultiply(pixels.data);
   if (correction.hdr) toneMap(pixels.data, correction.hdr);
   return transfer(toTiff(pixels, correction.profile));

@@ -9,6 +9,8 @@ import type { RasterReader } from './raster-reader';
 import { type Header, readHeader } from './read-header';
 import { halved, type Reduction, reduce, type Source, usualHalvings } from './reduction';
 import { rootTag, startTag } from './svg/document';
+import { refusalFor } from './svg/gaps';
+import { SAMPLE_WIDTH, type Stretch } from './svg/lettering';
 import type { Surfaces } from './svg/surfaces';
 import { plainSvg } from './svg/text';
 import { BROWSER_DEFAULT, DENSITY, DENSITY_SCALE, whole } from './svg/viewport';
@@ -16,6 +18,8 @@ import type { Transcoder } from './transcoder';
 
 /** How deep drawings may lie inside drawings. */
 const MAX_NESTING = 3;
+/** How far from its own width a line may be for wider spacing to pass for wider letters. */
+const MAX_SCALING = 0.25;
 const JPEG_END = 0xffd9;
 /** A guess for a stored drawing that only librsvg can read. */
 const UNKNOWN_SURFACES: Surfaces = { canvases: 8, tilePixels: 0, imagePixels: 0 };
@@ -118,13 +122,15 @@ export class DrawingReader {
 
   async #prepare(bytes: Buffer, reading: Reading): Promise<Prepared> {
     const { pieces, gap, isSized, surfaces } = await this.transcoder.rewriteSvg(bytes, reading.task);
-    if (gap && reading.isUpload) throw new Error(`it uses ${gap}, which this server cannot draw`);
+    if (gap && reading.isUpload) throw refusalFor(gap);
     const parts: Buffer[] = [];
     /** The most that an embedded drawing paints on, as a multiple of its area. */
     let innerCanvases = 0;
     for (const piece of pieces) {
-      if ('markup' in piece) {
-        parts.push(piece.markup);
+      if (!('file' in piece)) {
+        parts.push(
+          'markup' in piece ? piece.markup : Buffer.from((await spacingOf(piece.stretch, reading)).toFixed(4)),
+        );
         continue;
       }
       const { url, canvases } = await this.#embed(piece.file, reading);
@@ -169,6 +175,16 @@ export class DrawingReader {
         : dataUrl('png', await image.png({ compressionLevel: 1 }).toBuffer());
     return share < 1 ? { url: atSize(url, { width, height }), canvases: 2 } : { url, canvases: 0 };
   }
+}
+
+/** What goes between the letters of a line to give it its length, in the fonts of this machine. */
+async function spacingOf({ sample, length, letters, scalesLetters }: Stretch, reading: Reading): Promise<number> {
+  const { width } = await openFile(Buffer.from(sample), DENSITY / DENSITY_SCALE, reading.task);
+  const lacking = 1 - width / SAMPLE_WIDTH;
+  if (scalesLetters && reading.isUpload && Math.abs(lacking) > MAX_SCALING) {
+    throw refusalFor({ what: 'textLength to stretch letters', remedy: 'text' });
+  }
+  return letters > 1 ? (length * lacking) / (letters - 1) : 0;
 }
 
 /** An `<image>` with no width and height takes those of its picture, so a reduced one has to keep them. */

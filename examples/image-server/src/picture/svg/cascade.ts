@@ -4,6 +4,7 @@ import type { Element } from 'domhandler';
 import type { AtRule, Container } from 'postcss';
 import safeParse from 'postcss-safe-parser';
 import { textIn } from './document';
+import type { Gap } from './gaps';
 import { matchesMedia } from './media';
 import type { Extent } from './viewport';
 
@@ -37,6 +38,7 @@ export class Cascade {
   /** By an id or a class that the element must have, if there is one, so that few rules are tried on each. */
   readonly #rules = new Map<string, Rule[]>();
   #count = 0;
+  gap: Gap | undefined;
 
   constructor(
     sheets: Element[],
@@ -71,6 +73,7 @@ export class Cascade {
   }
 
   #applies({ name, params }: AtRule): boolean {
+    if (name === 'container' || name === 'scope') this.gap ??= { what: `@${name}`, remedy: 'plain' };
     if (name === 'supports') return !/^not\b/i.test(params);
     return name === 'layer' || (name === 'media' && matchesMedia(params, this.viewport));
   }

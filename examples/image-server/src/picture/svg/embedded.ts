@@ -1,3 +1,7 @@
+import type { Stretch } from './lettering';
+
+/** Stands for the spacing of the next stretched line. No XML can hold it. */
+export const STRETCH_MARK = '\0';
 /** Stands in a drawing for the embedded file of this number. */
 export const PLACEHOLDER = /^embedded:\d+$/;
 const DATA_LINK = /(href\s*=\s*)(?:"\s*(data:[^"]*)"|'\s*(data:[^']*)')/gi;
@@ -19,14 +23,22 @@ export function takeEmbedded(drawing: string): Parts {
   return { text, files };
 }
 
-/** A drawing's text in order, with the files that go between. Each file was counted once, so it is shown once. */
-export type Piece = { readonly markup: Buffer } | { readonly file: Buffer };
+/** A drawing's text in order, with what goes between. Each file was counted once, so it is shown once. */
+export type Piece = { readonly markup: Buffer } | { readonly file: Buffer } | { readonly stretch: Stretch };
 
 /** Leaves out the files that the drawing no longer shows. */
-export function piecesOf({ text, files }: Parts): Piece[] {
+export function piecesOf({ text, files }: Parts, stretches: Stretch[]): Piece[] {
+  const lines = stretches.values();
   const waiting = new Map(files.entries());
   return text.split(/(?<= href=")embedded:(\d+)(?=")/).flatMap((piece, at): Piece[] => {
-    if (at % 2 === 0) return [{ markup: Buffer.from(piece) }];
+    if (at % 2 === 0) {
+      return piece
+        .split(STRETCH_MARK)
+        .flatMap((part, nth) => [
+          ...(nth > 0 ? [{ stretch: lines.next().value as Stretch }] : []),
+          { markup: Buffer.from(part) },
+        ]);
+    }
     const file = waiting.get(Number(piece));
     waiting.delete(Number(piece));
     return file?.length ? [{ file }] : [];

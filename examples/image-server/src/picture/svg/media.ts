@@ -15,6 +15,7 @@ export function matchesMedia(list: string, viewport: Extent): boolean {
 }
 
 function holds(term: string, viewport: Extent): boolean {
+  if (term === `(orientation:${viewport.width > viewport.height ? 'landscape' : 'portrait'})`) return true;
   const [, bound, side, comparison = '', number, unit] = SIZE_TERM.exec(term) ?? [];
   if (!side) return term === '' || TRUE_TERMS.test(term);
   const excess = viewport[side as keyof Extent] - Number(number) * (unit?.endsWith('em') ? 16 : 1);

@@ -21,6 +21,8 @@ export interface ImagePage {
 
 export interface Capabilities {
   readonly writes: 'open' | 'token' | 'closed';
+  /** Whether the request that asked, with the token that it carried, could also have written. */
+  readonly mayWrite: boolean;
   readonly signedUrls: boolean;
   readonly maxUploadSize: number;
   readonly maxSide: number;

@@ -21,6 +21,7 @@ async function main(): Promise<void> {
   // The adapter loads reflect-metadata, which has to come before tsyringe.
   await import('@deferral/koa');
   if (command === 'serve') return (await import('./cli/serve.js')).serve(settings, doubtfulTimes(flags, process.env));
+  if (command === 'export') return (await import('./cli/export-library.js')).exportLibrary(operand, settings);
   const options = { replace: flags.replace === true, nameEncoding: flags['name-encoding'] as string | undefined };
   return (await import('./cli/import-folder.js')).importFolder(operand, options, settings);
 }

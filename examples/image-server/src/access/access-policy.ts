@@ -21,12 +21,24 @@ export class AccessPolicy {
 
   /** Guards by method, ahead of every route, so that no write can be left unguarded. */
   readonly guardWrites: Middleware = (ctx, next) => {
-    if (isRead(ctx)) return next();
-    if (isCrossSite(ctx) && !this.#isListed(ctx.get('Origin')))
-      throw forbidden('CROSS_SITE_WRITE', 'Writes from other sites are refused');
-    this.#checkOwner(ctx);
+    if (!isRead(ctx)) this.checkWriter(ctx);
     return next();
   };
+
+  checkWriter(ctx: Context): void {
+    if (isCrossSite(ctx) && !this.#isListed(ctx.get('Origin')))
+      throw forbidden('CROSS_SITE_WRITE', 'Writes and downloads from other sites are refused');
+    this.#checkOwner(ctx);
+  }
+
+  mayWrite(ctx: Context): boolean {
+    try {
+      this.checkWriter(ctx);
+      return true;
+    } catch {
+      return false;
+    }
+  }
 
   /** Signed URLs keep a library private, so its contents are then listed only to those who may write. */
   checkBrowsing(ctx: Context): void {

@@ -21,6 +21,7 @@ import { AccessController } from '../web/access-controller';
 import { ActivityController } from '../web/activity-controller';
 import { cors } from '../web/cors';
 import { Deliveries } from '../web/deliveries';
+import { DownloadController } from '../web/download-controller';
 import { FailureAdvice } from '../web/failure-advice';
 import { HotResponses } from '../web/hot-responses';
 import { ImageController } from '../web/image-controller';
@@ -53,6 +54,7 @@ export async function createImageServer(settings: Settings, logger: Logger): Pro
     controllers: [
       ImageController,
       UploadController,
+      DownloadController,
       LibraryController,
       AccessController,
       ActivityController,

@@ -18,7 +18,7 @@ import { PostgresStore } from '../store/postgres-store';
 
 type LibraryOptions = Required<Pick<ApplicationOptions, 'services' | 'providers' | 'executors' | 'logger'>>;
 
-/** The wiring that the server and the import command share. It opens the store. */
+/** The wiring that the server and the other commands share. It opens the store. */
 export async function libraryOptions(
   settings: Settings,
   logger: Logger,

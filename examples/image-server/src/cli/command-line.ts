@@ -2,7 +2,7 @@ import { parseArgs } from 'node:util';
 import { DEFINITIONS, flagOf } from '../settings/settings';
 import { UsageError } from '../settings/usage-error';
 
-const OPERANDS = { serve: [], import: ['<folder>'], sign: ['<url>'] };
+const OPERANDS = { serve: [], import: ['<folder>'], export: ['<folder>'], sign: ['<url>'] };
 const IMPORT_FLAGS = { replace: { type: 'boolean' }, 'name-encoding': { type: 'string' } } as const;
 
 export interface CommandLine {

@@ -12,6 +12,7 @@ Usage:
   deferral-images import <folder>         Add the images in a folder and its subfolders to the library
       --replace                           Overwrite an image that has the same id and other content
       --name-encoding <encoding>          Read the file names that are not UTF-8 in this, such as shift_jis
+  deferral-images export <folder>         Write every original into an empty folder, for import to read back
   deferral-images sign <url>              Print an image URL with its signature
   deferral-images --help | --version
 

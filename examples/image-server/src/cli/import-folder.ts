@@ -1,17 +1,17 @@
 import { readFile, stat } from 'node:fs/promises';
 import { basename, resolve } from 'node:path';
 import { AsyncRequestTimeoutError } from '@deferral/core';
-import { createApplication, HttpError } from '@deferral/koa';
-import { libraryOptions } from '../application/library-options';
+import { HttpError } from '@deferral/koa';
 import { idForPath } from '../library/image-id';
-import { Library } from '../library/library';
-import { createLogger } from '../runtime/logger';
+import type { Library } from '../library/library';
 import { encodingNamed } from '../runtime/older-text';
 import type { Settings } from '../settings/settings';
 import { UsageError } from '../settings/usage-error';
 import { DataFolder } from '../store/data-folder';
 import { digestOf } from '../store/original';
+import { type Exported, MANIFEST, readManifest } from './export-manifest';
 import { type FolderEntry, listFolder } from './list-folder';
+import { withLibrary } from './with-library';
 
 export interface ImportOptions {
   readonly replace: boolean;
@@ -38,16 +38,15 @@ export async function importFolder(folder: string, options: ImportOptions, setti
   const entries = await listFolder(root, { ownFolders, nameEncoding }).catch((cause: Error) => {
     throw new UsageError(`Cannot read the folder ${root}: ${cause.message}`, { cause });
   });
-  const application = await createApplication(
-    await libraryOptions({ ...settings, decodedCacheSize: 0 }, createLogger(settings)),
-  );
-  const job = new FolderImport(application.container.resolve(Library), options.replace, settings);
-  try {
-    await job.run(entries);
-  } finally {
-    job.printSummary();
-    await application.close();
+  const exported = new Map((await readManifest(root))?.images.map((image) => [image.file, image]));
+  const present = new Set(entries.map(({ path }) => path));
+  for (const path of exported.keys()) {
+    if (!present.has(path)) entries.push({ path, file: Buffer.alloc(0), problem: 'It is missing from the export' });
   }
+  await withLibrary(settings, (library) => {
+    const job = new FolderImport(library, exported, options.replace, settings);
+    return job.run(entries.filter(({ path }) => path !== MANIFEST)).finally(() => job.printSummary());
+  });
 }
 
 class FolderImport {
@@ -56,6 +55,8 @@ class FolderImport {
 
   constructor(
     private readonly library: Library,
+    /** The records of an export, by the names of their files. */
+    private readonly exported: ReadonlyMap<string, Exported>,
     private readonly replace: boolean,
     private readonly settings: Settings,
   ) {}
@@ -91,7 +92,7 @@ class FolderImport {
   async #attempt({ path, file, problem }: FolderEntry): Promise<string> {
     try {
       if (problem) throw new Skip(problem);
-      const id = idForPath(path);
+      const id = this.exported.get(path)?.id ?? idForPath(path);
       const outcome = await this.#store(id, path, file);
       this.#counts[outcome]++;
       return outcome === 'imported' ? `→ ${id}` : `is unchanged as ${id}`;
@@ -105,7 +106,8 @@ class FolderImport {
   }
 
   async #store(id: string, path: string, file: Buffer): Promise<'imported' | 'unchanged'> {
-    const bytes = await this.#read(file).catch((error: Error) => {
+    const record = this.exported.get(path);
+    const bytes = await (record ? readExported(file, record) : this.#read(file)).catch((error: Error) => {
       throw new Skip(error.message);
     });
     const existing = await this.library.find(id).catch((error) => {
@@ -115,7 +117,8 @@ class FolderImport {
       throw new Skip(`The library has another image as ${id}; --replace overwrites it`);
     }
     if (existing && (await this.library.load(existing)).bytes?.equals(bytes)) return 'unchanged';
-    await this.library.put(id, { bytes, name: basename(path) }, { timeout: this.settings.uploadTimeout });
+    if (record) await this.library.restore(record, bytes);
+    else await this.library.put(id, { bytes, name: basename(path) }, { timeout: this.settings.uploadTimeout });
     return 'imported';
   }
 
@@ -125,4 +128,10 @@ class FolderImport {
       throw new Error(`It is larger than the limit of ${maxUploadSize} bytes`);
     return readFile(file);
   }
+}
+
+async function readExported(file: Buffer, { size, digest }: Exported): Promise<Buffer> {
+  const bytes = (await stat(file)).size === size ? await readFile(file) : undefined;
+  if (!bytes || (await digestOf(bytes)) !== digest) throw new Error('It has changed since it was exported');
+  return bytes;
 }

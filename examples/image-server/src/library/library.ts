@@ -119,6 +119,14 @@ export class Library {
     return (await this.workshop.run({ memory: held, time: 0 }, check, options)).storing;
   }
 
+  /** Stores an exported original under its record. It was accepted once, and stays so under today's rules. */
+  restore(record: Omit<NewOriginal, 'revision'>, bytes: Buffer): Promise<Stored> {
+    return this.#commit(
+      { ...record, id: checkId(record.id), name: cleanName(record.name), revision: LATEST_REVISION },
+      bytes,
+    );
+  }
+
   /** Rejects with 404 for an unknown id. */
   async delete(id: string, signal?: AbortSignal): Promise<void> {
     const existed = await this.store.delete(checkId(id), signal).finally(() => this.#lookups.delete(id));
@@ -130,10 +138,10 @@ export class Library {
     return this.store.list(limit, after && checkId(after));
   }
 
-  async #commit(upload: NewOriginal, bytes: Buffer, reduction: Reduction, signal?: AbortSignal): Promise<Stored> {
+  async #commit(upload: NewOriginal, bytes: Buffer, reduction?: Reduction, signal?: AbortSignal): Promise<Stored> {
     const stored = await this.store.put(upload, bytes, signal).finally(() => this.#lookups.delete(upload.id));
     if (!stored.created) await this.#forget(upload.id);
-    this.copies.add(stored.original, reduction);
+    if (reduction) this.copies.add(stored.original, reduction);
     return stored;
   }
 

@@ -8,7 +8,7 @@ export const IMAGES = 'images';
 export const RESIZES = 'resizes';
 /** Bounds how many of the resize slots large work can take. */
 export const LARGE = 'large';
-/** Bounds the uploads that are being received. */
+/** Bounds the uploads that are being received, and the originals that are being read for download. */
 export const UPLOADS = 'uploads';
 /** Bounds the listings, which share threads and connections with the lookups that hits need. */
 export const LISTINGS = 'listings';

@@ -1,7 +1,18 @@
 import { availableParallelism } from 'node:os';
 import { memoryLimit } from './machine';
 import { UsageError } from './usage-error';
-import { bytes, duration, integer, megapixels, oneOf, onOrOff, origins, text, type ValueType } from './value-types';
+import {
+  bytes,
+  duration,
+  integer,
+  lifetime,
+  megapixels,
+  oneOf,
+  onOrOff,
+  origins,
+  text,
+  type ValueType,
+} from './value-types';
 
 export interface Definition<T = unknown> {
   readonly type: ValueType<T>;
@@ -36,6 +47,7 @@ export const DEFINITIONS = {
   maxMegapixels: { type: megapixels, default: '100', help: 'Most megapixels in or out, frames summed' },
   maxSide: { type: integer(1, 16_383), default: '8192', help: 'Longest side of a resized image, in pixels' },
   autoAvif: { type: onOrOff, default: 'off', help: 'Answer in AVIF when the URL names no format and Accept names it' },
+  maxAge: { type: lifetime, default: '1h', help: 'Time for which browsers and CDNs may keep a resized image' },
   memoryCacheSize: { type: bytes('0', '1TB'), default: '64MB', help: 'Memory for resized images' },
   diskCacheSize: { type: bytes('0', '100TB'), default: '1GB', help: 'Disk space for resized images' },
   decodedCacheSize: { type: bytes('0', '1TB'), default: '128MB', help: 'Memory for decoded originals' },
@@ -64,7 +76,7 @@ export const DEFINITIONS = {
 
 type ValueOf<D> = D extends Definition<infer T> ? (D extends { default: string } ? T : T | undefined) : never;
 
-/** Sizes are bytes and times are milliseconds. */
+/** Sizes are bytes and times are milliseconds, but `maxAge` is seconds. */
 export type Settings = { readonly [Name in keyof typeof DEFINITIONS]: ValueOf<(typeof DEFINITIONS)[Name]> };
 
 /** The injection token of the settings. */

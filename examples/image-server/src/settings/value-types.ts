@@ -10,6 +10,7 @@ export interface ValueType<T> {
 
 const BYTE_UNITS: Record<string, number> = { '': 1, k: 2 ** 10, m: 2 ** 20, g: 2 ** 30, t: 2 ** 40 };
 const TIME_UNITS: Record<string, number> = { '': 1, ms: 1, s: 1000, m: 60_000 };
+const LIFETIME_UNITS: Record<string, number> = { '': 1, s: 1, m: 60, h: 3600, d: 86_400 };
 const SWITCH_WORDS = new Map([
   ...['true', 'yes', 'on', '1'].map((word) => [word, true] as const),
   ...['false', 'no', 'off', '0'].map((word) => [word, false] as const),
@@ -54,6 +55,13 @@ export const duration: ValueType<number> = {
   placeholder: 'time',
   rule: 'a time such as 500ms, 30s or 2m, from 1ms to 60m',
   parse: (value) => inRange(quantity(value, /^(\d+(?:\.\d+)?)\s*(ms|s|m)?$/, TIME_UNITS), 1, 3_600_000),
+};
+
+/** In seconds, also with no unit, as in `Cache-Control`. */
+export const lifetime: ValueType<number> = {
+  placeholder: 'time',
+  rule: 'seconds, or a time such as 10m, 12h or 30d, from 0 to 365d',
+  parse: (value) => inRange(quantity(value, /^(\d+(?:\.\d+)?)\s*([smhd])?$/, LIFETIME_UNITS), 0, 365 * 86_400),
 };
 
 export const onOrOff: ValueType<boolean> = {

@@ -1,4 +1,5 @@
-import { GetMapping, HttpError, PostMapping, RequestBody, RestController } from '@deferral/koa';
+import { GetMapping, HttpError, KoaContext, PostMapping, RequestBody, RestController } from '@deferral/koa';
+import type { Context } from 'koa';
 import { inject } from 'tsyringe';
 import { z } from 'zod';
 import type { Capabilities } from '../../page/contract';
@@ -16,9 +17,16 @@ export class AccessController {
   ) {}
 
   @GetMapping('/capabilities')
-  capabilities(): Capabilities {
+  capabilities(@KoaContext() ctx: Context): Capabilities {
+    ctx.set('Cache-Control', 'no-store');
     const { signingKey, maxUploadSize, maxSide } = this.settings;
-    return { writes: this.access.writes, signedUrls: signingKey !== undefined, maxUploadSize, maxSide };
+    return {
+      writes: this.access.writes,
+      mayWrite: this.access.mayWrite(ctx),
+      signedUrls: signingKey !== undefined,
+      maxUploadSize,
+      maxSide,
+    };
   }
 
   @PostMapping('/signatures')

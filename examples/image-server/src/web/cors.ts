@@ -1,6 +1,6 @@
 import type { Middleware } from 'koa';
 
-const EXPOSED = 'ETag, Location, Retry-After, X-Cache, X-Image-Filler';
+const EXPOSED = 'Content-Disposition, ETag, Location, Retry-After, X-Cache, X-Image-Filler';
 const PREFLIGHT = {
   'Access-Control-Allow-Methods': 'GET, HEAD, PUT, POST, DELETE',
   'Access-Control-Max-Age': '3600',

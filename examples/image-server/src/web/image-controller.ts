@@ -27,7 +27,6 @@ import { HotResponses } from './hot-responses';
 import { checkConditions, imageResponse } from './image-response';
 import { readVariantRequest } from './variant-request';
 
-const MAX_AGE_SECONDS = 3600;
 /** Made once, since a stack trace costs more than the rest of a refusal. */
 const QUEUE_FULL = overloadError(new TaskRejectedError('full'));
 
@@ -55,7 +54,7 @@ export class ImageController {
     @PathVariable('id') id: string,
     @CurrentRequest() request: KoaWebRequest,
   ): Answer | Promise<Answer> {
-    const maxAge = Math.min(MAX_AGE_SECONDS, this.access.checkSignature(request.ctx));
+    const maxAge = Math.min(this.settings.maxAge, this.access.checkSignature(request.ctx));
     const wanted = readVariantRequest(width, height, request);
     const answer = (original: Original): Answer =>
       this.answer(planVariant(original, wanted, this.settings), maxAge, request);
@@ -85,7 +84,7 @@ export class ImageController {
     const bytes = this.cache.fromMemory(variant);
     if (bytes) {
       const response = imageResponse({ variant, bytes }, 'memory');
-      if (maxAge === MAX_AGE_SECONDS) this.hot.remember(ctx, response, () => this.stillInMemory(variant));
+      if (maxAge === this.settings.maxAge) this.hot.remember(ctx, response, () => this.stillInMemory(variant));
       this.deliveries.track(ctx.res, bytes);
       return response;
     }

@@ -18,6 +18,11 @@ import { Library } from '../library/library';
 import { LISTINGS } from '../runtime/executors';
 import { summaryOf } from './image-summary';
 
+/** A page of a search looks at this many records, so that it takes no longer in a large library. */
+const SEARCHED_AT_ONCE = 500;
+
+const folded = (text: string): string => text.normalize('NFKD').replace(/\p{M}/gu, '').toLowerCase();
+
 @RestController()
 export class LibraryController {
   constructor(
@@ -29,10 +34,11 @@ export class LibraryController {
   list(
     @RequestParam('limit', { type: Number, defaultValue: 50, schema: z.int().min(1).max(200) }) limit: number,
     @RequestParam('after', { defaultValue: '' }) after: string,
+    @RequestParam('search', { defaultValue: '', schema: z.string().max(255) }) search: string,
     @KoaContext() ctx: Context,
   ): WebAsyncTask<ImagePage> {
     this.access.checkBrowsing(ctx);
-    return new WebAsyncTask(() => this.page(limit, after), { executor: LISTINGS });
+    return new WebAsyncTask(() => this.page(limit, after, search), { executor: LISTINGS });
   }
 
   @GetMapping('/image/{id}')
@@ -46,9 +52,15 @@ export class LibraryController {
     return this.library.delete(id, request.signal);
   }
 
-  private async page(limit: number, after: string): Promise<ImagePage> {
-    const originals = await this.library.list(limit + 1, after);
-    const images = originals.slice(0, limit).map(summaryOf);
-    return { images, next: originals.length > limit ? `/images?limit=${limit}&after=${images.at(-1)?.id}` : null };
+  private async page(limit: number, after: string, search: string): Promise<ImagePage> {
+    const reach = search ? SEARCHED_AT_ONCE : limit;
+    const originals = await this.library.list(reach + 1, after);
+    const seen = originals.slice(0, reach);
+    const found = search
+      ? seen.filter(({ id, name }) => folded(`${id}\n${name ?? ''}`).includes(folded(search)))
+      : seen;
+    const last = found.length > limit ? found[limit - 1] : originals.length > reach ? seen.at(-1) : undefined;
+    const next = last && new URLSearchParams({ limit: String(limit), after: last.id, ...(search && { search }) });
+    return { images: found.slice(0, limit).map(summaryOf), next: next ? `/images?${next}` : null };
   }
 }

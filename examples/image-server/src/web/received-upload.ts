@@ -17,7 +17,11 @@ export async function receiveUpload(request: KoaWebRequest, limit: number, scrat
   if (request.ctx.is('multipart/form-data')) {
     const [file] = await readFiles(request, { maxFileSize: limit, maxFiles: 1, maxFields: 16, maxFieldSize: 4096 });
     if (!file) throw new ParameterError(400, 'body', 'The form must hold one file');
-    return { bytes: { length: file.size, read: () => file.bytes() }, name: file.originalFilename };
+    // Browsers write a quote in a name as %22.
+    return {
+      bytes: { length: file.size, read: () => file.bytes() },
+      name: file.originalFilename.replaceAll('%22', '"'),
+    };
   }
   const length = request.getHeader('transfer-encoding') ? undefined : Number(request.getHeader('content-length') ?? 0);
   const isEncoded = (request.getHeader('content-encoding') ?? 'identity').toLowerCase() !== 'identity';

@@ -18,3 +18,15 @@ export function element<Tag extends keyof HTMLElementTagNameMap>(
 export function setText(id: string, text: string): void {
   byId(id).textContent = text;
 }
+
+const TYPING_PAUSE = 200;
+
+/** Calls `listener` once the input to `target` has paused. Gives a function that calls off a pending call. */
+export function afterTyping(target: Element, listener: () => void): () => void {
+  let pause: number | undefined;
+  target.addEventListener('input', () => {
+    clearTimeout(pause);
+    pause = setTimeout(listener, TYPING_PAUSE);
+  });
+  return () => clearTimeout(pause);
+}

@@ -3,17 +3,14 @@ import type { ActivitySnapshot } from './contract.js';
 import { byId, element, setText } from './dom.js';
 import type { Gallery } from './gallery.js';
 import { HistoryChart } from './history-chart.js';
+import { attempt } from './notices.js';
 import { formatTime } from './units.js';
-
-const RECONNECT_AFTER = 3000;
 
 /** Shows the server's activity as it streams in. During a burst, it also times a cached image. */
 export class ExecutorView {
   readonly #queueChart = new HistoryChart(byId('queue-chart'), 20);
   readonly #cachedChart = new HistoryChart(byId('cached-chart'), 500);
   readonly #burst = byId<HTMLButtonElement>('burst');
-  #events: EventSource | undefined;
-  #reconnection: number | undefined;
   #isProbing = false;
   #cachedTime = 0;
 
@@ -21,35 +18,18 @@ export class ExecutorView {
     private readonly api: Api,
     private readonly gallery: Gallery,
   ) {
-    this.#burst.addEventListener('click', () => {
-      setText('burst-problem', '');
-      api.burst().catch((error: Error) => setText('burst-problem', error.message));
-    });
-    document.addEventListener('visibilitychange', () => this.#connect());
-    this.#connect();
+    this.#burst.addEventListener('click', () => attempt('No burst was sent', () => api.burst()));
   }
 
-  /** A hidden tab gives its stream up, since a browser has only six connections for a server. */
-  #connect(): void {
-    clearTimeout(this.#reconnection);
-    this.#events?.close();
-    if (document.hidden) return;
-    this.#events = new EventSource('/activity');
-    this.#events.onmessage = ({ data }): void => this.#render(JSON.parse(data));
-    this.#events.onerror = (): void => {
-      this.#showLink('Offline');
-      this.#events?.close();
-      this.#reconnection = setTimeout(() => this.#connect(), RECONNECT_AFTER);
-    };
+  showOffline(): void {
+    this.#showState('Offline', false);
+    for (const id of ['busy', 'queued']) setText(id, '–');
+    for (const lamp of byId('slots').children) lamp.className = '';
   }
 
-  #showLink(state: 'Live' | 'Offline'): void {
-    Object.assign(byId('link'), { textContent: state, className: `badge ${state.toLowerCase()}` });
-  }
-
-  #render(activity: ActivitySnapshot): void {
+  show(activity: ActivitySnapshot): void {
     const { slots, busy, queued, queueCapacity, lastResizeTime, isBursting } = activity;
-    this.#showLink('Live');
+    this.#showState('Live', isBursting);
     setText('busy', `${busy} of ${slots} busy`);
     const lamps = Array.from({ length: slots }, (_, slot) => element('i', { className: slot < busy ? 'busy' : '' }));
     byId('slots').replaceChildren(...lamps);
@@ -58,12 +38,16 @@ export class ExecutorView {
     for (const counter of ['memoryHits', 'diskHits', 'completed', 'refused'] as const) {
       setText(counter, activity[counter].toLocaleString());
     }
-    this.#burst.textContent = isBursting ? 'Burst running…' : 'Send a burst';
-    this.#burst.ariaDisabled = String(isBursting);
 
     this.#queueChart.add(queued);
     this.#cachedChart.add(isBursting ? this.#cachedTime : 0);
     if (isBursting) void this.#probe();
+  }
+
+  #showState(link: 'Live' | 'Offline', isBursting: boolean): void {
+    Object.assign(byId('link'), { textContent: link, className: `badge ${link.toLowerCase()}` });
+    this.#burst.textContent = isBursting ? 'Burst running…' : 'Send a burst';
+    this.#burst.ariaDisabled = String(isBursting || link === 'Offline');
   }
 
   async #probe(): Promise<void> {

@@ -1,39 +1,49 @@
+import { acceptToken, showAccess } from './access-view.js';
 import { Api } from './api.js';
-import { byId } from './dom.js';
+import { Connection } from './connection.js';
+import type { ImageSummary } from './contract.js';
+import { byId, element } from './dom.js';
 import { ExecutorView } from './executor-view.js';
-import { Gallery } from './gallery.js';
-import { notify, notifyFailure } from './notices.js';
+import { Gallery, LISTING_FAILED } from './gallery.js';
+import { about, attempt, dismissOutage, Notice } from './notices.js';
 import { Playground } from './playground.js';
 import { acceptUploads } from './uploader.js';
 
-async function start(): Promise<void> {
-  const api = await Api.connect();
-  const playground = new Playground(api);
-  const gallery = new Gallery(api, (image) => playground.show(image));
-  new ExecutorView(api, gallery);
-  acceptUploads(api, gallery);
+const api = new Api(() => connection.lose());
+const playground = new Playground(api);
+const gallery = new Gallery(api, playground);
+const executorView = new ExecutorView(api, gallery);
+const connection: Connection = new Connection({
+  onActivity: (activity) => executorView.show(activity),
+  onLost: () => executorView.showOffline(),
+  onRegained: load,
+});
 
-  const deleteChosen = async (): Promise<void> => {
-    const { image } = playground;
-    if (!image || !confirm(`Delete ${image.name ?? image.id} for good?`)) return;
-    await api.delete(image.id);
-    gallery.remove(image.id);
-    notify(image.name ?? image.id, 'Deleted', 'done');
-  };
-  byId('delete').addEventListener('click', () => deleteChosen().catch(notifyFailure('Delete')));
-
-  const { writes, signedUrls } = api.capabilities;
-  byId('read-only').hidden = writes !== 'closed';
-  for (const id of ['pick', 'burst']) byId<HTMLButtonElement>(id).disabled = writes === 'closed';
-  byId('token-form').hidden = writes !== 'token';
-  byId('token-form').addEventListener('submit', (event) => {
-    event.preventDefault();
-    api.token = byId<HTMLInputElement>('token').value.trim();
-    notify('Token', 'In use until the page is closed', 'done');
-    if (signedUrls) gallery.loadPage().catch(notifyFailure('Gallery'));
-  });
-
-  await gallery.loadPage();
+function load(): void {
+  dismissOutage();
+  void attempt(LISTING_FAILED, () => showAccess(api).then(() => gallery.reload()));
 }
 
-start().catch(notifyFailure('Gallery'));
+function offerForChosen(button: string, failure: string, action: (image: ImageSummary) => Promise<void>): void {
+  byId(button).addEventListener('click', () => {
+    const { image } = playground;
+    if (image) void attempt(failure, () => action(image));
+  });
+}
+
+offerForChosen('delete', 'Not deleted', async ({ id, name }) => {
+  if (!confirm(`Delete ${name ?? id} for good?`)) return;
+  await api.delete(id);
+  gallery.remove(id);
+  new Notice().show('done', about('Deleted', name ?? id));
+});
+
+offerForChosen('download', 'Not downloaded', async ({ id, name, type }) => {
+  const href = URL.createObjectURL(await api.download(id));
+  element('a', { href, download: name ?? (id.includes('.') ? id : `${id}.${type}`) }).click();
+  URL.revokeObjectURL(href);
+});
+
+acceptToken(api, load);
+acceptUploads(api, gallery);
+load();

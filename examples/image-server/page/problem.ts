@@ -21,5 +21,6 @@ export class Problem extends Error {
 export async function problemIn(response: Response): Promise<Problem> {
   const { code = '', detail }: { code?: string; detail?: string } = await response.json().catch(() => ({}));
   const busy = response.status === 503 ? 'The server cannot take this at the moment. Try again shortly' : undefined;
-  return new Problem(code, WORDING[code] ?? busy ?? detail ?? `The server failed, with status ${response.status}`);
+  const [cause] = detail?.split('. The decoder says: ') ?? [];
+  return new Problem(code, WORDING[code] ?? busy ?? cause ?? `The server failed, with status ${response.status}`);
 }

@@ -43,14 +43,15 @@ export async function importFolder(folder: string, options: ImportOptions, setti
   for (const path of exported.keys()) {
     if (!present.has(path)) entries.push({ path, file: Buffer.alloc(0), problem: 'It is missing from the export' });
   }
-  await withLibrary(settings, (library) => {
+  const lost = await withLibrary(settings, (library) => {
     const job = new FolderImport(library, exported, options.replace, settings);
     return job.run(entries.filter(({ path }) => path !== MANIFEST)).finally(() => job.printSummary());
   });
+  if (lost > 0) throw new UsageError(`${lost} of the export's ${exported.size} images did not come back`);
 }
 
 class FolderImport {
-  readonly #counts = { imported: 0, unchanged: 0, skipped: 0 };
+  readonly #counts = { imported: 0, unchanged: 0, skipped: 0, lost: 0 };
   readonly #skipped: string[] = [];
 
   constructor(
@@ -61,8 +62,8 @@ class FolderImport {
     private readonly settings: Settings,
   ) {}
 
-  /** A failure of the store stops the import, once the files in hand are done. */
-  async run(entries: FolderEntry[]): Promise<void> {
+  /** Gives how many of an export's images it skipped. A failure of the store stops it, once the files in hand are done. */
+  async run(entries: FolderEntry[]): Promise<number> {
     const waiting = entries.toReversed();
     let done = 0;
     let failure: UsageError | undefined;
@@ -81,6 +82,7 @@ class FolderImport {
     };
     await Promise.all(Array.from({ length: this.settings.resizeSlots }, work));
     if (failure) throw failure;
+    return this.#counts.lost;
   }
 
   printSummary(): void {
@@ -100,6 +102,7 @@ class FolderImport {
       if (!(error instanceof Skip || error instanceof HttpError || error instanceof AsyncRequestTimeoutError))
         throw error;
       this.#counts.skipped++;
+      if (this.exported.has(path)) this.#counts.lost++;
       this.#skipped.push(`${path}: ${error.message}`);
       return 'is skipped';
     }

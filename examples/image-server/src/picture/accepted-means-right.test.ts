@@ -115,6 +115,35 @@ describe('a PNG', () => {
     const unindexed = await sharp(indexed).png({ palette: false }).toBuffer();
     expect(await difference(await resize(unindexed, '320/0'), lossless)).toBe(0);
   });
+
+  test.each([120, 150, 333])('with a palette keeps its flat colours exact at %i px', async (side) => {
+    const modules = await noise(33, 33)
+      .greyscale()
+      .threshold()
+      .resize(330, 330, { kernel: 'nearest' })
+      .png()
+      .toBuffer();
+    const panel = await solid(grey(246), 400, 40).png().toBuffer();
+    const page = await solid(grey(255), 420, 420)
+      .composite([
+        { input: modules, left: 45, top: 30 },
+        { input: panel, left: 10, top: 370 },
+      ])
+      .png({ palette: true, colours: 4, dither: 0 })
+      .toBuffer();
+    const smaller = await resize(page, `${side}/${side}`);
+    expect((await describeImage(smaller)).isPalette).toBe(true);
+    expect([await colourAt(smaller, 0, 0), await colourAt(smaller, 0.5, 0.93)]).toEqual([
+      near(grey(255), 0),
+      near(grey(246), 0),
+    ]);
+  });
+
+  test.each([90, 100])('keeps thin coloured lines as a JPEG of quality %i', async (quality) => {
+    const lines = await solid([0, 0, 255], 1, 64).extend({ left: 32, right: 31, background: 'red' }).png().toBuffer();
+    const jpeg = await resize(lines, '64/64', `format=jpeg&quality=${quality}`);
+    expect(await colourAt(jpeg)).toEqual(near([0, 0, 255], 16));
+  });
 });
 
 describe('an AVIF', () => {
@@ -124,6 +153,19 @@ describe('an AVIF', () => {
       primaries,
       transfer,
     );
+
+  test('in grey of limited range has true black and white', async () => {
+    const shown = await resize(fixture('halves-limited-grey.avif'), '64/64');
+    expect([await colourAt(shown, 0.2), await colourAt(shown, 0.8)]).toEqual([near(grey(0), 2), near(grey(255), 2)]);
+  });
+
+  test('that is turned has its transparency turned too', async () => {
+    const [topLeft, topRight, bottomLeft, bottomRight] = await quadrantColours(
+      await resize(fixture('quadrants-alpha-turned.avif'), '128/192'),
+    );
+    const [, green, blue, yellow] = nearQuadrants();
+    expect([topLeft, topRight, bottomLeft[3], bottomRight]).toEqual([green, yellow, 0, blue]);
+  });
 
   // What Chromium shows on an ordinary screen.
   test.each([

@@ -10,6 +10,9 @@ sharp.concurrency(1);
 /** What libvips says ahead of a cause. It seeks past the end of any AVIF, whole or not. */
 const NO_CAUSE = /^(Warning treated as error|source: bad seek)/;
 
+/** The names that sharp and its decoders put before their messages. */
+const DECODER = /^((Input buffer has corrupt header|vips(jpeg|png)|\w+2vips|\w+load_buffer|heif|webp):\s*)+/i;
+
 /** sharp takes no signal, but it can be told when to give up. */
 export function untilDeadline(image: Sharp, { signal, deadline }: TaskContext): Sharp {
   signal.throwIfAborted();
@@ -31,5 +34,8 @@ function causeOf({ code, message }: NodeJS.ErrnoException): string {
   // What a Buffer throws when a length or an offset in the file points beyond it.
   if (code === 'ERR_OUT_OF_RANGE' || code === 'ERR_BUFFER_OUT_OF_BOUNDS') return 'its header is cut short or damaged';
   const lines = message.trim().split('\n');
-  return lines.find((line) => !NO_CAUSE.test(line)) ?? 'its pixel data is damaged';
+  const cause = lines.find((line) => !NO_CAUSE.test(line)) ?? 'its pixel data is damaged';
+  if (!DECODER.test(cause)) return cause;
+  const report = cause.replace(DECODER, '');
+  return `it is cut short, damaged or of an unusual kind${report && `. The decoder says: ${report}`}`;
 }

@@ -212,3 +212,16 @@ describe('a broken original', () => {
     expect(await quadrantColours(await bodyOf(`/image/120/50/${id}`))).toEqual(nearQuadrants());
   });
 });
+
+test.each([
+  ['30d', 2_592_000],
+  ['90', 90],
+  ['0', 0],
+])('MAX_AGE=%s is the max-age of a new variant, a cached one and a 304', async (MAX_AGE, seconds) => {
+  const own = await startServer({ MAX_AGE });
+  await own.put('photo', await solid(RED).png().toBuffer());
+  const get = (headers) => own.get('/image/9/9/photo', headers);
+  const answers = [await get(), await get(), await get()];
+  answers.push(await get({ 'If-None-Match': answers[0].headers.etag }));
+  expect(answers.map(({ headers }) => headers['cache-control'])).toEqual(Array(4).fill(`public, max-age=${seconds}`));
+});

@@ -178,3 +178,18 @@ test('GET /images pages through the whole library', async () => {
   for (const query of ['limit=0', 'limit=201', 'after=%00'])
     expect((await fresh.get(`/images?${query}`)).status).toBe(400);
 });
+
+test('a search finds ids and names in any letter case, with or without accents, page by page', async () => {
+  const ids = [];
+  for (const name of ['"Crème" 1.png', 'other.png', '写真 CREME.png'])
+    ids.push((await postForm([['file', red, name]])).json().id);
+  await server.put('z-creme', red);
+  const found = [];
+  for (let next = '/images?limit=1&search=cr%C3%A8me'; next; ) {
+    const page = (await server.get(next)).json();
+    found.push(...page.images.map(({ id, name }) => name ?? id));
+    next = page.next;
+  }
+  expect(found.sort()).toEqual(['"Crème" 1.png', 'z-creme', '写真 CREME.png']);
+  for (const id of [...ids, 'z-creme']) await server.send('DELETE', `/image/${id}`);
+});

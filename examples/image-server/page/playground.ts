@@ -58,7 +58,7 @@ export class Playground {
     setText('problem', '');
     this.#showUrl('');
     try {
-      if (!this.image) return;
+      if (!this.image) throw new Error('There is no image to show');
       const [url = ''] = await this.api.urlsFor([this.#pathOf(this.image)]);
       signal.throwIfAborted();
       this.#showUrl(new URL(url, location.href).href);

@@ -57,7 +57,7 @@ test.each([
   [['--port', '70000'], {}, /--port must be a whole number from 0 to 65535, but was "70000"/],
   [['--prot', '1'], {}, /Unknown option '--prot'/],
   [['serve', 'now'], {}, /Usage: deferral-images serve/],
-  [['export'], {}, /Unknown command "export"/],
+  [['backup'], {}, /Unknown command "backup"/],
   [['import'], {}, /Usage: deferral-images import <folder>/],
   [['sign', '/image/1/1/a'], {}, /SIGNING_KEY/],
 ])('%j with %j fails with one clear line', async (args, env, message) => {

@@ -70,10 +70,10 @@ test('what is damaged is named, and the rest still moves', async () => {
 
   const { images } = JSON.parse(readFileSync(join(folder, 'deferral-images.json'), 'utf8'));
   rmSync(join(folder, images[0].file));
-  writeFileSync(join(folder, images[1].file), await png(RED));
+  writeFileSync(join(folder, images[1].file), await png(BLUE));
   const imported = await runCommand(['import', folder], { DATA_DIR: tempFolder() });
   expect(imported.code).toBe(1);
-  expect(imported.stdout).toMatch(/Imported 5, unchanged 0, skipped 2.*has changed.*is missing/s);
+  expect(imported.stdout).toMatch(/Imported 5, unchanged 0, skipped 2.*is missing.*has changed/s);
 });
 
 test('it overwrites nothing, invents no library, and a later format is refused', async () => {

@@ -35,6 +35,7 @@ async function draw(drawing, size = '64/64') {
 
 const refusalOf = async (drawing) => (await server.send('PUT', '/image/refused', drawing)).json();
 const square = (attributes = '') => `<rect width="40" height="40" ${attributes}/>`;
+const words = (attributes, text = 'HIH') => `<text x="2" y="34" font-size="24" fill="red" ${attributes}>${text}</text>`;
 const styled = (css, body = square()) => svg(`<style>${css}</style>${body}`);
 
 describeWithBrowser('a drawing looks as it does in Chromium', () => {
@@ -98,6 +99,27 @@ describeWithBrowser('a drawing looks as it does in Chromium', () => {
     const shown = await page.screenshot({ omitBackground: true });
     expect(await difference(shown, await draw(svg('')))).toBeGreaterThan(15);
     expect(await difference(shown, await draw(drawing))).toBeLessThan(2);
+  });
+
+  /** The left, top, right and bottom of what is drawn. */
+  async function inkOf(image) {
+    const { info } = await sharp(image).trim({ threshold: 60 }).toBuffer({ resolveWithObject: true });
+    const [left, top] = [-info.trimOffsetLeft, -info.trimOffsetTop];
+    return [left, top, left + info.width, top + info.height];
+  }
+
+  test.each([
+    ['textLength="60"', 'III'],
+    ['style="white-space:pre"', 'I    I'],
+    ['alignment-baseline="middle"', 'HI'],
+    ['style="font-size:xx-large"', 'HH'],
+    ['', 'I\nI'],
+  ])('with text that has %j, to within two pixels', async (attributes, text) => {
+    const drawing = svg(words(`font-family="sans-serif" ${attributes}`, text));
+    await page.setContent(`<body style="margin:0"><img src="data:image/svg+xml,${encodeURIComponent(drawing)}">`);
+    expect(await inkOf(await draw(drawing))).toEqual(
+      near(await inkOf(await page.screenshot({ omitBackground: true })), 2),
+    );
   });
 });
 
@@ -229,6 +251,13 @@ test.each([
   [/circle\(\) in clip-path/, styled('rect{clip-path:circle(40%)}')],
   [/grayscale\(\) in filter/, styled('rect{filter:grayscale(1)}')],
   [/gradient/, styled('svg{background:linear-gradient(red,blue)}')],
+  [/text-transform: uppercase.*text as paths/, svg(words('style="text-transform:uppercase"'))],
+  [/text-orientation/, svg(words('style="writing-mode:vertical-rl;text-orientation:upright"'))],
+  [/an icon font/, svg(words('', '&#xf015;'))],
+  [/textLength to stretch/, svg(words('textLength="400" lengthAdjust="spacingAndGlyphs"'))],
+  [/a-style-of-tomorrow: 3/, styled('rect{a-style-of-tomorrow:3}')],
+  [/several paths/, svg('<clipPath id="c"><path d="M0 0H9V9z"/><path d="M0 0V9H9z"/></clipPath>')],
+  [/ends in another picture/, svg('<rect width="9" height="9"><set attributeName="x" to="9"/></rect>')],
   [/not well-formed/, svg(square()).slice(0, -3)],
   [/width or height is 0/, svg('', 'width="0" height="9"')],
   [/over 1000000 elements/, svg('<g/>'.repeat(1e6))],
@@ -245,9 +274,23 @@ test.each([
   expect(await refusalOf(drawing)).toMatchObject({ status: 422, detail: expect.stringMatching(cause) });
 });
 
-test('HTML with a fallback in plain SVG is drawn as the fallback', async () => {
-  const image = await draw(svg(`<switch>${HTML}${square(`fill="rgb(${RED})"`)}</switch>`));
-  expect(await colourAt(image)).toEqual(near(RED));
+describe('a diagram from draw.io', () => {
+  const NEEDS_HTML = 'requiredFeatures="http://www.w3.org/TR/SVG11/feature#Extensibility"';
+  const label = (html, plain) =>
+    `<switch><foreignObject width="64" height="64" ${NEEDS_HTML}><div xmlns="http://www.w3.org/1999/xhtml">${html}</div></foreignObject>${words('', plain)}</switch>`;
+
+  test('shows its whole labels, and no notice about the viewer', async () => {
+    const notice = `<switch><g ${NEEDS_HTML}/><text y="60">Text is not SVG</text></switch>`;
+    expect(await draw(svg(label('Pay', 'Pay') + notice))).toEqual(await draw(svg(words('', 'Pay'))));
+  });
+
+  test.each([
+    ['Payment accepted', 'Payment...'],
+    ['Pay<br/>now', 'Pay now'],
+    ['<font style="color:blue">Pay</font>', 'Pay'],
+  ])('is refused if %j would become %j, and told how to export', async (html, plain) => {
+    expect((await refusalOf(svg(label(html, plain)))).detail).toMatch(/HTML in <foreignObject> \("Pay.*Export it with/);
+  });
 });
 
 test('a drawing in pixels is drawn as librsvg alone draws it', async () => {

@@ -6,6 +6,7 @@ import {
   bigEndian,
   bmp,
   colourAt,
+  describeImage,
   difference,
   embedded,
   near,
@@ -17,7 +18,7 @@ import {
   tiff,
   withChunks,
 } from '../../test/pictures';
-import { startServer, tempFolder } from '../../test/server';
+import { runCommand, startServer, tempFolder } from '../../test/server';
 
 const RED_SQUARE = `<rect width="64" height="64" fill="rgb(${RED})"/>`;
 
@@ -40,6 +41,7 @@ const NOW_REFUSED = {
   'hdr-png': async () => withChunks(await solid(RED).png().toBuffer(), { cICP: [9, 16, 0, 1] }),
   'cut-bmp': () => bmp(8, { 30: 1, 46: 2 }, Buffer.from([4, 1, 0, 0])),
   'text-on-a-path': () => svg(`${RED_SQUARE}<text><textPath href="#none">Hello</textPath></text>`),
+  'styled-text': () => svg(`${RED_SQUARE}<text style="text-transform:uppercase">Hello</text>`),
   'embedded-junk': () => svg(RED_SQUARE + embedded('hello')),
   // Its picture can never fit into WORK_MEMORY, and takes its place from its own size.
   'embedded-poster': async () => {
@@ -68,8 +70,11 @@ describeWithFirstRelease('a library that the first release filled and cached', (
           201,
         ]);
         const response = await fetch(`${origin}/image/40/30/${id}?format=png`);
+        const fine = await fetch(`${origin}/image/40/30/${id}?format=jpeg&quality=100`);
+        await fine.arrayBuffer();
         earlier[id] = {
           eTag: response.headers.get('etag'),
+          fineETag: fine.headers.get('etag'),
           date: response.headers.get('last-modified'),
           body: Buffer.from(await response.arrayBuffer()),
         };
@@ -92,6 +97,20 @@ describeWithFirstRelease('a library that the first release filled and cached', (
     const { status, headers, body } = await revalidate(id);
     expect([status, headers['x-cache'], await colourAt(body)]).toEqual([200, 'miss', near([188, 188, 188], 2)]);
     expect(await difference(body, earlier[id].body)).toBeGreaterThan(5);
+  });
+
+  test('makes a fine JPEG anew, with full chroma', async () => {
+    const { headers, body } = await server.get('/image/40/30/jpeg?format=jpeg&quality=100', {
+      'If-None-Match': earlier.jpeg.fineETag,
+    });
+    expect([headers['x-cache'], (await describeImage(body)).chromaSubsampling]).toEqual(['miss', '4:4:4']);
+  });
+
+  test('moves whole by export and import, with the originals that an upload would be refused for', async () => {
+    const folder = tempFolder();
+    await runCommand(['export', folder], { DATA_DIR: server.dataDir });
+    const { stdout } = await runCommand(['import', folder], { DATA_DIR: tempFolder() });
+    expect(stdout).toContain(`Imported ${(await server.get('/images')).json().images.length}, unchanged 0, skipped 0`);
   });
 
   test('a date alone gets 304 only where the pixels cannot have changed since', async () => {

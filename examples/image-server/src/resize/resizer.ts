@@ -1,4 +1,4 @@
-import { AsyncRequestTimeoutError, type SubmitOptions, type TaskContext, type TaskExecutor } from '@deferral/core';
+import { AsyncRequestTimeoutError, type SubmitOptions, type TaskExecutor } from '@deferral/core';
 import { inject, injectable } from 'tsyringe';
 import { DecodedCopies } from '../cache/decoded-copies';
 import { VariantCache } from '../cache/variant-cache';
@@ -107,9 +107,9 @@ export class Resizer {
   }
 
   async #make(wanted: Variant, job: Job): Promise<Rendition> {
-    const { task, need } = job;
+    const { need } = job;
     const copy = await this.copies.find(wanted, () => this.library.looksIntact(wanted.original));
-    if (copy) return finish(wanted, Promise.resolve(copy), task);
+    if (copy) return finish(wanted, Promise.resolve(copy), job);
 
     const { original, bytes } = await this.library.load(wanted.original);
     if (!bytes) throw new BrokenOriginalError(wanted);
@@ -119,17 +119,17 @@ export class Resizer {
       need(await this.costs.fromOriginal(variant, bytes));
       return this.decoder.open(bytes, original, { ...scaledSize(variant), frames: variant.frames }, job);
     };
-    return finish(variant, this.copies.sourceFor(variant, open), task);
+    return finish(variant, this.copies.sourceFor(variant, open), job);
   }
 }
 
 const sharingKey = ({ key, request }: Variant): string => `${key} ${JSON.stringify(request)}`;
 
-async function finish(variant: Variant, pending: Promise<Source>, task: TaskContext): Promise<Rendition> {
+async function finish(variant: Variant, pending: Promise<Source>, job: Job): Promise<Rendition> {
   try {
     const source = await pending;
-    untilDeadline(source.image, task);
-    return { variant, bytes: await render(source, variant) };
+    untilDeadline(source.image, job.task);
+    return { variant, bytes: await render(source, variant, job) };
   } catch (error) {
     throw explainFailure(error, 'The image cannot be made in this size and format');
   }

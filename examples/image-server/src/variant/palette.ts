@@ -6,6 +6,9 @@ const MAX_COLOURS = 256;
 /** The pixels that are looked at in one turn of the event loop: about a millisecond's work. */
 const SLICE = 2 ** 15;
 
+/** Beyond what any PNG takes: the picture twice as RGBA, and once as places in the palette. */
+export const PALETTE_MEMORY_PER_PIXEL = 9;
+
 /** Each number holds the four bytes of a pixel. */
 interface Bitmap {
   readonly pixels: Uint32Array;
@@ -17,39 +20,42 @@ interface Bitmap {
  * the file is no heavier than the original, but not to fewer colours than that had. Flat colours stay exact.
  */
 export async function withPalette(png: Buffer, paletteSize: number, originalSize: number): Promise<Buffer> {
-  if (png.length <= originalSize) return png;
+  let [rough, count] = [png, MAX_COLOURS];
+  for (const colours of [MAX_COLOURS, 16, 4]) {
+    if (rough.length <= originalSize || colours < paletteSize) break;
+    const options = { palette: true, colours, dither: 0, effort: 4 };
+    const quantised = await sharp(png, { limitInputPixels: false }).png(options).toBuffer();
+    if (quantised.length < rough.length) [rough, count] = [quantised, colours];
+  }
+  if (rough === png) return png;
   const exact = await decode(png);
   const flat = await flatColours(exact);
-  let lightest = png;
-  for (const colours of paletteSize <= 2 ? [256, 16, 4] : paletteSize <= 16 ? [256, 16] : [256]) {
-    if (lightest.length <= originalSize || flat.size > MAX_COLOURS) break;
-    const options = { palette: true, colours, dither: 0, effort: 4, compressionLevel: 1 };
-    const rough = await decode(await sharp(png, { limitInputPixels: false }).png(options).toBuffer());
-    const indexed = await merge(exact, rough, flat);
-    if (indexed.length < lightest.length) lightest = indexed;
-  }
-  return lightest;
+  if (flat.size > MAX_COLOURS) return png;
+  const indexed = await merge(exact, await decode(rough), flat, Math.max(count, flat.size + count / 2));
+  return indexed.length < png.length ? indexed : png;
 }
 
 /** The colours that fill a square of 3 × 3 somewhere, each with its place in the palette. */
 async function flatColours({ pixels, width }: Bitmap): Promise<Map<number, number>> {
   const flat = new Map<number, number>();
-  const around = [1, -1, width, -width, width + 1, width - 1, 1 - width, -1 - width];
-  await eachPixel(pixels, (colour, at) => {
-    if (flat.size > MAX_COLOURS || around.some((step) => pixels[at + step] !== colour)) return;
-    if (!flat.has(colour)) flat.set(colour, flat.size);
+  const around = [width, -width, width + 1, width - 1, 1 - width, -1 - width];
+  await eachRun(pixels, (colour, start, end) => {
+    for (let at = start + 1; at < end - 1 && flat.size <= MAX_COLOURS && !flat.has(colour); at++) {
+      if (around.every((step) => pixels[at + step] === colour)) flat.set(colour, flat.size);
+    }
   });
   return flat;
 }
 
 /** The quantiser averages a flat colour with its blends, white to 248. So only the blends are taken from `rough`. */
-async function merge(exact: Bitmap, rough: Bitmap, flat: Map<number, number>): Promise<Buffer> {
+async function merge(exact: Bitmap, rough: Bitmap, flat: Map<number, number>, count: number): Promise<Buffer> {
   const votes = new Map<number, number>();
-  await eachPixel(rough.pixels, (colour, at) => {
-    votes.set(colour, (votes.get(colour) ?? 0) + (flat.has(exact.pixels[at] as number) ? -1 : 1));
+  await eachRun(exact.pixels, (colour, start, end) => {
+    const stand = rough.pixels[start] as number;
+    votes.set(stand, (votes.get(stand) ?? 0) + (flat.has(colour) ? start - end : end - start));
   });
   const blends = [...votes].filter(([, count]) => count > 0).sort(([, a], [, b]) => b - a);
-  const palette = [...flat.keys(), ...blends.map(([colour]) => colour)].slice(0, MAX_COLOURS);
+  const palette = [...flat.keys(), ...blends.map(([colour]) => colour)].slice(0, Math.min(count, MAX_COLOURS));
   const places = new Map([...votes.keys()].map((colour) => [colour, nearestTo(colour, palette)]));
 
   const { pixels, width } = exact;
@@ -57,10 +63,12 @@ async function merge(exact: Bitmap, rough: Bitmap, flat: Map<number, number>): P
   // A row starts with a byte that names its filter, which is none.
   const stride = 1 + Math.ceil((width * depth) / 8);
   const rows = new Uint8Array((pixels.length / width) * stride);
-  await eachPixel(pixels, (colour, at) => {
-    const place = flat.get(colour) ?? places.get(rough.pixels[at] as number) ?? 0;
-    const bit = (at % width) * depth;
-    (rows[Math.floor(at / width) * stride + 1 + (bit >> 3)] as number) |= place << (8 - depth - (bit & 7));
+  await eachRun(pixels, (colour, start, end) => {
+    const place = flat.get(colour) ?? places.get(rough.pixels[start] as number) ?? 0;
+    for (let at = start; at < end; at++) {
+      const bit = (at % width) * depth;
+      (rows[Math.floor(at / width) * stride + 1 + (bit >> 3)] as number) |= place << (8 - depth - (bit & 7));
+    }
   });
   return indexedPng(
     rows,
@@ -81,9 +89,18 @@ async function decode(png: Buffer): Promise<Bitmap> {
   return { pixels: new Uint32Array(data.buffer, data.byteOffset, data.length / 4), width: info.width };
 }
 
-async function eachPixel(pixels: Uint32Array, visit: (colour: number, at: number) => void): Promise<void> {
-  for (let start = 0; start < pixels.length; start += SLICE) {
-    for (let at = start; at < Math.min(start + SLICE, pixels.length); at++) visit(pixels[at] as number, at);
+/** Visits each stretch of pixels of one colour. */
+async function eachRun(
+  pixels: Uint32Array,
+  visit: (colour: number, start: number, end: number) => void,
+): Promise<void> {
+  for (let start = 0; start < pixels.length; ) {
+    for (const pause = Math.min(start + SLICE, pixels.length); start < pause; ) {
+      let end = start + 1;
+      while (end < pause && pixels[end] === pixels[start]) end++;
+      visit(pixels[start] as number, start, end);
+      start = end;
+    }
     await nextTurn();
   }
 }

@@ -1,16 +1,18 @@
 import sharp, { type Sharp } from 'sharp';
 import type { Source } from '../picture/reduction';
+import type { Job } from '../runtime/workshop';
 import { frame } from './frame';
-import { withPalette } from './palette';
+import { PALETTE_MEMORY_PER_PIXEL, withPalette } from './palette';
 import { hasFullChroma, type Variant } from './variant';
 
 /** sharp converts to 8-bit sRGB and writes no metadata, unless it is told otherwise. */
-export async function render(source: Source, variant: Variant): Promise<Buffer> {
+export async function render(source: Source, variant: Variant, job: Job): Promise<Buffer> {
   const { format, original, width, height } = variant;
-  const bytes = await encode(frame(source, variant), variant);
-  const { paletteSize } = source;
   const isEnlarged = width * height > original.width * original.height;
-  return format === 'png' && paletteSize && !isEnlarged ? withPalette(bytes, paletteSize, original.size) : bytes;
+  const paletteSize = format === 'png' && !isEnlarged ? source.paletteSize : undefined;
+  if (paletteSize) job.needMore(width * height * PALETTE_MEMORY_PER_PIXEL);
+  const bytes = await encode(frame(source, variant), variant);
+  return paletteSize ? withPalette(bytes, paletteSize, original.size) : bytes;
 }
 
 /** A grey card with a picture symbol, in the size and format of the variant. */

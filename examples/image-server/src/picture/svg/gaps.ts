@@ -1,5 +1,5 @@
 // What librsvg is known to draw as Chromium does. Any other style that could change words or shapes is a gap.
-import type { Element } from 'domhandler';
+import { type Element, isTag } from 'domhandler';
 import { elementsIn, textIn } from './document';
 import type { Properties } from './geometry';
 
@@ -26,7 +26,7 @@ const DRAWN = anyOf(`
   filter marker(-start|-mid|-end)? fill-(opacity|rule) stroke-(width|opacity|line(cap|join)|miterlimit|dash(array|offset))
   (stop|flood)-(color|opacity) lighting-color color-interpolation-filters (shape|text|image)-rendering transform
   font(-family|-size|-weight|-stretch)? letter-spacing text-anchor baseline-shift direction unicode-bidi writing-mode
-  text-orientation white-space(-collapse)?`);
+  white-space(-collapse)?`);
 const FUNCTIONS = anyOf(`
   url rgba? hsla? hwb icc-color matrix (translate|scale|skew)[xy]? rotate blur drop-shadow opacity`);
 const NEWER_UNIT = /\d([sld]?v([whib]|min|max)|cq[a-z]+|r?lh|cap|ic)\b/;
@@ -48,6 +48,7 @@ const VALUES: Readonly<Record<string, RegExp>> = {
   'font-variant': anyOf('normal none inherit small-caps [a-z-]+-ligatures no-contextual [a-z]+-nums'),
   'font-size-adjust': NEUTRAL,
   'word-spacing': NEUTRAL,
+  'text-orientation': /^(?!upright)/,
   'text-decoration': /^(none.*|[a-z-]*)$/,
   'alignment-baseline': /^(?!mathematical)/,
   'dominant-baseline': /^(?!mathematical|text-top|text-bottom)/,
@@ -80,6 +81,7 @@ export function gapIn(element: Element, properties: Properties, styles: Properti
     if (what && (!isText || showsText(element))) return { what, remedy: isText ? 'text' : 'plain' };
   }
   if (element.name === 'textPath' && showsText(element)) return { what: 'text on a path (<textPath>)', remedy: 'text' };
+  if (element.name === 'text' && /\p{Co}/u.test(textIn(element))) return { what: 'an icon font', remedy: 'text' };
   const what = undrawnTogether(element, properties, styles);
   return what ? { what, remedy: 'plain' } : undefined;
 }
@@ -107,7 +109,11 @@ function undrawn(name: string, written: string, styles: Properties): string | un
 }
 
 /** What is drawn on one element or by itself, but not on another or in company. */
-function undrawnTogether({ name, parent }: Element, properties: Properties, styles: Properties): string | undefined {
+function undrawnTogether(
+  { name, parent, children }: Element,
+  properties: Properties,
+  styles: Properties,
+): string | undefined {
   const { transform = 'none', 'transform-origin': origin = '0', 'transform-box': box, animation = '' } = properties;
   const isSet = (key: string): boolean => !NEUTRAL.test(properties[key] ?? 'none');
   const isMoved = !IDENTITY.test(transform.replace(/(?<=\d)\s+(?=\d)/g, ',').replace(/\s/g, ''));
@@ -118,6 +124,10 @@ function undrawnTogether({ name, parent }: Element, properties: Properties, styl
     const frame = isMoved ? 'transform' : Object.keys(styles).find((key) => FRAME.test(key) && isSet(key));
     if (frame) return `${frame} on the outermost <svg>`;
   }
+  // librsvg joins them into one path, in which outlines of opposite direction cancel out.
+  const clips = name === 'clipPath' ? children.filter(isTag).filter((child) => !/^(title|desc)$/.test(child.name)) : [];
+  if (clips.length > 1 && clips.some((clip) => !/^(rect|circle|ellipse)$/.test(clip.name)))
+    return 'several paths in one <clipPath>';
   if (name === 'feTile') return '<feTile>';
   if (name === 'symbol' && (isSet('x') || isSet('y'))) return 'x or y on a <symbol>';
   if (name === 'tspan' && Number.parseFloat(properties.opacity ?? '1') < 1) return 'opacity on a <tspan>';

@@ -24,6 +24,10 @@ const STAND_INS = new Map([
   ['sans-serif', 'Arial'],
   ['courier', 'Courier New'],
 ]);
+/** In pixels, as in browsers. librsvg has a scale of its own. */
+const NAMED_SIZES = new Map(
+  Object.entries({ 'xx-small': 9, 'x-small': 10, small: 13, medium: 16, large: 18, 'x-large': 24, 'xx-large': 32 }),
+);
 /** What comes before the families in the `font` shorthand. */
 const BEFORE_FAMILIES = /^[^,"']{0,100}?\d(?:[a-z]+|%)(?:\s*\/\s*\S+)?\s+/;
 const BASELINE = /^(middle|central|hanging|ideographic|(text-)?(before|after)-edge)$/;
@@ -31,6 +35,7 @@ const POSITIONS = ['x', 'y', 'dx', 'dy'];
 
 /** Emoji find their font by themselves. Named in a list, it would also get the digits and the spaces. */
 export function withUsualFonts(property: string, value: string): string {
+  if (property === 'font-size' && NAMED_SIZES.has(value)) return `${NAMED_SIZES.get(value)}px`;
   if (property !== 'font' && property !== 'font-family') return value;
   const start = property === 'font' ? (BEFORE_FAMILIES.exec(value)?.[0] ?? value) : '';
   const families = value.slice(start.length).split(',');

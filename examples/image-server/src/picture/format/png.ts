@@ -3,7 +3,6 @@ import { crc32, deflate, deflateSync } from 'node:zlib';
 import { type CodePoints, type ColourSpace, colourSpaceOf, isHdr, powerCurve, srgbCurve } from '../colour/colour-space';
 import { iccProfile } from '../colour/icc-profile';
 import { conversion, type Primaries, SRGB } from '../colour/primaries';
-import type { Size } from '../picture';
 
 const [DEPTH_AT, COLOUR_TYPE_AT, HEADER_END] = [24, 25, 33];
 const [HAS_COLOUR, PALETTE] = [2, 3];
@@ -44,7 +43,11 @@ export function withPngProfile(file: Buffer): Buffer {
 }
 
 /** A file with exactly this palette, given as RGBA. sharp writes none but those that it has chosen itself. */
-export async function indexedPng(rows: Uint8Array, form: Size & { depth: number }, palette: Buffer): Promise<Buffer> {
+export async function indexedPng(
+  rows: Uint8Array,
+  form: Record<'width' | 'height' | 'depth', number>,
+  palette: Buffer,
+): Promise<Buffer> {
   const header = Buffer.from([...Array(8).fill(0), form.depth, PALETTE, 0, 0, 0]);
   header.writeUInt32BE(form.height, header.writeUInt32BE(form.width));
   const [colours, alphas] = [palette.filter((_, at) => at % 4 < 3), palette.filter((_, at) => at % 4 === 3)];

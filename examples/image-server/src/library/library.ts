@@ -6,7 +6,7 @@ import { DecodedCopies } from '../cache/decoded-copies';
 import { DerivedFiles } from '../cache/derived-files';
 import { VariantCache } from '../cache/variant-cache';
 import { Decoder } from '../picture/decoder';
-import { REVISIONS } from '../picture/picture';
+import { LATEST_REVISION } from '../picture/picture';
 import type { Reduction } from '../picture/reduction';
 import { Priority } from '../runtime/executors';
 import { type Job, Workshop } from '../runtime/workshop';
@@ -109,7 +109,7 @@ export class Library {
       const { picture, reduction } = await this.decoder.inspect(bytes, header.picture, job);
       const digest = await digestOf(bytes);
       job.task.signal.throwIfAborted();
-      const file = { name: cleanName(upload.name), size: bytes.length, digest, revision: REVISIONS[picture.type] };
+      const file = { name: cleanName(upload.name), size: bytes.length, digest, revision: LATEST_REVISION };
       // The slot goes back at once, so that a slow store holds up no resize.
       const storing = this.#commit({ ...picture, id, ...file }, bytes, reduction, signal);
       job.keepMemoryFor(storing);
@@ -117,6 +117,14 @@ export class Library {
     };
     const options = { signal, deadline, timeout, priority: Priority.upload, kind: 'upload' };
     return (await this.workshop.run({ memory: held, time: 0 }, check, options)).storing;
+  }
+
+  /** Stores an exported original under its record. It was accepted once, and stays so under today's rules. */
+  restore(record: Omit<NewOriginal, 'revision'>, bytes: Buffer): Promise<Stored> {
+    return this.#commit(
+      { ...record, id: checkId(record.id), name: cleanName(record.name), revision: LATEST_REVISION },
+      bytes,
+    );
   }
 
   /** Rejects with 404 for an unknown id. */
@@ -130,10 +138,10 @@ export class Library {
     return this.store.list(limit, after && checkId(after));
   }
 
-  async #commit(upload: NewOriginal, bytes: Buffer, reduction: Reduction, signal?: AbortSignal): Promise<Stored> {
+  async #commit(upload: NewOriginal, bytes: Buffer, reduction?: Reduction, signal?: AbortSignal): Promise<Stored> {
     const stored = await this.store.put(upload, bytes, signal).finally(() => this.#lookups.delete(upload.id));
     if (!stored.created) await this.#forget(upload.id);
-    this.copies.add(stored.original, reduction);
+    if (reduction) this.copies.add(stored.original, reduction);
     return stored;
   }
 

@@ -4,6 +4,15 @@ test.each(sourceFolders)('the folders of %s form a stack', (folder) => {
   expect(cyclicImports(importsIn(folder))).toEqual([]);
 });
 
+test('the files of the executor form one too', () => {
+  const imports = importsIn('packages/core/src/executor').map((files) =>
+    files.map((file) => file.replace(/\.ts$/, '')),
+  );
+  expect(cyclicImports(imports.map((files) => files.map((file) => `src/${file.replaceAll('/', '-')}/index`)))).toEqual(
+    [],
+  );
+});
+
 test('type imports count', () => {
   const step = ['packages/koa/src/application/application.ts', 'packages/koa/src/application/application-options'];
   expect(importsIn('packages/koa/src')).toContainEqual(step);

@@ -61,11 +61,18 @@ function requestsTo(app, seed) {
   return app.routes
     .flatMap((route, index) => {
       const requests = [];
-      const most = Math.max(route.rate(0), route.rate(app.end - 1));
-      for (let at = 0; at < app.end; at -= Math.log(random()) / most) {
+      const most = Math.max(route.rate(0), route.rate(app.end / 2), route.rate(app.end - 1));
+      for (let at = 0; at < app.end; at += SHAPES.exponential(random) / most) {
         if (random() * most > route.rate(at)) continue;
         const [size, isHit] = [SHAPES[route.service.shape](random), random() < route.hits];
-        requests.push({ at, route, kind: `route ${index}`, size, isHit, process: Math.floor(random() * app.processes) });
+        requests.push({
+          at,
+          route,
+          kind: `route ${index}`,
+          size,
+          isHit,
+          process: Math.floor(random() * app.processes),
+        });
       }
       return requests;
     })

@@ -148,7 +148,8 @@ export function simulate({ executor: create, flows, seconds, seed = 1, events = 
   return onVirtualClock(async (clock) => {
     const executor = create();
     const random = seeded(seed);
-    const compute = (ms) => Object.assign(clock, { time: clock.time + ms, computed: clock.computed + ms, hasComputed: true });
+    const compute = (ms) =>
+      Object.assign(clock, { time: clock.time + ms, computed: clock.computed + ms, hasComputed: true });
     const tools = { random, compute };
     const answers = [];
     const samples = [];

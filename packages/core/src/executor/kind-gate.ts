@@ -1,7 +1,8 @@
 import { inEmptyContext } from '../context/ambient';
 import { now } from '../context/clock';
 import { Kind, KindTable } from './kind';
-import { KindLimit, type LimitReason, Troubled } from './limit/kind-limit';
+import { KindLimit, type LimitReason } from './limit/kind-limit';
+import { Troubled } from './limit/troubled';
 import type { Account } from './queue/fair-shares';
 import { TaskQueue } from './queue/task-queue';
 import type { Task } from './task';
@@ -34,7 +35,7 @@ export class KindGate {
   failsFast = false;
   /** Those that hold slots. */
   private busyKinds = 0;
-  private troubled: Troubled | undefined = undefined;
+  private troubled: Troubled<KindLimit> | undefined = undefined;
   private readonly kinds = new KindTable<Task>((name) => this.equip(new Kind(name)));
 
   constructor(private readonly pool: GatedPool) {}
@@ -71,10 +72,14 @@ export class KindGate {
   /** Stops limiting, and gives the tasks that wait. They must all be cancelled. */
   close(): Task[] {
     this.troubled?.limited.clear();
-    const kinds = [...this.kinds.all.values()];
-    const tasks = kinds.flatMap(({ queue }) => queue?.toArray() ?? []);
-    for (const task of tasks) this.withdraw(task);
-    for (const kind of kinds) this.release(kind, now());
+    const tasks: Task[] = [];
+    for (const kind of this.kinds.all.values()) {
+      for (let task = kind.queue?.first; task; task = kind.queue?.first) {
+        tasks.push(task);
+        this.withdraw(task);
+      }
+      this.release(kind, now());
+    }
     return tasks;
   }
 

@@ -29,6 +29,11 @@ export class Kind<T extends Queued<T>> {
     return this.limit?.value ?? Infinity;
   }
 
+  /** Whether any of its tasks has been let through, and waits for a slot. */
+  get waitsForSlot(): boolean {
+    return this.tasks > this.slots + (this.queue?.size ?? 0);
+  }
+
   stats(): KindStats {
     const { name, limitValue: limit, active, served, failed, refused, timedOut, abandoned } = this;
     const [queued, slowest] = [this.queue?.size ?? 0, Math.round(this.slowest)];

@@ -183,6 +183,11 @@ export class PooledTaskExecutor extends ExecutorBase {
     return this.#kinds.isBelowShare(task, slots.maxSize);
   }
 
+  #startOwed(ended: Task, time: number): void {
+    const next = this.#queue.find(({ kindState }) => kindState === ended.kindState);
+    if (next && this.#isOwedSlot(next)) this.#start(next, this.#slots.grow(), time);
+  }
+
   #hasRoomFor(task: Task): boolean {
     if (this.#load.isFull) return this.#slots.canGrow;
     const isRationed =
@@ -288,6 +293,7 @@ export class PooledTaskExecutor extends ExecutorBase {
     this.#kinds.ended(task, true);
     if (run.isAsync) this.#pacer.ended(time);
     if (this.#queue.size > 0 && !this.#pacer.isHolding) this.#startNext(time, run.isAsync);
+    if (this.#queue.size > 0 && task.kindState?.waitsForSlot && this.#isOwedSlot(task)) this.#startOwed(task, time);
     if (!task.isDisregarded) task.settle(failed || task.owner?.hasFailed ? 'failed' : 'served', time);
     this.#afterChange();
     if (this.#onIdle && this.#isIdle) this.#onIdle();

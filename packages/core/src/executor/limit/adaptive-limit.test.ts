@@ -111,20 +111,23 @@ describe('a narrow backend', () => {
     expect(Math.min(...run.samples.slice(1).map(({ activeCount }) => activeCount))).toBeGreaterThanOrEqual(10);
   });
 
-  test.each([5, 0])('each change is published with its reason, until it is lifted at %d calls a second', async (rate) => {
-    const published = [];
-    const logger = recordingLogger();
-    const stop = onDiagnostics('deferral:executor:limit', (event) => published.push(event));
-    const flows = [flood({ rate: (at) => (at < 7000 ? 150 : rate), options: { timeout: 1000, kind: 'search' } })];
-    const run = await simulate({ executor: create({ logger }), flows, seconds: 19 }).finally(stop);
-    expect(published.map(({ reason }) => reason).join(' ')).toMatch(/^lost answered( quick| slow)* calm$/);
-    expect([published[0], published.at(-1)]).toMatchObject([0, 100].map((limit) => ({ kind: 'search', limit })));
-    expect(logger.problems().filter(({ kind }) => kind)).toMatchObject([
-      { kind: 'search', reason: 'lost' },
-      { kind: 'search', reason: 'calm' },
-    ]);
-    expect([run.samples[24].overloaded, run.samples.at(-1).overloaded]).toEqual([true, false]);
-  });
+  test.each([5, 0])(
+    'each change is published with its reason, until it is lifted at %d calls a second',
+    async (rate) => {
+      const published = [];
+      const logger = recordingLogger();
+      const stop = onDiagnostics('deferral:executor:limit', (event) => published.push(event));
+      const flows = [flood({ rate: (at) => (at < 7000 ? 150 : rate), options: { timeout: 1000, kind: 'search' } })];
+      const run = await simulate({ executor: create({ logger }), flows, seconds: 19 }).finally(stop);
+      expect(published.map(({ reason }) => reason).join(' ')).toMatch(/^lost answered( quick| slow)* calm$/);
+      expect([published[0], published.at(-1)]).toMatchObject([0, 100].map((limit) => ({ kind: 'search', limit })));
+      expect(logger.problems().filter(({ kind }) => kind)).toMatchObject([
+        { kind: 'search', reason: 'lost' },
+        { kind: 'search', reason: 'calm' },
+      ]);
+      expect([run.samples[24].overloaded, run.samples.at(-1).overloaded]).toEqual([true, false]);
+    },
+  );
 
   test('a burst that fits is served whole', async () => {
     const flow = flood({ rate: 0, options: { timeout: 12_000 } });

@@ -206,16 +206,19 @@ describe('a narrow backend that hides its queue', () => {
     expect(run.rate(14) / 50).toBeGreaterThan(0.9);
   });
 
-  test.each(['default', 'adaptive'])('%s executor: a modest tenant is served beside the one that floods it', async (options) => {
-    const call = backend(() => 5);
-    const task = () => call(() => 100);
-    const flows = [
-      { rate: 150, task, options: { timeout: 1000, tenant: 'noisy' } },
-      { name: 'modest', rate: 5, task, options: { timeout: 1000, tenant: 'modest' } },
-    ];
-    const run = await simulate({ executor: create(options), flows, seconds: 30 });
-    expect(run.of('modest').shareServed(10)).toBeGreaterThan(0.97);
-  });
+  test.each(['default', 'adaptive'])(
+    '%s executor: a modest tenant is served beside the one that floods it',
+    async (options) => {
+      const call = backend(() => 5);
+      const task = () => call(() => 100);
+      const flows = [
+        { rate: 150, task, options: { timeout: 1000, tenant: 'noisy' } },
+        { name: 'modest', rate: 5, task, options: { timeout: 1000, tenant: 'modest' } },
+      ];
+      const run = await simulate({ executor: create(options), flows, seconds: 30 });
+      expect(run.of('modest').shareServed(10)).toBeGreaterThan(0.97);
+    },
+  );
 
   test.each(forBoth([0.3], [1]))(
     '%s executor: a wide one that slows, where a share of %d always fails, is not taken for one',

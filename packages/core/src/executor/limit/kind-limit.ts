@@ -2,6 +2,8 @@ import { Losses } from './losses';
 import { Rate } from './rate';
 import { Steering } from './steering';
 import { Trials } from './trials';
+import type { Troubled } from './troubled';
+import { Usual } from './usual';
 
 /**
  * Why a kind's limit changed.
@@ -10,29 +12,18 @@ import { Trials } from './trials';
  * - `quick`, `slow`: answers took less or more than the time that is aimed at.
  * - `recovered`: a trial was as quick as ever, and the load has not grown. There is no limit.
  * - `futile`: a trial was hardly in time even on its own, so no limit could help.
- * - `calm`: the limit has held nothing back for a while, and is lifted.
+ * - `calm`: the limit has held nothing back for a while, or less is asked than was being served. There is no limit.
  */
 export type LimitReason = 'lost' | 'answered' | 'quick' | 'slow' | 'recovered' | 'futile' | 'calm';
 
-/** Losses in a row that prove an overload. Kinds that fail together share the burden, down to two each. */
-const PROOF = 16;
 /** An answer that took more than this share of the callers' patience was hardly in time. */
 const HARDLY = 0.8;
 /** More is asked than was served when the one is this many times the other. */
 const EXCESS = 1.5;
-/** What is usual for a kind is a mean over this many milliseconds. */
-const USUAL_OVER = 15_000;
 /** A limit is lifted when it has let this many through with no wait, over at least this time; or after a long silence. */
 const CALM_TASKS = 10;
 const CALM_TIME = 2000;
 const SILENCE = 10_000;
-
-/** The kinds of one executor that are in trouble. Many that fail at once probably share a backend. */
-export class Troubled {
-  readonly losing = new Set<KindLimit>();
-  readonly onTrial = new Set<KindLimit>();
-  readonly limited = new Set<KindLimit>();
-}
 
 /**
  * How many tasks of one kind may be open. docs/overload.md says in ten sentences what it does.
@@ -60,13 +51,10 @@ export class KindLimit {
   private readonly losses = new Losses();
   private readonly asked = new Rate();
   private readonly served = new Rate();
-  private readonly usuallyServed = new Rate();
-  private usualTime = 0;
-  private usualCount = 0;
-  private answeredAt = 0;
+  private readonly usual = new Usual();
 
   constructor(
-    private readonly troubled: Troubled,
+    private readonly troubled: Troubled<KindLimit>,
     private readonly changed: (reason: LimitReason) => void,
   ) {}
 
@@ -80,13 +68,16 @@ export class KindLimit {
 
   /** What a task that starts now can be expected to take. */
   get expectedTime(): number {
-    return this.steering?.took ?? this.usualTime;
+    return this.steering?.took ?? this.usual.time;
   }
 
   /** `allowed` is the time that the task has been given. */
   arrived(allowed: number, now: number): void {
     this.window = Math.min(allowed, 1000) / 2;
     this.asked.note(now, this.window);
+    if (this.steering?.isSmall && this.troubled.hasEased(this.patience, now)) {
+      for (const kind of [...this.troubled.limited]) if (kind.steering?.isSmall) kind.become(undefined, 'calm', now);
+    }
     if (this.steering && ++this.sinceHeld >= CALM_TASKS) this.liftAfter(CALM_TIME, now);
   }
 
@@ -124,7 +115,7 @@ export class KindLimit {
 
   /** Whether the kind has been answered before, and in less than half that time. */
   isUnusual(took: number): boolean {
-    return this.usualCount > 0 && took > 2 * this.usualTime;
+    return this.usual.isKnown && took > 2 * this.usual.time;
   }
 
   entered(now: number): void {
@@ -142,10 +133,11 @@ export class KindLimit {
     const { steering, losses } = this;
     const took = now - startedAt;
     this.open--;
-    if (startedAt < this.since || took < (steering?.aim ?? this.usualTime)) return;
+    if (startedAt < this.since || took < (steering?.aim ?? this.usual.time)) return;
     losses.lost(startedAt, now);
     if (steering) this.steer(steering, losses.run > 1 ? undefined : this.patience, now);
-    if (this.trials || losses.run === 0 || !losses.prove(this.proofNeeded(now))) return;
+    if (this.trials || losses.run === 0) return;
+    if (!losses.prove(steering ? Math.max(Math.sqrt(steering.limit), 3) : this.troubled.proofFor(losses, now))) return;
     if (steering) this.served.resume(now, steering.limit / this.patience);
     else [this.patience, this.mayLift] = [losses.patience, now - this.liftedAt > 5 * losses.patience];
     this.become(new Trials(now, this.served.value, this.patience), 'lost', now);
@@ -161,33 +153,16 @@ export class KindLimit {
       return;
     }
     const isPrompt =
-      took < HARDLY * Math.min(allowed, this.patience) || (!this.steering && took < 1.25 * this.usualTime);
+      took < HARDLY * Math.min(allowed, this.patience) || (!this.steering && took < 1.25 * this.usual.time);
     this.served.note(now, this.window);
     this.losses.answered(startedAt, isPrompt);
-    if (!this.steering) this.learnUsual(took, now);
+    if (this.steering?.isSmall) this.troubled.served(this.patience, now);
+    if (!this.steering) this.usual.answered(took, now);
     else if (startedAt >= this.since) this.steer(this.steering, took, now);
   }
 
   private get isInExcess(): boolean {
     return this.asked.value > EXCESS * this.served.value;
-  }
-
-  private proofNeeded(now: number): number {
-    if (this.steering) return Math.max(Math.sqrt(this.steering.limit), 3);
-    const { losing, onTrial } = this.troubled;
-    losing.add(this);
-    for (const kind of losing) {
-      const { run, lastAt, patience } = kind.losses;
-      if (run === 0 || now - lastAt > 2 * patience) losing.delete(kind);
-    }
-    return Math.max(PROOF / (losing.size + onTrial.size), 2);
-  }
-
-  private learnUsual(took: number, now: number): void {
-    const weight = Math.max(1 / ++this.usualCount, Math.min((now - this.answeredAt) / USUAL_OVER, 1 / 16));
-    this.usualTime += (took - this.usualTime) * weight;
-    this.answeredAt = now;
-    this.usuallyServed.note(now, USUAL_OVER);
   }
 
   /** `took` is undefined for a loss that follows another. */
@@ -201,15 +176,15 @@ export class KindLimit {
   }
 
   private judgeTrial(trials: Trials, startedAt: number, now: number): void {
-    const { patience, usualTime, troubled } = this;
+    const { patience, usual, troubled } = this;
     const took = now - startedAt;
     const wasAlone = startedAt >= trials.answeredAt;
-    const isUsualLoad = this.mayLift && this.asked.value <= EXCESS * this.usuallyServed.value;
+    const isUsualLoad = this.mayLift && this.asked.value <= EXCESS * usual.rate;
     // A slow kind's last answers trail off, so there the rate at which they came is no sign of a backlog.
-    const isAsBefore = took <= 1.5 * usualTime + patience / 50 && (!this.isInExcess || usualTime > patience / 4);
+    const isAsBefore = took <= 1.5 * usual.time + patience / 50 && (!this.isInExcess || usual.time > patience / 4);
     const isFutile = wasAlone && took > HARDLY * patience && troubled.limited.size === 1;
     if (isUsualLoad && (isAsBefore || isFutile)) {
-      if (!isAsBefore) this.usualTime = took;
+      if (!isAsBefore) this.usual.time = took;
       this.liftedAt = now;
       this.become(undefined, isAsBefore ? 'recovered' : 'futile', now);
     } else if (wasAlone) {
@@ -218,10 +193,7 @@ export class KindLimit {
       if (trials.answeredAt === Infinity) [trials.answeredAt, this.pausedUntil] = [now, 0];
       return;
     }
-    // Good news for one is probably good news for others. Each passes it on to two.
-    for (const kind of [...troubled.onTrial].filter(({ pausedUntil }) => pausedUntil > now).slice(0, 2)) {
-      kind.pausedUntil = 0;
-    }
+    troubled.passOnGoodNews(now);
   }
 
   private liftAfter(least: number, now: number): void {
@@ -229,11 +201,11 @@ export class KindLimit {
   }
 
   private become(state: Trials | Steering | undefined, reason: LimitReason, now: number): void {
-    const { losing, onTrial, limited } = this.troubled;
+    const { onTrial, limited } = this.troubled;
     if (this.trials) this.served.resume(now);
     this.trials = state instanceof Trials ? state : undefined;
     this.steering = state instanceof Steering ? state : undefined;
-    for (const kinds of [losing, onTrial, limited]) kinds.delete(this);
+    for (const kinds of [onTrial, limited]) kinds.delete(this);
     if (state) limited.add(this);
     if (this.trials) onTrial.add(this);
     this.losses.restart(reason === 'recovered' || reason === 'futile');

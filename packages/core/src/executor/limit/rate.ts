@@ -14,6 +14,11 @@ export class Rate {
     return this.count / (this.span + 1);
   }
 
+  /** Whether it rests on enough events to be compared with another. */
+  get isSettled(): boolean {
+    return this.count >= 2 * LEAST_EVENTS;
+  }
+
   /** Events lose their weight over `window` milliseconds. */
   note(now: number, window: number): void {
     if (this.notedAt !== undefined) {

@@ -7,6 +7,7 @@ const STEP = 0.4;
 /** The first answers meet no queue, and tell the call's own time. A mean takes more of them. */
 const FIRST_ANSWERS = 3;
 const MEAN_OF = 8;
+const LONG_MEAN_OF = 24;
 const LEAST_LIMIT = 0.02;
 
 /**
@@ -21,6 +22,8 @@ export class Steering {
   private best: number;
   /** As many as the backend has been seen to work on at once. Below this it would be idle, however slow it has become. */
   private floor: number;
+  private longMean: number;
+  private last: number;
   private samples = 1;
 
   /** Starts from a trial that `took` so long, and from the `rate` at which answers came before they stopped. */
@@ -30,21 +33,28 @@ export class Steering {
     private readonly patience: number,
     least: number,
   ) {
-    this.took = this.best = took;
+    this.took = this.best = this.longMean = this.last = took;
     this.floor = Math.max(rate * took, LEAST_LIMIT);
     this.limit = Math.max(1.1 * this.floor, 0.8 * rate * this.usualAim, least);
   }
 
   get aim(): number {
     const { best, patience, limit } = this;
-    const aim = Math.max(this.usualAim, best * (1 + HEADROOM * Math.min(this.floor / limit, 1)));
+    // A small limit aims a little higher, so that those who share a backend end up with like shares.
+    const usual = this.usualAim * (1 + 0.3 * Math.min(1 / limit, 1));
+    const aim = Math.max(usual, best * (1 + HEADROOM * Math.min(this.floor / limit, 1)));
     // A kind with a tiny limit has hardly ever had its backend to itself, so its `best` may be the others' queue.
     return Math.min(aim, (best + patience) / 2, patience * (0.4 + limit / 4));
   }
 
   /** A limit below one is kept by a pause after each task. */
   get pause(): number {
-    return Math.max(this.took * (1 / this.limit - 1), 0);
+    return Math.max(this.last * (1 / this.limit - 1), 0);
+  }
+
+  /** Whether its own events are too few to tell soon that the load has changed. */
+  get isSmall(): boolean {
+    return this.limit < 2;
   }
 
   /** `isReached` is false while the limit holds nothing back, when a higher one would be untried. */
@@ -53,9 +63,10 @@ export class Steering {
     const { aim, best } = this;
     const room = (aim - took) / Math.max(Math.min(aim, 2.5 * (aim - best)), aim / 3);
     if (room < 0 || isReached) this.move(Math.min(Math.max(room, -1), 1));
+    if (took >= this.patience) this.floor *= 0.8;
     if (this.limit > this.floor) return;
     this.limit = this.floor;
-    if (took < this.patience) this.best = Math.max(best, this.took);
+    if (took < this.patience) this.best = Math.max(best, Math.min(this.took, this.longMean));
   }
 
   /** For each loss in a row after the first. They show that the floor is wrong too. */
@@ -72,7 +83,9 @@ export class Steering {
 
   private learn(took: number): void {
     this.took += (took - this.took) / Math.min(++this.samples, Math.max(MEAN_OF, this.limit));
-    if (this.samples >= MEAN_OF) this.best = Math.min(this.best, 1.1 * this.took);
+    this.longMean += (took - this.longMean) / Math.min(this.samples, Math.max(LONG_MEAN_OF, this.limit));
+    this.last = took;
+    if (this.samples >= MEAN_OF) this.best = Math.min(this.best, 1.1 * this.longMean);
     if (this.samples > FIRST_ANSWERS) return;
     this.best = Math.min(this.best, this.took);
     this.floor = Math.min(this.floor, Math.max(this.rate * this.best, LEAST_LIMIT));

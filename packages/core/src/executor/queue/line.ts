@@ -56,6 +56,10 @@ export class Line<T extends Queued<T>> {
     if (tasks.length > 32 * this.size) this.compact();
   }
 
+  find(matches: (task: T) => boolean): T | undefined {
+    return this.tasks.find((task) => task && matches(task));
+  }
+
   forEach(visit: (task: T) => void): void {
     for (let position = this.start; position < this.tasks.length; position++) {
       const task = this.tasks[position];

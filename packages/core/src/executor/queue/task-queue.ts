@@ -38,12 +38,13 @@ export class TaskQueue<T extends Queued<T>> {
     return oldest;
   }
 
-  toArray(): T[] {
-    const tasks: T[] = [];
+  /** A task of the highest rank that has one which `matches`. It may take a search of the whole queue. */
+  find(matches: (task: T) => boolean): T | undefined {
+    let found: T | undefined;
     this.lanes.forEach(({ lines }) => {
-      for (const line of lines) line.forEach((task) => void tasks.push(task));
+      for (const line of lines) found ??= line.find(matches);
     });
-    return tasks;
+    return found;
   }
 
   /** The sum of all costs, in milliseconds. */

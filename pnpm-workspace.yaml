@@ -31,6 +31,7 @@ packageExtensions:
       "@deferral/redis": ^0.1.0
       "@deferral/threads": ^0.1.0
       "@fastify/cors": ^11.4.3
+      "@hono/node-server": ^1.19.0
       "@koa/cors": ^5.0.0
       "@microsoft/api-extractor": ^7.61.0
       "@nestjs/common": ^11.1.0
@@ -56,6 +57,7 @@ packageExtensions:
       express4: npm:express@^4.21.0
       fast-check: ^4.11.1
       fastify: ^5.12.10
+      hono: ^4.10.0
       jest: ^30.5.2
       koa: ^3.3.0
       koa-compress: ^5.2.2

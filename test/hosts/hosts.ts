@@ -9,6 +9,7 @@ import { onExpress } from './on-express';
 import { onFastify } from './on-fastify';
 import { onKoa } from './on-koa';
 import { onNest } from './on-nest';
+import { honoListener, nodeListener, onServer } from './on-server';
 
 /**
  * Each host builds the same app in its own idiom, and serves it until the test ends. An app is described by:
@@ -65,3 +66,11 @@ const hostOf =
   };
 
 export const HOSTS = Object.entries(builders).map(([name, build]) => [name, hostOf(build)] as const);
+
+/** These two have `protect`, and none of the rest of an adapter. */
+const servers = { 'node:http': onServer(nodeListener), Hono: onServer(honoListener) };
+
+export const PROTECTED_HOSTS = [
+  ...HOSTS,
+  ...Object.entries(servers).map(([name, build]) => [name, hostOf(build)] as const),
+];

@@ -38,7 +38,7 @@ import {
 import { APP_FILTER, APP_INTERCEPTOR, NestFactory } from '@nestjs/core';
 import { ExpressAdapter } from '@nestjs/platform-express';
 import { FastifyAdapter } from '@nestjs/platform-fastify';
-import { finalize, map, NEVER, of, startWith, tap } from 'rxjs';
+import { catchError, finalize, map, NEVER, of, startWith, tap } from 'rxjs';
 import { WebSocket, WebSocketServer } from 'ws';
 import { cleanUps, clientFor, eventually, recordingLogger, sleep } from '#test/http';
 import { createNest } from './on-nest';
@@ -370,6 +370,60 @@ describe.each([
       await eventually(() => expect(executor.stats().activeCount).toBe(0));
     },
   );
+
+  test('with asyncResults off, an interceptor gets the very function that a route returned', async () => {
+    @Controller()
+    class Routes {
+      @Get('library')
+      @UseInterceptors({ intercept: (_context, next) => next.handle().pipe(map((route) => route('argument'))) })
+      library() {
+        return (given) => ({ given });
+      }
+      @Get('own')
+      @AsyncHandler()
+      own() {
+        return () => ({ isCallable: true });
+      }
+    }
+    const { request } = await start(Routes, { asyncResults: false, overloadProtection: {} });
+    expect([(await request('/library')).body, (await request('/own')).body]).toEqual([
+      { given: 'argument' },
+      { isCallable: true },
+    ]);
+  });
+
+  test('a request keeps its slot and its timeout while an interceptor sits on its failure', async () => {
+    const executor = new PooledTaskExecutor({ corePoolSize: 1 });
+    let slots;
+    const sitOnIt = () => {
+      setTimeout(() => (slots = executor.stats().activeCount), 50);
+      return NEVER;
+    };
+    @Controller()
+    class Routes {
+      @Get()
+      @UseInterceptors({ intercept: (_context, next) => next.handle().pipe(catchError(sitOnIt)) })
+      async fail() {
+        throw new Error('broken');
+      }
+    }
+    const { request } = await start(Routes, { overloadProtection: { executor, timeout: 1000 } });
+    expect([(await request('/')).status, slots]).toEqual([503, 1]);
+  });
+
+  test("the timeout passes during a module's middleware", async () => {
+    @Module({ imports: [DeferralModule.forRoot({ shutdownTimeout: 100, overloadProtection: { timeout: 200 } })] })
+    class Stalling {
+      configure(consumer) {
+        consumer.apply(() => {}).forRoutes('/');
+      }
+    }
+    @Controller()
+    class Routes {
+      @Get() home() {}
+    }
+    expect((await (await start(Routes, { module: Stalling })).request('/')).status).toBe(503);
+  });
 
   test('forRootAsync makes its options from other providers', async () => {
     @Module({ providers: [{ provide: 'TIMEOUT', useValue: 20 }], exports: ['TIMEOUT'] })

@@ -3,10 +3,10 @@ import { EventEmitter, once } from 'node:events';
 import { PassThrough, Readable } from 'node:stream';
 import { text } from 'node:stream/consumers';
 import { setTimeout as abortableSleep } from 'node:timers/promises';
-import { DeferredResult, onDiagnostics, PooledTaskExecutor } from '@deferral/core';
+import { DeferredResult, PooledTaskExecutor, TaskRejectedError } from '@deferral/core';
 import { WebSocket, WebSocketServer } from 'ws';
 import { cleanUps, eventually, sleep } from '#test/http';
-import { HOSTS } from './hosts';
+import { HOSTS, PROTECTED_HOSTS } from './hosts';
 
 const OK = { ok: true };
 /** A timeout that a test waits out. */
@@ -15,7 +15,7 @@ const FROM_BROWSER = { headers: { origin: 'http://shop.test' } };
 const post = (path, type, length) =>
   `POST ${path} HTTP/1.1\r\nHost: test\r\nContent-Type: ${type}\r\nContent-Length: ${length}\r\n\r\n`;
 
-describe.each(HOSTS)('overloadProtection on %s', (_name, host) => {
+describe.each(PROTECTED_HOSTS)('overloadProtection on %s', (_name, host) => {
   /**
    * An app with one slot. `/hold` takes it, and ignores cancellation, until `release()`. With no timeout it would pass
    * for a long poll on a slow machine.
@@ -29,7 +29,7 @@ describe.each(HOSTS)('overloadProtection on %s', (_name, host) => {
     const held = jest.fn(() => released);
     const app = await host({
       plain: { '/hold': held, '/quick': () => OK, ...plain },
-      protection: { executor, timeout: 600_000, ...protection },
+      protection: { executor, timeout: 600_000, lease: 20_000, ...protection },
       ...others,
     });
     cleanUps.push(release);
@@ -50,18 +50,6 @@ describe.each(HOSTS)('overloadProtection on %s', (_name, host) => {
     expect([(await request('/nowhere')).status, logger.problems()]).toEqual([404, []]);
     expect((await request('/fail')).status).toBe(500);
     await eventually(() => expect(logger.problems()).toMatchObject([{ level: 'error' }]));
-  });
-
-  test('the executor learns that a handler has failed, which may be a sign of a queue behind it', async () => {
-    const plain = { '/fail': () => sleep(5).then(() => Promise.reject(new Error('broken'))) };
-    const { request, executor, stat } = await protect({ plain });
-    const failures = [];
-    const onEnd = (event) => event.executor === executor && failures.push(event.task.owner.hasFailed);
-    cleanUps.push(onDiagnostics('deferral:task:end', onEnd));
-    await request('/quick');
-    await request('/fail');
-    await stat('completedCount', 2);
-    expect(failures).toEqual([false, true]);
   });
 
   describe.each(['before', 'after'])('with CORS registered %s it', (cors) => {
@@ -284,19 +272,24 @@ describe.each(HOSTS)('overloadProtection on %s', (_name, host) => {
     expect([order[0], order.slice(1, 3).sort(), order.slice(3)]).toEqual(['urgent', ['big', 'small'], ['big', 'big']]);
   });
 
-  test("a failure of the app's tenant function goes to its error handling", async () => {
-    const tenant = () => {
-      throw new Error('no such key');
-    };
-    const { request } = await protect({
-      protection: { tenant },
-      onError: ({ message }) => ({ status: 401, body: message }),
-    });
-    expect(await request('/quick')).toMatchObject({ status: 401, body: 'no such key' });
-  });
-
   test("a caller's deadline shortens the timeout", async () => {
     const { request } = await protect({ protection: { acceptCallerDeadlines: true } });
     expect((await request('/hold', { headers: { 'grpc-timeout': '50m' } })).body.code).toBe('ASYNC_REQUEST_TIMEOUT');
   });
+});
+
+test.each(HOSTS)("on %s a failure of the app's tenant function goes to its error handling", async (_name, host) => {
+  const tenant = () => {
+    throw new Error('no such key');
+  };
+  const onError = ({ message }) => ({ status: 401, body: message });
+  const { request } = await host({ protection: { tenant }, plain: { '/quick': () => OK }, onError });
+  expect(await request('/quick')).toMatchObject({ status: 401, body: 'no such key' });
+});
+
+test.each(HOSTS)('on %s a refusal that a plain handler does not catch keeps its status and header', async (_, host) => {
+  const refuse = () => Promise.reject(new TaskRejectedError('unavailable', { retryAfterSeconds: 7 }));
+  const { request, logger } = await host({ protection: {}, plain: { '/it': refuse } });
+  expect(await request('/it')).toMatchObject({ status: 503, headers: { 'retry-after': '7' } });
+  expect(logger.problems()).toEqual([]);
 });

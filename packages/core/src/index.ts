@@ -14,6 +14,7 @@ export type {
   TaskEvent,
   TaskStartEvent,
 } from './executor/task-events';
+export type { ProtectedRequest, ProtectionEndEvent, ProtectionEvent } from './request/request-events';
 export type { RequestEndEvent, RequestEvent, RequestOutcome } from './request/request-events';
 export { executorOptionsFrom, executorOptionsFromEnv } from './executor/executor-properties';
 export type { ExecutorOptions, PooledTaskExecutorOptions, PoolSizeOptions } from './executor/pool-options';

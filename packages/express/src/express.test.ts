@@ -3,13 +3,13 @@ import { createReadStream } from 'node:fs';
 import { basename } from 'node:path';
 import { PassThrough, pipeline as pipelineWithCallback } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
-import { DeferredResult, ResponseEntity, SseEmitter, TaskRejectedError } from '@deferral/core';
+import { DeferredResult, PooledTaskExecutor, ResponseEntity, SseEmitter, TaskRejectedError } from '@deferral/core';
 import { gracefulShutdown } from '@deferral/core/http';
 import { asyncHandler, asyncSupport, overloadProtection, taskOf } from '@deferral/express';
 import compression from 'compression';
 import cors from 'cors';
 import express from 'express';
-import { eventually, serve, sleep } from '#test/http';
+import { eventually, recordingLogger, serve, sleep } from '#test/http';
 
 const start = (app) => serve({ callback: () => app });
 const refuse = asyncHandler(() => Promise.reject(new TaskRejectedError()));
@@ -173,7 +173,11 @@ describe.each([0, 50])('%d ms after its timeout, behind compression,', (delay) =
     ["fails with its signal's reason", (req, _res, next) => next(taskOf(req).signal.reason)],
   ])('a handler that %s frees its slot, logs nothing and leaves the 503 whole', async (_, handler) => {
     const log = jest.spyOn(console, 'error').mockImplementation(() => {});
-    const protection = overloadProtection({ timeout: 300 });
+    const protection = overloadProtection({
+      timeout: 300,
+      lease: 60_000,
+      executor: new PooledTaskExecutor({ corePoolSize: 1 }),
+    });
     const wait = async (req, _res, next) => {
       await once(taskOf(req).signal, 'abort');
       if (delay) await sleep(delay);
@@ -218,6 +222,41 @@ test("taskOf is not misled by an app's own req.raw", async () => {
   const app = express().use(overloadProtection({ tenant: () => 'acme' }));
   app.use((req, res) => res.send(taskOf(Object.assign(req, { raw: Buffer.from('body') })).tenant));
   expect((await (await start(app)).request('/')).body).toBe('acme');
+});
+
+test('a parser that comes to a body after the timeout runs no route, frees the slot and logs nothing', async () => {
+  const log = jest.spyOn(console, 'error').mockImplementation(() => {});
+  const executor = new PooledTaskExecutor({ corePoolSize: 1 });
+  const route = jest.fn();
+  const wait = (req, _res, next) => once(taskOf(req).signal, 'abort').then(() => setTimeout(next, 50));
+  const app = express().set('env', 'production');
+  app.use(overloadProtection({ executor, timeout: 100, lease: 60_000 }), wait, express.json(), route);
+  expect((await (await start(app)).post('/', { a: 1 })).status).toBe(503);
+  await eventually(() => expect(executor.stats().activeCount).toBe(0));
+  expect([route.mock.calls, await sleep(20).then(() => log.mock.calls)]).toEqual([[], []]);
+  log.mockRestore();
+});
+
+test.each([
+  ['after the routes warns', (app, gate) => app.use(gate), 1],
+  ['after a health check, and before other routes, does not warn', (app, gate) => app.use(gate, express.Router()), 0],
+])('overloadProtection that is added %s', async (_title, add, warnings) => {
+  const logger = recordingLogger();
+  const app = express().get('/', (_req, res) => res.end());
+  const { request } = await start(add(app, overloadProtection({ logger })));
+  await request('/');
+  await request('/');
+  await sleep(20);
+  expect(logger.problems().length).toBe(warnings);
+});
+
+test("overloadProtection works on Node's own request, and tells any other host what it needs", async () => {
+  const gate = overloadProtection();
+  const { request } = await start((req, res) => gate(req, res, () => res.end('served')));
+  expect((await request('/')).body).toBe('served');
+  gate.executor.shutdownNow();
+  expect((await request('/')).status).toBe(503);
+  expect(() => gate({}, () => {})).toThrow('needs (req, res, next)');
 });
 
 test('bad arguments are named', () => {

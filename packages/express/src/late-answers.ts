@@ -14,10 +14,12 @@ export function endIfTimedOut(res: Response): boolean {
   return drop !== undefined;
 }
 
-/** Whether the error says only that the response was over. `express.static` gives its own no code. */
+/** Whether the error says only that the request was over. `express.static` gives its own no code. */
 export function isTooLate(error: unknown): boolean {
-  const { code, message } = Object(error) as { code?: unknown; message?: unknown };
+  const { code, type, message } = Object(error) as Record<string, unknown>;
   return (
+    type === 'stream.not.readable' ||
+    type === 'request.aborted' ||
     code === 'ERR_STREAM_PREMATURE_CLOSE' ||
     code === 'ERR_STREAM_UNABLE_TO_PIPE' ||
     (code === 'ECONNABORTED' && message === 'Request aborted') ||

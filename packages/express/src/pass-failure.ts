@@ -16,7 +16,13 @@ export function answerProblemsLast(req: Request): void {
   while (app.parent) app = app.parent;
   if (prepared.has(app)) return;
   prepared.add(app);
-  app.use(answerWithProblem);
+  app.use(noteEnd, answerWithProblem);
+}
+
+/** A late handler that passes its request on has ended, and Express's final handler would say nothing. */
+function noteEnd(_req: Request, res: Response, next: NextFunction): void {
+  endIfTimedOut(res);
+  next();
 }
 
 /** Express's final handler would log a refusal or a timeout with its stack, and answer it in HTML. */

@@ -188,6 +188,41 @@ describe('overloadProtection', () => {
     expect([status, headers.get('x-file'), headers.get('x-trace')]).toEqual([503, null, '7']);
   });
 
+  test('the timeout passes during an onRequest hook, and except still sees what such a hook has found', async () => {
+    const { app } = create();
+    await app.register(overloadProtection, { timeout: 200, except: (request) => request.user.isAdmin });
+    app.addHook('onRequest', async (request) => void Object.assign(request, { user: { isAdmin: true } }));
+    app.get('/', () => sleep(400).then(() => 'served'));
+    const stalling = create().app;
+    await stalling.register(overloadProtection, { timeout: 200 });
+    stalling.addHook('onRequest', () => new Promise(() => {})).get('/', () => 'served');
+    expect([(await app.inject('/')).statusCode, (await stalling.inject('/')).statusCode]).toEqual([200, 503]);
+  });
+
+  test.each([{}, { handlerTimeout: 60_000 }])(
+    "with %j a late handler that heeds Fastify's own signal frees its slot, and nothing is logged",
+    async (options) => {
+      const { app, lines } = create(options);
+      const executor = new PooledTaskExecutor({ corePoolSize: 1 });
+      await app.register(overloadProtection, { executor, timeout: 100, lease: 60_000 });
+      app.get('/', ({ signal }) => once(new EventTarget(), 'never', { signal }));
+      expect((await fetch(await app.listen({ port: 0, host: '127.0.0.1' }))).status).toBe(503);
+      await eventually(() => expect(executor.stats().activeCount).toBe(0));
+      expect(lines).toEqual([]);
+    },
+  );
+
+  test('a late handler keeps its slot beyond the lease while its promise is pending, and closing waits for it', async () => {
+    const { app } = create();
+    const executor = new PooledTaskExecutor({ corePoolSize: 1 });
+    let slots;
+    await app.register(overloadProtection, { executor, timeout: 100, lease: 1 });
+    app.get('/', () => sleep(500).then(() => void (slots = executor.stats().activeCount)));
+    await fetch(await app.listen({ port: 0, host: '127.0.0.1' }));
+    await app.close();
+    expect(slots).toBe(1);
+  });
+
   test('an injected request that is answered is not cancelled', async () => {
     const { app } = create();
     let signal;

@@ -1,18 +1,21 @@
 import type { PooledTaskExecutor } from '@deferral/core';
 import {
+  awaitLateHandlers,
   CallbackPassage,
   expectedErrorOf,
+  followHandler,
   type OverloadProtectionOptions as GateOptions,
   OverloadGate,
+  standInFor,
 } from '@deferral/core/http';
-import type { FastifyPluginAsync, FastifyReply, FastifyRequest } from 'fastify';
+import type { FastifyPluginAsync, FastifyReply, FastifyRequest, RouteHandlerMethod } from 'fastify';
 import { sharedPlugin } from './plugin';
 
 declare module 'fastify' {
   interface FastifyInstance {
     /** There once the `overloadProtection` plugin has been registered, on this instance or one around it. */
     readonly overloadProtection: {
-      /** Runs the handlers. Its `stats()` show the limit, the queue and the refusals. */
+      /** Runs the handlers. Its `stats().kinds` show each route's limit, answers and refusals. */
       readonly executor: PooledTaskExecutor;
     };
   }
@@ -27,6 +30,10 @@ export const overloadProtection: FastifyPluginAsync<OverloadProtectionOptions> =
     // Fastify takes a name once for each instance, so this is the first of an instance's gates.
     if (!Object.hasOwn(fastify, 'overloadProtection'))
       fastify.decorate('overloadProtection', { executor: gate.executor });
+    fastify.addHook('onRequest', (request, reply, done) => {
+      gate.arrive(new ReplyPassage(request, request.raw, reply, done));
+      done();
+    });
     // This comes after every `onRequest` hook, so CORS has run wherever it was registered, and before the body is read.
     fastify.addHook('preParsing', (request, reply, _payload, done) =>
       gate.pass(new ReplyPassage(request, request.raw, reply, done)),
@@ -35,7 +42,21 @@ export const overloadProtection: FastifyPluginAsync<OverloadProtectionOptions> =
       if (expectedErrorOf(error)) logOnlyFaults(reply);
       done();
     });
+    fastify.addHook('onRoute', (route) => {
+      route.handler = followed(route.handler);
+    });
+    fastify.addHook('onClose', () => awaitLateHandlers(fastify.server));
   });
+
+/** Fastify tells nobody when the promise of a handler settles after its reply was sent. */
+function followed(handler: RouteHandlerMethod): RouteHandlerMethod {
+  const wrapper: RouteHandlerMethod = function (request, reply) {
+    const result = handler.call(this, request, reply);
+    followHandler(request.raw, result);
+    return result;
+  };
+  return standInFor(handler, wrapper);
+}
 
 class ReplyPassage extends CallbackPassage<FastifyRequest, FastifyReply> {
   get route(): string | undefined {
@@ -49,11 +70,13 @@ class ReplyPassage extends CallbackPassage<FastifyRequest, FastifyReply> {
 }
 
 /** A handler that heeds its signal fails with the timeout or the disconnect, which Fastify would log as an error. */
-function logOnlyFaults(reply: FastifyReply, onFailure?: () => void): void {
+function logOnlyFaults(reply: FastifyReply, onLateFailure?: () => void): void {
   const { log } = reply;
   const error = (...args: Parameters<typeof log.error>): void => {
-    onFailure?.();
-    if (!expectedErrorOf(Object(args[0]).err)) log.error(...args);
+    const { err } = Object(args[0]);
+    onLateFailure?.();
+    // Fastify's own `request.signal` aborts at the timeout too, with no reason of ours.
+    if (!expectedErrorOf(err) && !(onLateFailure && err?.name === 'AbortError')) log.error(...args);
   };
   reply.log = Object.assign(Object.create(log), { error });
 }

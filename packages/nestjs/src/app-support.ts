@@ -1,6 +1,7 @@
 import { type AsyncMethodSupport, type AsyncSupport, checkOptions, TaskScheduler } from '@deferral/core';
 import {
   answerWithProblem,
+  CallbackPassage,
   createAsyncSupport,
   drainServer,
   OverloadGate,
@@ -12,7 +13,7 @@ import type { AbstractHttpAdapter, ApplicationConfig, DiscoveryService, HttpAdap
 import { Exchange, type ExchangeOwner } from './exchange';
 import { type DeferralModuleOptions, MODULE_RULES } from './module-options';
 import { nestLogger } from './nest-logger';
-import { addEntrance, type PlatformRequest } from './platform';
+import { addArrival, addEntrance, type PlatformRequest } from './platform';
 import { ProblemFilter, translateForFilters } from './problem-filter';
 import { bindAsyncMethods, instancesOf } from './providers';
 import { wrapRoutes } from './wrap-routes';
@@ -20,6 +21,7 @@ import { wrapRoutes } from './wrap-routes';
 /** Deferral's part in one Nest application, from its start to its shutdown. */
 export class AppSupport implements ExchangeOwner {
   readonly support: AsyncSupport;
+  readonly takesResults: boolean;
   plainHandlers = 0;
   private readonly scheduler: TaskScheduler;
   private readonly gate: OverloadGate<PlatformRequest> | undefined;
@@ -39,6 +41,7 @@ export class AppSupport implements ExchangeOwner {
       configurer.setLogger(nestLogger);
       return options.configure?.(configurer);
     });
+    this.takesResults = options.asyncResults ?? true;
     this.scheduler = new TaskScheduler({ logger: this.support.logger });
     this.gate = options.overloadProtection && new OverloadGate(options.overloadProtection, this.support.logger);
     this.shutdown = new ServerShutdown(options, (steps) =>
@@ -59,6 +62,9 @@ export class AppSupport implements ExchangeOwner {
       }
     }
     this.enter(httpAdapter);
+    const { gate } = this;
+    if (gate)
+      addArrival(httpAdapter, (req, res) => gate.arrive(new CallbackPassage(req as object, req, res, () => {})));
     translateForFilters(httpAdapter);
     this.shutdown.add(httpAdapter.getHttpServer());
     this.onModuleInit();

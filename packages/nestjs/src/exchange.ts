@@ -7,6 +7,8 @@ import type { PlatformRequest } from './platform';
 /** The application that a request has reached. */
 export interface ExchangeOwner {
   readonly support: AsyncSupport;
+  /** Whether a route with no `@AsyncHandler` may return Deferral's async types. */
+  readonly takesResults: boolean;
   /** Handlers whose promise is pending, and that Deferral has not taken over. */
   plainHandlers: number;
 }
@@ -16,8 +18,6 @@ type Carrier = { [EXCHANGE]?: Exchange };
 
 /** What the gate and a route's method need to know of a request. It is all that one with a plain value costs. */
 export class Exchange extends CallbackPassage<PlatformRequest> {
-  /** Tells overload protection that the handler has ended. An answer does so too. */
-  leaveGate: ((hasThrown?: boolean) => void) | undefined = undefined;
   #webRequest: NestRequest | undefined;
 
   constructor(
@@ -47,10 +47,5 @@ export class Exchange extends CallbackPassage<PlatformRequest> {
   get webRequest(): NestRequest {
     this.#webRequest ??= new NestRequest(this.request, this.req, this.response, this.owner.support);
     return this.#webRequest;
-  }
-
-  override proceed(ended: (hasThrown?: boolean) => void): void {
-    this.leaveGate = ended;
-    super.proceed(ended);
   }
 }

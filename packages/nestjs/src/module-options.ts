@@ -13,6 +13,11 @@ export interface HostRequest {
 export interface DeferralModuleOptions<Request = HostRequest> {
   /** Runs every request as a task, and refuses with 503 what cannot be served in time. `{}` is enough. Default: off. */
   readonly overloadProtection?: OverloadProtectionOptions<Request> | undefined;
+  /**
+   * False leaves what routes return to Nest, as libraries such as ts-rest need, whose routes return functions. A route
+   * with `@AsyncHandler()` may still return Deferral's async types. Default: true.
+   */
+  readonly asyncResults?: boolean | undefined;
   /** Sets the timeout, executors and interceptors. The logger is Nest's unless this sets another. */
   readonly configure?: ((configurer: AsyncSupportConfigurer) => unknown) | undefined;
   /** For `@Async` methods: the executor of those that name none, and the handler of failures that nobody awaits. */
@@ -33,6 +38,7 @@ export const OPTIONS = Symbol('DeferralModuleOptions');
 
 export const MODULE_RULES = {
   overloadProtection: rules.object,
+  asyncResults: rules.boolean,
   configure: rules.function,
   asyncMethods: rules.object,
   shutdownTimeout: rules.milliseconds,

@@ -17,6 +17,17 @@ type Entrance = (request: PlatformRequest, req: IncomingMessage, response: HostR
 export const routeOf = ({ routeOptions, route }: PlatformRequest): string | undefined =>
   routeOptions ? routeOptions.url : route?.path;
 
+/**
+ * On Fastify, has `arrive` meet each request before Nest's middleware. That runs in a hook which is there before any
+ * module is, so only the server itself comes earlier.
+ */
+export function addArrival(
+  adapter: AbstractHttpAdapter,
+  arrive: (req: IncomingMessage, res: HostResponse) => void,
+): void {
+  if (adapter.getType() === 'fastify') adapter.getHttpServer().prependListener('request', arrive);
+}
+
 /** Has `enter` meet each request after CORS, and before its body is read. */
 export function addEntrance(adapter: AbstractHttpAdapter, enter: Entrance): void {
   const middleware = (req: PlatformRequest & IncomingMessage, res: HostResponse, next: Next): void =>

@@ -1,5 +1,5 @@
 import { ClientDisconnectedError, type HandlerOptions } from '@deferral/core';
-import { discardResult, dispatch, needsDispatch } from '@deferral/core/http';
+import { discardResult, dispatch, followHandler, needsDispatch } from '@deferral/core/http';
 import { finalize, isObservable } from 'rxjs';
 import { toException } from './deferral-exception';
 import type { Exchange } from './exchange';
@@ -12,12 +12,18 @@ export interface Route {
 
 /** Calls a route's method, and gives Nest a value that it can send, or an exception that it knows. */
 export function serveRoute(exchange: Exchange, route: Route, invoke: () => unknown): unknown {
+  const result = call(exchange, route, invoke);
+  followHandler(exchange.req, result);
+  return result;
+}
+
+function call(exchange: Exchange, route: Route, invoke: () => unknown): unknown {
   if (route.isDeclared || exchange.hasWebRequest) return takeOver(exchange, route, invoke);
   try {
     const result = invoke();
     return isPending(result) ? servePending(exchange, route, result) : serveValue(exchange, route, result);
   } catch (error) {
-    throw exceptionOf(exchange, error);
+    throw toException(error, exchange.response);
   }
 }
 
@@ -26,7 +32,7 @@ async function servePending(exchange: Exchange, route: Route, pending: unknown):
   try {
     return serveValue(exchange, route, await pending);
   } catch (error) {
-    throw exceptionOf(exchange, error);
+    throw toException(error, exchange.response);
   } finally {
     exchange.owner.plainHandlers--;
   }
@@ -34,7 +40,7 @@ async function servePending(exchange: Exchange, route: Route, pending: unknown):
 
 /** What Nest can send itself is left to it, so that existing routes gain no timeout. */
 function serveValue(exchange: Exchange, route: Route, value: unknown): unknown {
-  if (!needsDispatch(value)) return watched(exchange, value);
+  if (!exchange.owner.takesResults || !needsDispatch(value)) return watched(exchange, value);
   if (!exchange.webRequest.isClosed) return takeOver(exchange, route, () => value);
   discardResult(exchange.webRequest, value);
   throw new ClientDisconnectedError();
@@ -48,7 +54,7 @@ async function takeOver(exchange: Exchange, { options }: Route, invoke: () => un
     if (request.cancelReason instanceof ClientDisconnectedError) throw request.cancelReason;
     return request.body instanceof HeldObservable ? watched(exchange, request.body.value) : request.body;
   } catch (error) {
-    throw exceptionOf(exchange, error);
+    throw toException(error, exchange.response);
   }
 }
 
@@ -67,17 +73,12 @@ function isPending(result: unknown): result is PromiseLike<unknown> {
 }
 
 /** Nest drops an Observable whose connection has closed, and sends nothing from which the gate could tell its end. */
-function watched({ leaveGate, req }: Exchange, value: unknown): unknown {
-  if (!leaveGate || !isObservable(value)) return value;
+function watched({ req }: Exchange, value: unknown): unknown {
+  if (!isObservable(value)) return value;
   const { socket } = req;
   const leaveIfGone = (): void => {
-    if (socket.destroyed) leaveGate();
+    if (socket.destroyed) followHandler(req, Promise.resolve());
   };
   leaveIfGone();
   return value.pipe(finalize(leaveIfGone));
-}
-
-function exceptionOf(exchange: Exchange, thrown: unknown): unknown {
-  exchange.leaveGate?.(true);
-  return toException(thrown, exchange.response);
 }

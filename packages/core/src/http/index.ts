@@ -15,12 +15,15 @@ export type { HandlerInterceptor, HandlerMethod, RouteInterceptors } from './dis
 export { HttpRequest, isDispatched } from './dispatch/http-request';
 export { type CloseOptions, closeAsyncSupport, createAsyncSupport } from './dispatch/support';
 export type { OverloadProtectionOptions } from './gate/gate-options';
-export { OverloadGate, taskOf } from './gate/overload-gate';
+export { followHandler, OverloadGate, taskOf } from './gate/overload-gate';
+export { awaitLateHandlers } from './gate/overrun';
 export type { Passage } from './gate/passage';
 export { CallbackPassage } from './host/callback-passage';
 export { addErrorHeaders, answerWithProblem, type HostResponse, type Reply } from './host/host-response';
 export { HostedRequest } from './host/hosted-request';
 export { afterLaterCors, type MiddlewareStack } from './host/later-cors';
+export { type Protection, protect } from './host/protect';
+export { protectEveryServer } from './host/register';
 export { expectedErrorOf } from './problem/expected';
 export {
   ERROR_STATUS,

@@ -6,7 +6,7 @@ import { AsyncContext } from '../request/async-context';
 import { readBudget } from '../request/budget-headers';
 import type { WebRequest } from '../request/web-request';
 import type { AsyncSupport } from './async-support';
-import type { OuterDeadline } from './request-clock';
+import type { OuterScope } from './request-clock';
 import { RequestLifecycle } from './request-lifecycle';
 import { RequestReport } from './request-report';
 
@@ -68,7 +68,7 @@ export abstract class AsyncWebRequest implements WebRequest {
 
   get tenant(): string | undefined {
     this.#tenant ??= this.support.tenantOf(this);
-    return this.#tenant;
+    return this.#tenant ?? this.outerScope?.tenant;
   }
 
   get lastEventId(): string | undefined {
@@ -100,7 +100,7 @@ export abstract class AsyncWebRequest implements WebRequest {
   }
 
   /** @internal */
-  get outerDeadline(): OuterDeadline | undefined {
+  get outerScope(): OuterScope | undefined {
     return undefined;
   }
 

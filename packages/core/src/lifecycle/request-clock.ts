@@ -1,23 +1,25 @@
 import { clearTimer, expiryAfter, now } from '../context/clock';
 
-/** A time by which the response must have begun. Its owner keeps the timer, and answers the request when it fires. */
-export interface OuterDeadline {
+/** What owns a request before any handler has it, as `overloadProtection` does. It answers its own timeout. */
+export interface OuterScope {
+  /** When the response must have begun. Infinity once it has. */
   readonly expiresAt: number;
-  /** True when it is the request's caller who chose it. */
+  /** True when it is the request's caller who chose that time. */
   readonly isHurried: boolean;
+  readonly tenant: string | undefined;
+  /** Why it has given the request up, if it has. */
+  readonly cancelReason: Error | undefined;
 }
 
 /** The deadlines that a request has before its handler is called. */
 export interface DeadlineSource {
   /** Asked once, when the first handler is called. */
   readCallerExpiry(): number;
-  readonly outerDeadline: OuterDeadline | undefined;
+  readonly outerScope: OuterScope | undefined;
 }
 
 /** True with less than a millisecond left, which is as early as a timer may fire. */
 const hasPassed = (time: number): boolean => time !== Infinity && time - now() < 1;
-
-export const isSpent = (deadline: OuterDeadline | undefined): boolean => hasPassed(deadline?.expiresAt ?? Infinity);
 
 /** A request's deadline, and its one timer. */
 export class RequestClock {

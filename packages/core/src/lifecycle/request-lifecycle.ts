@@ -22,7 +22,7 @@ import { abandon, abandonDeferred, waitFor } from '../wait/async-values';
 import { CallableWait } from '../wait/callable-wait';
 import { type Interruption, Wait, type WaitHost } from '../wait/wait';
 import type { AsyncSupport } from './async-support';
-import { type DeadlineSource, isSpent, type OuterDeadline, RequestClock } from './request-clock';
+import { type DeadlineSource, type OuterScope, RequestClock } from './request-clock';
 import type { RequestReport } from './request-report';
 
 /** Gives the handler's caller what to write, or an Error. */
@@ -102,8 +102,8 @@ export class RequestLifecycle implements WaitHost {
   }
 
   /** An outer deadline ends when the response begins, so it says nothing of the time that a stream's producer has. */
-  private get earlierDeadline(): OuterDeadline | undefined {
-    const outer = this.caller?.outerDeadline;
+  private get earlierDeadline(): OuterScope | undefined {
+    const outer = this.caller?.outerScope;
     return outer && outer.expiresAt < this.clock.expiresAt && !this.lastWait?.stream ? outer : undefined;
   }
 
@@ -351,17 +351,17 @@ export class RequestLifecycle implements WaitHost {
     if (this.isClosed) return;
     this.connection = wasSent ? 'sent' : 'lost';
     const { lastWait, wait } = this;
+    const givenUp = this.caller?.outerScope?.cancelReason;
     if (!wasSent) {
       const error = new ClientDisconnectedError();
       this.report?.fail(error);
       if (wait) this.interrupt('disconnect', error);
       // A wait that gave the outcome has nothing left to stop, but those around a stream may.
       else this.cancel(error, lastWait?.previous);
-    } else if (this.state.name === 'waiting' && isSpent(this.caller?.outerDeadline)) {
-      // The owner of that deadline has answered in the handler's place.
-      const error = new AsyncRequestTimeoutError();
-      this.report?.fail(error);
-      this.interrupt('timeout', error);
+    } else if (givenUp && this.state.name === 'waiting') {
+      // The request's owner has answered in the handler's place.
+      this.report?.fail(givenUp);
+      this.interrupt('timeout', givenUp);
     } else {
       // The response went without the body, as it does for HEAD, or without the outcome.
       if (lastWait?.hasUnsentBody) this.cancel(new TaskCancelledError(), wait ?? lastWait.previous);

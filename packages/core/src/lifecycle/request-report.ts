@@ -1,6 +1,5 @@
 import { now } from '../context/clock';
-import { AsyncRequestTimeoutError, ClientDisconnectedError, TaskRejectedError } from '../failure/errors';
-import { channels, type RequestOutcome } from '../request/request-events';
+import { channels, outcomeOf, type RequestOutcome } from '../request/request-events';
 import type { WebRequest } from '../request/web-request';
 
 type ReportedRequest = WebRequest & { readonly responseStatus: number };
@@ -45,10 +44,4 @@ export class RequestReport<Request extends ReportedRequest = ReportedRequest> {
       parked,
     });
   }
-}
-
-function outcomeOf(error: Error): RequestOutcome {
-  if (error instanceof AsyncRequestTimeoutError) return error.predicted ? 'shed' : 'timeout';
-  if (error instanceof ClientDisconnectedError) return 'disconnect';
-  return error instanceof TaskRejectedError ? 'rejected' : 'error';
 }

@@ -1,3 +1,4 @@
+import { PassThrough } from 'node:stream';
 import { PooledTaskExecutor } from '@deferral/core';
 import { overloadProtection } from '@deferral/koa';
 import cors from '@koa/cors';
@@ -60,4 +61,20 @@ test('a refused preflight is still answered by an @koa/cors that comes later', a
   expect(answers).toMatchObject(
     [204, 503].map((status) => ({ status, headers: { 'access-control-allow-origin': '*' } })),
   );
+});
+
+test('the timeout runs on through middleware upstream, but not for a stream that is silent at first', async () => {
+  const events = new PassThrough();
+  const app = new Koa()
+    .use((ctx, next) => next().then(() => ctx.path === '/stalls' && new Promise(() => {})))
+    .use(overloadProtection({ timeout: 200 }))
+    .use((ctx) => {
+      ctx.body = ctx.path === '/events' ? events : 'made';
+    });
+  const { request } = await serve(app);
+  const answer = request('/events');
+  expect((await request('/stalls')).status).toBe(503);
+  await sleep(100);
+  events.end('first');
+  expect((await answer).body).toBe('first');
 });

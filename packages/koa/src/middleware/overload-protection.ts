@@ -1,3 +1,4 @@
+import { Stream } from 'node:stream';
 import { ClientDisconnectedError, type PooledTaskExecutor } from '@deferral/core';
 import {
   afterLaterCors,
@@ -16,7 +17,7 @@ import type { Context, Middleware, Next } from 'koa';
 export type OverloadProtectionOptions = GateOptions<Context>;
 
 export interface OverloadProtectionMiddleware extends Middleware {
-  /** Runs the handlers. Its `stats()` show the limit, the queue and the refusals. */
+  /** Runs the handlers. Its `stats().kinds` show each route's limit, answers and refusals. */
   readonly executor: PooledTaskExecutor;
 }
 
@@ -48,6 +49,12 @@ class ContextPassage implements Passage<Context> {
 
   get path(): string {
     return this.request.request.path;
+  }
+
+  /** A stream may be silent for long, and the handler that gave it has done its work. */
+  get answersLater(): boolean {
+    const { respond, body } = this.request;
+    return respond !== false && !(body instanceof Stream || body instanceof ReadableStream || body instanceof Response);
   }
 
   proceed(ended: (hasThrown?: boolean) => void): void {

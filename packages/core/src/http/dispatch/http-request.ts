@@ -1,10 +1,10 @@
 import type { Readable } from 'node:stream';
 import type { AsyncSupport } from '../../lifecycle/async-support';
 import { AsyncWebRequest } from '../../lifecycle/async-web-request';
-import type { OuterDeadline } from '../../lifecycle/request-clock';
+import type { OuterScope } from '../../lifecycle/request-clock';
 import type { ResponseHeaders } from '../../result/response-entity';
 import { callerExpiry } from '../deadline/caller-budget';
-import { admitted } from '../gate/gated-request';
+import { type RequestScope, scopeOf } from '../gate/request-scope';
 import { isFault } from '../problem/problem';
 import { watchClose } from '../response/close-watch';
 import { cutResponse, isDisconnect } from '../response/cut';
@@ -26,6 +26,7 @@ export class HttpRequest extends AsyncWebRequest {
   afterAsyncStart: (() => void) | undefined = undefined;
   /** @internal The failure that no exception handler took. */
   unhandled: Error | undefined = undefined;
+  readonly #scope: RequestScope | undefined;
   #isStatusSet = false;
 
   constructor(
@@ -35,7 +36,9 @@ export class HttpRequest extends AsyncWebRequest {
   ) {
     super(support);
     (req as Carrier)[SERVED_AS] = this;
-    watchClose(req, res, this.close.bind(this));
+    this.#scope = scopeOf(req);
+    if (this.#scope) this.#scope.lend(this);
+    else watchClose(req, res, this.close.bind(this));
   }
 
   get method(): string {
@@ -68,10 +71,9 @@ export class HttpRequest extends AsyncWebRequest {
     return callerExpiry(this.req);
   }
 
-  /** @internal That of `overloadProtection`, unless the response began in time. */
-  override get outerDeadline(): OuterDeadline | undefined {
-    const gated = admitted(this.req);
-    return gated && (this.isClosed || !this.res.headersSent) ? gated : undefined;
+  /** @internal */
+  override get outerScope(): OuterScope | undefined {
+    return this.#scope;
   }
 
   /** Whether anything has chosen a status. If not, a route's own applies, and 204 for no body. */

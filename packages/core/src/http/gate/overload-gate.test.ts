@@ -2,7 +2,7 @@ import { once } from 'node:events';
 import { connect as connectHttp2, createServer as createHttp2Server } from 'node:http2';
 import { PassThrough, Readable } from 'node:stream';
 import { text } from 'node:stream/consumers';
-import { onDiagnostics, PooledTaskExecutor } from '@deferral/core';
+import { PooledTaskExecutor } from '@deferral/core';
 import { OverloadGate, sendProblem, taskOf } from '@deferral/core/http';
 import { cleanUps, eventually, recordingLogger, serve, sleep } from '#test/http';
 
@@ -32,18 +32,17 @@ const oneSlot = (options) => slots(1, options);
 /** Answers `/quick` at once, and keeps every other response for the test. */
 function holding() {
   const held = [];
-  return { held, handler: (req, res) => (req.url === '/quick' ? res.end('quick') : held.push(res)) };
+  return { held, handler: (req, res) => (req.url === '/quick' ? res.end('quick') : held.push(res) && req.resume()) };
 }
 
 describe('a handler that ignores its timeout', () => {
   test.each([
     ['answers', (res) => res.setHeader('a', 'b').writeHead(200).end('late')],
     ['pipes a stream', (res) => Readable.from(['late']).pipe(res)],
-    ['looks, and returns', (res) => res.headersSent],
     ['destroys the response', (res) => res.destroy()],
   ])('keeps its slot until it %s, which does no harm', async (_, finish) => {
     const { held, handler } = holding();
-    const { request, stats } = await serveProtected({ timeout: 100, executor: oneSlot() }, handler);
+    const { request, stats } = await serveProtected({ timeout: 100, lease: 60_000, executor: oneSlot() }, handler);
     expect(await request('/')).toMatchObject({
       status: 503,
       headers: { 'retry-after': '1' },
@@ -55,15 +54,15 @@ describe('a handler that ignores its timeout', () => {
     await eventually(() => expect(stats().activeCount).toBe(0));
   });
 
-  test('one that has read its signal, and then gives no sign, loses it soon', async () => {
-    const { request, stats } = await serveProtected({ timeout: 50, executor: oneSlot() }, (req) => taskOf(req).signal);
+  test('one that gives no sign loses it when its lease ends', async () => {
+    const { request, stats } = await serveProtected({ timeout: 50, lease: 100, executor: oneSlot() }, () => {});
     expect((await request('/')).status).toBe(503);
     await eventually(() => expect(stats().activeCount).toBe(0));
   });
 
   test('one whose client left keeps it too', async () => {
     const { held, handler } = holding();
-    const { open, stats } = await serveProtected({ timeout: 60_000, executor: oneSlot() }, handler);
+    const { open, stats } = await serveProtected({ timeout: 60_000, lease: 60_000, executor: oneSlot() }, handler);
     const socket = open('/');
     await eventually(() => expect(held.length).toBe(1));
     socket.destroy();
@@ -74,27 +73,11 @@ describe('a handler that ignores its timeout', () => {
     await eventually(() => expect(stats().activeCount).toBe(0));
   });
 
-  test('one that stops in silence when its client leaves loses it once a later request has been answered', async () => {
+  test('and loses it with its lease, if it stops in silence', async () => {
     const { held, handler } = holding();
-    const { open, stats } = await serveProtected({ timeout: 60_000, executor: slots(2) }, handler);
+    const { open, stats } = await serveProtected({ timeout: 60_000, lease: 100, executor: oneSlot() }, handler);
     const socket = open('/');
     await eventually(() => expect(held.length).toBe(1));
-    socket.destroy();
-    await sleep(250);
-    open('/');
-    await eventually(() => expect(held.length).toBe(2));
-    expect(stats().activeCount).toBe(2);
-    held[1].end();
-    await eventually(() => expect(stats().activeCount).toBe(0));
-  });
-
-  test('and so does one that holds the only slot, where no later request could be answered', async () => {
-    const { held, handler } = holding();
-    const { open, stats } = await serveProtected({ timeout: 60_000, executor: oneSlot() }, handler);
-    open('/');
-    await eventually(() => held[0].end());
-    const socket = open('/');
-    await eventually(() => expect(held.length).toBe(2));
     socket.destroy();
     await eventually(() => expect(stats().activeCount).toBe(0));
   });
@@ -124,7 +107,7 @@ describe('a handler that ignores its timeout', () => {
     const handler = (req) => {
       reading = text(req).catch((error) => error.code);
     };
-    const { raw } = await serveProtected({ timeout: 50 }, handler);
+    const { raw } = await serveProtected({ timeout: 50, uploadIdleTimeout: 100 }, handler);
     const answer = await text(raw('POST / HTTP/1.1\r\nHost: test\r\nContent-Length: 10\r\n\r\nhalf'));
     expect([answer.slice(0, 12), await reading]).toEqual(['HTTP/1.1 503', 'ASYNC_REQUEST_TIMEOUT']);
   });
@@ -225,18 +208,6 @@ describe('what is no work takes no slot', () => {
     await eventually(() => expect(stats()).toMatchObject({ activeCount: 0, shedCount: 0 }));
   });
 
-  test('long polls on a route that has never answered, which an adaptive pool need not wait a second for', async () => {
-    jest.useFakeTimers({ doNotFake: ['nextTick', 'setImmediate', 'setTimeout', 'clearTimeout'] });
-    cleanUps.push(() => jest.useRealTimers());
-    const { held, handler } = holding();
-    const executor = new PooledTaskExecutor({ adaptive: true });
-    const { open, stats } = await serveProtected({ executor }, handler);
-    for (let id = 100; id < 110; id++) open(`/rooms/${id}/poll`);
-    await eventually(() => expect([held.length, stats().activeCount]).toEqual([10, 10]));
-    await jest.advanceTimersByTimeAsync(100);
-    expect(stats().activeCount).toBe(0);
-  });
-
   test('an injected WebSocket upgrade, but not a request that only has the header', async () => {
     const { listener, stats } = protect({}, (_, res) => res.end());
     listener({ url: '/', headers: { upgrade: 'websocket' } }, new PassThrough());
@@ -281,20 +252,6 @@ test('with no timeout, proven overload still keeps the queue short', async () =>
   executor.resize({ queueCapacity: 100 });
   expect(await request('/')).toMatchObject({ status: 503, body: { detail: 'The server is overloaded' } });
   expect(logger.entries).toMatchObject([{ level: 'warn', message: 'The executor is overloaded' }]);
-});
-
-test('paths are sorted into a bounded number of kinds', async () => {
-  const kinds = [];
-  const stop = onDiagnostics('deferral:task:submit', ({ task }) => kinds.push(task.kind));
-  const { request } = await serveProtected({}, (_, res) => res.end());
-  const names = Array.from(
-    { length: 60 },
-    (_, index) => `/users/${'x'.repeat(index % 30)}${'ab'[Math.floor(index / 30)]}`,
-  );
-  for (const path of ['/v1/orders/7?a=b', '/v1/orders/c0ffee42/lines', '/a/b/c/d/e', ...names]) await request(path);
-  stop();
-  expect(kinds.slice(0, 3)).toEqual(['GET /v1/orders/*', 'GET /v1/orders/*/lines', 'GET /a/b/c/d']);
-  expect([new Set(kinds.slice(3)).size, kinds.at(-1)]).toEqual([33, 'GET /users/*']);
 });
 
 describe('options', () => {

@@ -2,91 +2,146 @@ import { now } from '../../context/clock';
 import { ignore } from '../../context/waiting';
 import { PooledTaskExecutor } from '../../executor/pooled-task-executor';
 import type { TaskContext } from '../../executor/task-executor';
-import { AsyncRequestTimeoutError } from '../../failure/errors';
+import { ClientDisconnectedError } from '../../failure/errors';
 import { toError } from '../../failure/to-error';
-import type { Logger } from '../../logging/logger';
-import { checkAnswer, checkOptions, optionRules as rules } from '../../options/check-options';
+import { consoleLogger, type Logger } from '../../logging/logger';
+import { checkAnswer, checkOptions, type OptionRule, optionRules as rules } from '../../options/check-options';
 import { timeArrivals } from '../../request/arrival';
 import { tenantName } from '../../request/tenant-name';
 import { callerExpiry } from '../deadline/caller-budget';
 import type { NodeRequest } from '../response/node-types';
-import { GATE_RULES, type OverloadProtectionOptions, pathMatcher } from './gate-options';
-import { admitted, GatedRequest, type GateTerms } from './gated-request';
+import { dryRunLog, ShadowRequest } from './dry-run';
+import { excepting } from './except';
+import { GATE_RULES, type OverloadProtectionOptions } from './gate-options';
+import { GatedRequest } from './gated-request';
 import type { Passage } from './passage';
-import { PollWatch } from './poll-watch';
-import { RequestKinds } from './request-kinds';
+import { RequestScope, type ScopeRules, scopeOf } from './request-scope';
+import { Routes } from './routes';
 import { settleShapes } from './settle-shapes';
+import { Sweep } from './sweep';
 
-const MAX_SLOTS = 2000;
+const OWNER = 'overloadProtection';
+const DEFAULT_LEASE = 1000;
 
 /** What `overloadProtection` is on every host: it runs an app's own handlers as tasks on an executor. */
 export class OverloadGate<Request> {
   readonly executor: PooledTaskExecutor;
   readonly #options: OverloadProtectionOptions<Request>;
+  readonly #logger: Logger;
   readonly #isExcepted: (passage: Passage<Request>) => boolean;
-  readonly #kinds: RequestKinds;
-  /** With a timeout the user has said how long a request may take, and nothing needs guessing. */
-  readonly #pollWatch: PollWatch | undefined;
+  readonly #rules: ScopeRules;
+  readonly #routes = new Routes();
 
   /** `logger` is the host's, for an executor that has none. */
   constructor(options: OverloadProtectionOptions<Request> = {}, logger?: Logger) {
-    checkOptions('overloadProtection', options, GATE_RULES);
-    const { except = [], timeout } = options;
-    this.#isExcepted = typeof except === 'function' ? ({ request }) => except(request) : exceptingPaths(except);
+    checkOptions(OWNER, options, GATE_RULES);
     this.#options = options;
-    if (options.acceptCallerDeadlines) timeArrivals();
-    this.#pollWatch = timeout ? undefined : new PollWatch();
-    this.executor = options.executor ?? new PooledTaskExecutor({ adaptive: true, maxPoolSize: MAX_SLOTS });
+    this.#logger = options.logger ?? logger ?? consoleLogger;
+    this.#isExcepted = excepting(options.except);
+    this.#rules = {
+      sweep: new Sweep(),
+      lease: options.lease ?? DEFAULT_LEASE,
+      uploadIdleTimeout: options.uploadIdleTimeout,
+      report: options.dryRun ? dryRunLog(this.#logger) : undefined,
+      addRefusalHeaders: (passage) => this.#addRefusalHeaders(passage as Passage<Request>),
+    };
+    if (options.timeout || options.acceptCallerDeadlines) timeArrivals();
+    this.executor = options.executor ?? new PooledTaskExecutor();
     this.executor.useDefaults({ name: 'requests', logger: options.logger ?? logger });
-    const { maxPoolSize, limit = maxPoolSize } = this.executor.stats();
-    this.#kinds = new RequestKinds(limit < maxPoolSize);
+    this.executor.liftCeiling();
+  }
+
+  /**
+   * For a host that runs hooks before it calls `pass`: lets the timeout pass during those. It calls neither `proceed`
+   * nor `refuse`. `pass` asks `except` and `timeout` again, when they can see what the hooks have found out.
+   */
+  arrive(passage: Passage<Request>): void {
+    if (this.#rules.report || !(this.#options.timeout || this.#options.acceptCallerDeadlines)) return;
+    try {
+      if (this.#passesUntouched(passage)) return;
+      const scope = this.#timedScope(passage);
+      if (!scope.isOver) scope.enter(passage, this.#rules);
+    } catch {
+      // They may need a hook's work. If they fail again, `pass` reports it.
+    }
   }
 
   /** Calls `proceed` or `refuse`, once, now or later. */
   pass(passage: Passage<Request>): void {
     settleShapes(passage.req, passage.res);
-    let terms: GateTerms | undefined;
+    const earlier = scopeOf(passage.req);
+    if (earlier && !earlier.admission) earlier.clock.timeout = earlier.clock.callerExpiry = Infinity;
+    let request: GatedRequest | undefined;
     try {
-      terms = isUpgrade(passage.req) || this.#isExcepted(passage) ? undefined : this.#termsOf(passage);
-    } catch (error) {
-      passage.refuse(toError(error));
-      return;
+      request = this.#passesUntouched(passage) ? undefined : this.#requestOf(passage);
+    } catch (err) {
+      if (!this.#rules.report) {
+        passage.refuse(toError(err));
+        return;
+      }
+      this.#logger.error({ err }, 'Dry run: an option of overload protection would have failed this request');
     }
-    if (!terms) {
-      passage.proceed(ignore);
-      return;
-    }
-    const { req, route } = passage;
-    const method = req.method ?? 'GET';
-    const kind = route === undefined ? this.#kinds.ofPath(method, passage.path) : this.#kinds.ofRoute(method, route);
-    new GatedRequest(passage, kind, terms).submit();
+    if (!request) passage.proceed(ignore);
+    else if (request.scope.isOver) passage.refuse(new ClientDisconnectedError());
+    else this.#admit(passage, request);
   }
 
-  #termsOf({ request, req }: Passage<Request>): GateTerms {
-    const { acceptCallerDeadlines } = this.#options;
-    const outer = admitted(req);
-    const ownLimit = this.#options.timeout || Infinity;
-    const inherited = outer ? Math.max(Math.ceil(outer.expiresAt - now()), 1) : Infinity;
-    const budget = acceptCallerDeadlines ? Math.floor(callerExpiry(req) - now()) : Infinity;
-    const limit = Math.min(ownLimit, inherited, budget);
-    if (budget <= 0) throw new AsyncRequestTimeoutError({ retryAfterSeconds: 1 });
-    const priority = this.#options.priority?.(request);
-    if (priority !== undefined) checkAnswer('overloadProtection', 'the result of priority', priority, rules.number);
-    return {
-      priority,
-      tenant: tenantName('overloadProtection', this.#options.tenant?.(request)),
-      timeout: limit === Infinity ? 0 : limit,
-      isHurried: limit < ownLimit && (limit === budget || outer?.isHurried === true),
-      pollWatch: this.#pollWatch,
-      executor: this.executor,
-      outer,
-    };
+  #admit(passage: Passage<Request>, request: GatedRequest): void {
+    const { scope } = request;
+    scope.enter(passage, this.#rules, request);
+    if (this.#rules.report) request.submit();
+    else if (request.expiresAt - now() < 1) scope.expire();
+    else if (!scope.isOver) request.submit();
+  }
+
+  #passesUntouched(passage: Passage<Request>): boolean {
+    return isUpgrade(passage.req) || this.#isExcepted(passage);
+  }
+
+  #requestOf(passage: Passage<Request>): GatedRequest {
+    const { request } = passage;
+    const options = this.#options;
+    const priority = checked('priority', options.priority?.(request), rules.number);
+    const kind = checked('kind', options.kind?.(request) || undefined, rules.text);
+    const tenant = tenantName(OWNER, options.tenant?.(request));
+    const scope = this.#timedScope(passage);
+    scope.tenant = tenant ?? scope.tenant;
+    const Type = this.#rules.report ? ShadowRequest : GatedRequest;
+    return new Type(scope, passage, this.executor, this.#routes.match(passage, kind), priority);
+  }
+
+  /** Gates share a request's scope, in which the earliest deadline counts. A dry run keeps to one of its own. */
+  #timedScope(passage: Passage<Request>): RequestScope {
+    const { timeout: given, acceptCallerDeadlines } = this.#options;
+    const timeout =
+      typeof given === 'function' ? checked('timeout', given(passage.request), rules.milliseconds) : given;
+    const shared = this.#rules.report ? undefined : scopeOf(passage.req);
+    const scope = shared && !shared.rules.report ? shared : new RequestScope(passage, this.#rules);
+    if (timeout) scope.clock.timeout = Math.min(scope.clock.timeout, timeout);
+    if (acceptCallerDeadlines) scope.clock.callerExpiry = callerExpiry(passage.req);
+    return scope;
+  }
+
+  /** The refusal goes out whatever fails here. */
+  #addRefusalHeaders({ request, res }: Passage<Request>): void {
+    try {
+      const headers = this.#options.refusalHeaders?.(request) ?? {};
+      checkAnswer(OWNER, 'the result of refusalHeaders', headers, HEADERS);
+      for (const [name, value] of Object.entries(headers)) if (value !== undefined) res.setHeader(name, value);
+    } catch (err) {
+      this.#logger.error({ err }, 'refusalHeaders failed');
+    }
   }
 }
 
-function exceptingPaths(patterns: readonly string[]): (passage: Passage) => boolean {
-  const matches = pathMatcher(patterns);
-  return patterns.length === 0 ? () => false : ({ path }) => matches(path);
+const HEADERS: OptionRule = {
+  expected: 'an object of headers',
+  accepts: (value) => rules.object.accepts(value) && !(value instanceof Promise),
+};
+
+function checked<T>(option: string, answer: T | undefined, rule: OptionRule): T | undefined {
+  if (answer !== undefined) checkAnswer(OWNER, `the result of ${option}`, answer, rule);
+  return answer;
 }
 
 /** Node's parser sets the flag, true only on a server that takes upgrades. The header counts for an injected request. */
@@ -100,5 +155,10 @@ const isUpgrade = (req: NodeRequest): boolean =>
 export function taskOf(request: NodeRequest | { req: NodeRequest } | { raw: NodeRequest }): TaskContext | undefined {
   const { raw, req } = request as { raw?: NodeRequest; req?: NodeRequest };
   // An Express app may keep things of its own under those names.
-  return (admitted(request) ?? admitted(raw ?? req ?? request))?.context;
+  return (scopeOf(request) ?? scopeOf(raw ?? req ?? request))?.admission?.context;
+}
+
+/** For adapters: gives the gate what a handler returned. If that is a promise, a late handler ends when it settles. */
+export function followHandler(req: NodeRequest, result: unknown): void {
+  if (result instanceof Promise) scopeOf(req)?.follow(result);
 }

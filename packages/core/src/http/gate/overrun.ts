@@ -1,84 +1,87 @@
-import { now } from '../../context/clock';
-import { ignore } from '../../context/waiting';
 import { ClientDisconnectedError } from '../../failure/errors';
 import { consoleLogger } from '../../logging/logger';
 import { abandon } from '../../wait/async-values';
-import { acceptLatePipelines } from '../response/late-pipeline';
-import { answerTimeout } from './answer-timeout';
+import { answerInPlace, onAnswerToNobody } from '../response/answer-in-place';
+import { type NodeRequest, type NodeResponse, socketOf } from '../response/node-types';
 import type { Passage } from './passage';
-import type { RequestKind } from './request-kinds';
-import { mute, onAnswerToNobody, onLook, repeatClose } from './response-hooks';
 
-/** How long a cancelled handler that gives no sign of its end keeps its slot; and one that has its signal to go by. */
+/** How long a late handler is waited for, at most. */
 const MAX_OVERRUN = 30_000;
-const MAX_HEEDING_OVERRUN = 1000;
-const CHECK_INTERVAL = 100;
+const POLL_INTERVAL = 20;
 
-export interface OverdueHandler {
-  readonly passage: Passage;
-  readonly requestKind: RequestKind;
-  readonly startedAt: number;
-  /** It has ended. */
-  end(): void;
-  /** It has probably ended, at a time that nobody knows. */
-  presumeEnded(): void;
-}
+/** Each server's handlers that have timed out, and not ended. With no protection their connections would be open. */
+const lateHandlers = new WeakMap<object, Set<Overrun>>();
+
+export const hasLateHandlers = (server: object): boolean => Boolean(lateHandlers.get(server)?.size);
+
+export const forgetLateHandlers = (server: object): void => void lateHandlers.delete(server);
 
 /**
- * A handler whose time is up or whose client has left. It cannot be stopped, so whatever it answers must do no harm,
- * and it keeps its slot. Most hosts do not tell when a handler ends, so this looks for signs of that.
+ * For a host with no limit on closing: resolves once the handlers that timed out on its server have ended. One that
+ * returned a promise gets 30 seconds from its timeout, and any other its lease.
  */
+export async function awaitLateHandlers(server: object): Promise<void> {
+  const isAtWork = (): boolean =>
+    [...(lateHandlers.get(server) ?? [])].some((each) => each.isFollowed || each.isLeased);
+  while (isAtWork()) await new Promise((resolve) => setTimeout(resolve, POLL_INTERVAL));
+}
+
+/** A handler whose time is up or whose client has left. It cannot be stopped, so it is followed until it ends. */
 export class Overrun {
-  private timer: NodeJS.Timeout | undefined = undefined;
-  private readonly onSign: () => void;
+  /** True if the host will say when it ends. If not, its slot is only leased. */
+  isFollowed: boolean;
+  isLeased = true;
+  private timer: NodeJS.Timeout;
+  private peers: Set<Overrun> | undefined = undefined;
 
   constructor(
-    private readonly handler: OverdueHandler,
-    private readonly cause: Error,
+    private readonly passage: Passage,
+    lease: number,
+    private readonly freeSlot: () => void,
   ) {
-    this.onSign = handler.passage.tellsEnd ? ignore : () => handler.end();
+    this.isFollowed = passage.tellsEnd === true;
+    const endLease = (): void => {
+      this.isLeased = false;
+      if (!this.isFollowed) freeSlot();
+      this.timer = setTimeout(this.end, Math.max(MAX_OVERRUN - lease, 0)).unref();
+    };
+    this.timer = setTimeout(endLease, lease).unref();
   }
 
-  begin(): void {
-    const { cause, onSign } = this;
-    const { passage } = this.handler;
+  readonly end = (): void => {
+    clearTimeout(this.timer);
+    this.peers?.delete(this);
+    this.freeSlot();
+  };
+
+  /** Answers the client if it is still there, and listens for the handler's own answer. */
+  begin(cause: Error): void {
+    const { passage } = this;
+    const { req, res } = passage;
+    const onAnswer = (): void => void (passage.tellsEnd || this.end());
     if (cause instanceof ClientDisconnectedError) {
-      onAnswerToNobody(passage.res, onSign);
+      onAnswerToNobody(res, onAnswer);
       return;
+    }
+    this.peers = lateHandlersAt(req, res)?.add(this);
+    for (const [name, value] of Object.entries(passage.heldHeaders?.() ?? {})) {
+      try {
+        res.setHeader(name, value);
+      } catch {
+        // A host that holds headers back has not checked them.
+      }
     }
     passage.timedOut?.((body) => {
       if (!(body instanceof Error)) abandon(body, cause, consoleLogger);
-      onSign();
+      onAnswer();
     });
-    repeatClose(passage.req);
-    repeatClose(passage.res);
-    answerTimeout(passage, cause);
-    mute(passage.res, onSign);
-    acceptLatePipelines(passage.res);
+    answerInPlace(req, res, cause, onAnswer);
   }
+}
 
-  /** Bounds the wait for a sign. `isHeeding` says that the handler has read its signal. */
-  limit(isHeeding: boolean): void {
-    const { passage, requestKind, startedAt } = this.handler;
-    const endsAt = now() + (isHeeding && !passage.tellsEnd ? MAX_HEEDING_OVERRUN : MAX_OVERRUN);
-    // Proxies and the like notice that their client has left, and stop with no sign.
-    const mayStopSilently = !passage.tellsEnd && this.cause instanceof ClientDisconnectedError;
-    const check = (): void => {
-      const time = now();
-      if (time >= endsAt) this.handler.presumeEnded();
-      else if (mayStopSilently && requestKind.presumesOver(startedAt, time)) this.handler.presumeEnded();
-      else this.timer = setTimeout(check, mayStopSilently ? CHECK_INTERVAL : endsAt - time).unref();
-    };
-    check();
-  }
-
-  /** The gate's own answer is out, so that a look at the response can only be the handler's. */
-  responseClosed(): void {
-    const { passage } = this.handler;
-    if (!passage.tellsEnd) onLook(passage.res, ['headersSent', 'writableEnded'], this.onSign);
-  }
-
-  stop(): void {
-    clearTimeout(this.timer);
-  }
+/** Node sets `server` on every socket that one accepts. An injected request has none. */
+function lateHandlersAt(req: NodeRequest, res: NodeResponse): Set<Overrun> | undefined {
+  const server: object | undefined = Reflect.get(Object(socketOf(req, res)), 'server');
+  if (server && !lateHandlers.has(server)) lateHandlers.set(server, new Set());
+  return server && lateHandlers.get(server);
 }

@@ -10,12 +10,14 @@ export interface Passage<Request = unknown> {
   readonly path: string;
   /** The pattern that matched, if the host has routed the request already. */
   readonly route?: string | undefined;
-  /** True if the host always calls `ended`. If not, the end of a late handler is read from what it does to `res`. */
+  /** True if the host always calls `ended`. If not, a late handler has ended when it answers on `res`. */
   readonly tellsEnd?: boolean;
+  /** True if middleware upstream has still to send what the handlers left, so that `ended` does not end the timeout. */
+  readonly answersLater?: boolean;
   /**
    * Runs the rest of the app. Its handlers have ended when the response begins, or when `ended` is called. What they
    * throw is the host's to handle, and must not come out of this call. A host that calls `ended` before it has answered
-   * a failure says that there was one.
+   * a failure says that there was one, and the timeout then runs until that answer.
    */
   proceed(ended: (hasThrown?: boolean) => void): void;
   /**

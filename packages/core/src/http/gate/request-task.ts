@@ -8,10 +8,10 @@ export class RequestTask implements TaskContext {
   readonly name: string;
   readonly priority: number | undefined;
   readonly tenant: string | undefined;
-  readonly #task: TaskContext;
+  readonly #task: Pick<TaskContext, 'signal'>;
   readonly #request: { readonly expiresAt: number };
 
-  constructor(task: TaskContext, request: { readonly expiresAt: number }) {
+  constructor(task: Omit<TaskContext, 'deadline'>, request: { readonly expiresAt: number }) {
     this.name = task.name;
     this.priority = task.priority;
     this.tenant = task.tenant;

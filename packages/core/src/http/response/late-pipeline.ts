@@ -1,3 +1,4 @@
+import { runInNewContext } from 'node:vm';
 import type { NodeResponse } from './node-types';
 
 /**
@@ -22,8 +23,18 @@ export function acceptLatePipelines(res: NodeResponse): void {
   Object.defineProperty(res, 'destroyed', { get: destroyed, set: setDestroyed, configurable: true, enumerable: true });
 }
 
+/** A context of its own has an `Error` of its own, which nothing that the app does to stack traces can reach. */
+const CALLER_FILE = `
+  Error.stackTraceLimit = 1;
+  Error.prepareStackTrace = (_, [site]) => site?.getFileName();
+  (callee) => {
+    const trace = {};
+    Error.captureStackTrace(trace, callee);
+    return trace.stack;
+  }`;
+let callerFile: ((callee: () => unknown) => unknown) | undefined;
+
 function isCalledByPipeline(getter: () => unknown): boolean {
-  const trace: { stack?: unknown } = {};
-  Error.captureStackTrace(trace, getter);
-  return /^.*\n.*\bpipelineImpl \(node:/.test(String(trace.stack));
+  callerFile ??= runInNewContext(CALLER_FILE);
+  return callerFile?.(getter) === 'node:internal/streams/pipeline';
 }

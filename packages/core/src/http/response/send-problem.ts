@@ -35,6 +35,12 @@ export function sendProblem(response: NodeResponse, error: Failure, onBadHeader?
     cutResponse(res);
     return;
   }
+  res.end(prepareProblem(response, error, onBadHeader));
+}
+
+/** Sets the status and the headers of the error's problem document, and gives its text. */
+export function prepareProblem(response: NodeResponse, error: Failure, onBadHeader?: (refusal: Error) => void): string {
+  const res = response as ServerResponse;
   const problem = problemOf(error);
   const body = serializeProblem(problem);
   for (const name of res.getHeaderNames()) if (describesBody(name, res.getHeader(name))) res.removeHeader(name);
@@ -43,5 +49,5 @@ export function sendProblem(response: NodeResponse, error: Failure, onBadHeader?
   if (!isHttp2(response)) res.statusMessage = STATUS_CODES[problem.status] ?? 'Error';
   res.setHeader('Content-Type', PROBLEM_TYPE);
   res.setHeader('Content-Length', Buffer.byteLength(body));
-  res.end(body);
+  return body;
 }

@@ -2,6 +2,7 @@ import type { Server as HttpServer, IncomingMessage, ServerResponse } from 'node
 import type { Http2SecureServer, Http2Server, ServerHttp2Session } from 'node:http2';
 import type { Server as NetServer, Socket } from 'node:net';
 import { now } from '../../context/clock';
+import { forgetLateHandlers, hasLateHandlers } from '../gate/overrun';
 
 /** An HTTP/1.1 or HTTP/2 server of Node's, with or without TLS. */
 export type NodeServer = HttpServer | Http2Server | Http2SecureServer;
@@ -67,14 +68,14 @@ export class Connections {
   }
 
   /**
-   * Closes the connections that carry no request, and tells whether closing must wait for any of the others. An
-   * upgraded connection or an event stream stays open, and is waited for while it has traffic; once `isLate`, only for
-   * unsent bytes.
+   * Closes the connections that carry no request, and tells whether closing must wait for any of the others, or
+   * for a handler that has timed out. An upgraded connection or an event stream stays open, and is waited for while it
+   * has traffic; once `isLate`, only for unsent bytes.
    */
   closeIdle(isLate: boolean): boolean {
     this.server.closeIdleConnections?.();
     for (const session of this.sessions) session.close();
-    let mustWait = false;
+    let mustWait = hasLateHandlers(this.server);
     for (const socket of this.sockets) {
       const isDone = (): boolean => socket.writableLength === 0 && (isLate || this.isSilent(socket));
       if ((isUpgraded(socket) || isEventStream(socket)) && isDone()) continue;
@@ -86,6 +87,7 @@ export class Connections {
   }
 
   closeAll(): void {
+    forgetLateHandlers(this.server);
     for (const session of this.sessions) session.destroy();
     for (const socket of [...this.sockets, ...this.encrypted]) socket.destroy();
   }

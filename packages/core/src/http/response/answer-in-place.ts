@@ -1,0 +1,144 @@
+// Node has no way to take a response from a handler that is still at work. So this replaces members of one request and
+// its response, as compression and session middleware do. Only a request that is given up pays for it.
+
+import type { EventEmitter } from 'node:events';
+import type { ServerResponse } from 'node:http';
+import type { Readable } from 'node:stream';
+import { ignore } from '../../context/waiting';
+import { cutResponse } from './cut';
+import { acceptLatePipelines } from './late-pipeline';
+import { isHttp2, type NodeRequest, type NodeResponse } from './node-types';
+import { prepareProblem } from './send-problem';
+
+type Method = (...args: unknown[]) => unknown;
+type Methods = Record<string, Method>;
+
+const HEADER_METHODS = ['setHeader', 'setHeaders', 'appendHeader', 'removeHeader', 'addTrailers', 'writeEarlyHints'];
+const ANSWER_METHODS = ['writeHead', 'flushHeaders', 'write', 'end', 'destroy'];
+/** Time for the answer to leave, before an HTTP/2 client is told to stop sending. */
+const RESET_AFTER = 100;
+
+/**
+ * Answers with the error, and leaves the handler with what it would see if its client had left. Whatever it answers
+ * does no harm, and `onLateAnswer` is told. This does not throw, whatever the app has done to the response.
+ */
+export function answerInPlace(req: NodeRequest, res: NodeResponse, error: Error, onLateAnswer: () => void): void {
+  closeAsUnfinished(res);
+  repeatEvent(res, 'close');
+  res.on('unpipe', releaseSource);
+  try {
+    send(res, error);
+  } catch {
+    cutResponse(res);
+  }
+  mute(res, onLateAnswer);
+  acceptLatePipelines(res);
+  abortRequest(req, error);
+}
+
+/** Hooks on the head still run. Those on the body are passed by, since they may hold it back, as to save a session. */
+function send(response: NodeResponse, error: Error): void {
+  const res = response as ServerResponse;
+  const body = prepareProblem(res, error);
+  // This is how a compressor is told that it will not be given the body.
+  res.setHeader('Cache-Control', 'no-store, no-transform');
+  // A handler that fails later has its host destroy the connection, which must not be serving another request then.
+  if (!isHttp2(response)) res.setHeader('Connection', 'close');
+  res.writeHead(res.statusCode);
+  const { write, end } = Object.getPrototypeOf(res) as Record<'write' | 'end', Method>;
+  if (res.req.method !== 'HEAD') write.call(res, body);
+  end.call(res);
+  if (isHttp2(response)) setTimeout(() => response.stream.close(), RESET_AFTER).unref();
+}
+
+/** Node would throw an unread body away, and a late reader would take it for an empty one. */
+function abortRequest(req: NodeRequest, error: Error): void {
+  const { socket } = req;
+  const isHttp1 = req.httpVersionMajor === 1;
+  repeatEvent(req, 'close');
+  if (req.readableEnded || req.destroyed) return;
+  repeatEvent(req, 'error', error);
+  if (!isHttp1) {
+    req.destroy(error);
+    return;
+  }
+  // With its socket the request would destroy that too, and the answer with it.
+  Object.assign(req, { socket: null });
+  req.destroy(error);
+  Object.assign(req, { socket });
+  if (!socket || !('content-length' in req.headers || 'transfer-encoding' in req.headers)) return;
+  // Express's parsers take a request that is complete, or whose socket has closed, as parsed, and run the route with no
+  // body. Otherwise they fail, once they have heard the socket close.
+  fix(req, 'complete', false);
+  fix(socket, 'readable', true);
+  repeatEvent(socket, 'close');
+}
+
+/** Proxies and renderers stop their work at a `close` that finds the response unfinished. */
+function closeAsUnfinished(res: NodeResponse): void {
+  const emit = res.emit as Method;
+  const names = ['writableEnded', 'writableFinished'];
+  (res as unknown as Methods).emit = (event, ...args) => {
+    if (event !== 'close') return emit.call(res, event, ...args);
+    for (const name of names) fix(res, name, false);
+    try {
+      return emit.call(res, event, ...args);
+    } finally {
+      for (const name of names) Reflect.deleteProperty(res, name);
+    }
+  };
+}
+
+function mute(res: NodeResponse, onAnswer: () => void): void {
+  const methods = res as unknown as Methods;
+  for (const name of HEADER_METHODS) methods[name] = () => res;
+  // An access log reads the status when the first answer is out.
+  fix(res, 'statusCode', res.statusCode);
+  for (const name of ANSWER_METHODS) {
+    methods[name] = (...args) => {
+      onAnswer();
+      const callback = args.at(-1);
+      if (typeof callback === 'function') process.nextTick(callback);
+      return name === 'write' ? true : res;
+    };
+  }
+  res.on('pipe', (source: Readable) => {
+    onAnswer();
+    process.nextTick(() => source.unpipe?.(res as ServerResponse) ?? source.destroy?.());
+  });
+}
+
+/** A stream that others read too is theirs. */
+function releaseSource(source: Readable): void {
+  process.nextTick(() => source.listenerCount('data') === 0 && source.destroy());
+}
+
+/** For a response whose client has gone. Middleware that wraps these methods still runs. */
+export function onAnswerToNobody(res: NodeResponse, listener: () => void): void {
+  const methods = res as unknown as Methods;
+  res.once('pipe', listener);
+  for (const name of ['write', 'end', 'destroy']) {
+    const method = methods[name] as Method;
+    methods[name] = (...args) => {
+      listener();
+      return method.apply(res, args);
+    };
+  }
+}
+
+/** A late handler may wait for an event that has passed. So whoever listens after it still hears it. */
+function repeatEvent(emitter: EventEmitter, name: string, ...args: unknown[]): void {
+  const tell = (listener: Method): void => {
+    if (!emitter.listeners(name).includes(listener)) return;
+    emitter.off(name, listener);
+    listener.apply(emitter, args);
+  };
+  const repeat = (): unknown =>
+    emitter.on('newListener', (event, listener) => event === name && process.nextTick(tell, listener));
+  if (Reflect.get(emitter, 'closed') === true) repeat();
+  else emitter.once(name, repeat);
+}
+
+function fix(object: object, name: string, value: unknown): void {
+  Object.defineProperty(object, name, { get: () => value, set: ignore, configurable: true });
+}

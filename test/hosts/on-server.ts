@@ -26,7 +26,8 @@ export const nodeListener = (plain, logger) => async (req, res) => {
     else res.writeHead(200, { 'Content-Type': 'application/json' }).end(JSON.stringify(value));
   } catch (err) {
     if (!expectedErrorOf(err)) logger.error({ err }, 'failed');
-    sendProblem(res, err);
+    if (res.headersSent) res.destroy();
+    else sendProblem(res, err);
   }
 };
 

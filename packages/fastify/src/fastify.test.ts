@@ -217,7 +217,10 @@ describe('overloadProtection', () => {
     const executor = new PooledTaskExecutor({ corePoolSize: 1 });
     let slots;
     await app.register(overloadProtection, { executor, timeout: 100, lease: 1 });
-    app.get('/', () => sleep(500).then(() => void (slots = executor.stats().activeCount)));
+    app.get('/', async () => {
+      await sleep(500);
+      slots = executor.stats().activeCount;
+    });
     await fetch(await app.listen({ port: 0, host: '127.0.0.1' }));
     await app.close();
     expect(slots).toBe(1);

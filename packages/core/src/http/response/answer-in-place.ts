@@ -23,6 +23,8 @@ const RESET_AFTER = 100;
  * does no harm, and `onLateAnswer` is told. This does not throw, whatever the app has done to the response.
  */
 export function answerInPlace(req: NodeRequest, res: NodeResponse, error: Error, onLateAnswer: () => void): void {
+  // The request closes before the response finishes, as when a client leaves. Fastify stops listening at the finish.
+  const isAborted = destroyRequest(req, error);
   closeAsUnfinished(res);
   repeatEvent(res, 'close');
   res.on('unpipe', releaseSource);
@@ -33,7 +35,8 @@ export function answerInPlace(req: NodeRequest, res: NodeResponse, error: Error,
   }
   mute(res, onLateAnswer);
   acceptLatePipelines(res);
-  abortRequest(req, error);
+  // These listeners run at once, and may try to answer.
+  if (isAborted) req.emit('aborted');
 }
 
 /** Hooks on the head still run. Those on the body are passed by, since they may hold it back, as to save a session. */
@@ -51,27 +54,24 @@ function send(response: NodeResponse, error: Error): void {
   if (isHttp2(response)) setTimeout(() => response.stream.close(), RESET_AFTER).unref();
 }
 
-/** Node would throw an unread body away, and a late reader would take it for an empty one. */
-function abortRequest(req: NodeRequest, error: Error): void {
-  const { socket } = req;
-  const isHttp1 = req.httpVersionMajor === 1;
+/** Node would throw an unread body away, and a late reader would take it for an empty one. False if it was read. */
+function destroyRequest(req: NodeRequest, error: Error): boolean {
+  const { socket, headers } = req;
   repeatEvent(req, 'close');
-  if (req.readableEnded || req.destroyed) return;
+  if (req.readableEnded || req.destroyed) return false;
   repeatEvent(req, 'error', error);
-  if (!isHttp1) {
-    req.destroy(error);
-    return;
-  }
-  // With its socket the request would destroy that too, and the answer with it.
-  Object.assign(req, { socket: null });
+  fix(req, 'aborted', true);
+  // Node's own would destroy the socket too, and the answer with it.
+  req._destroy = (reason, done) => done(reason);
   req.destroy(error);
-  Object.assign(req, { socket });
-  if (!socket || !('content-length' in req.headers || 'transfer-encoding' in req.headers)) return;
-  // Express's parsers take a request that is complete, or whose socket has closed, as parsed, and run the route with no
-  // body. Otherwise they fail, once they have heard the socket close.
-  fix(req, 'complete', false);
-  fix(socket, 'readable', true);
-  repeatEvent(socket, 'close');
+  if (socket && req.httpVersionMajor === 1 && ('content-length' in headers || 'transfer-encoding' in headers)) {
+    // Express's parsers take a request that is complete, or whose socket has closed, as parsed, and run the route with
+    // no body. Otherwise they fail, once they have heard the socket close.
+    fix(req, 'complete', false);
+    fix(socket, 'readable', true);
+    repeatEvent(socket, 'close');
+  }
+  return true;
 }
 
 /** Proxies and renderers stop their work at a `close` that finds the response unfinished. */

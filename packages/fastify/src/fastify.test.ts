@@ -205,8 +205,10 @@ describe('overloadProtection', () => {
       const { app, lines } = create(options);
       const executor = new PooledTaskExecutor({ corePoolSize: 1 });
       await app.register(overloadProtection, { executor, timeout: 100, lease: 60_000 });
-      app.get('/', ({ signal }) => once(new EventTarget(), 'never', { signal }));
-      expect((await fetch(await app.listen({ port: 0, host: '127.0.0.1' }))).status).toBe(503);
+      app.get('/fails', ({ signal }) => once(new EventTarget(), 'never', { signal }));
+      app.get('/returns', ({ signal }) => once(signal, 'abort').then(() => sleep(20).then(() => 'late')));
+      const url = await app.listen({ port: 0, host: '127.0.0.1' });
+      for (const path of ['/fails', '/returns']) expect((await fetch(url + path)).status).toBe(503);
       await eventually(() => expect(executor.stats().activeCount).toBe(0));
       expect(lines).toEqual([]);
     },

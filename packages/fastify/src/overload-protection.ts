@@ -78,5 +78,9 @@ function logOnlyFaults(reply: FastifyReply, onLateFailure?: () => void): void {
     // Fastify's own `request.signal` aborts at the timeout too, with no reason of ours.
     if (!expectedErrorOf(err) && !(onLateFailure && err?.name === 'AbortError')) log.error(...args);
   };
-  reply.log = Object.assign(Object.create(log), { error });
+  // With `handlerTimeout`, a late result does not come to `send`.
+  const warn = (...args: Parameters<typeof log.warn>): void => {
+    if (!onLateFailure || Object(args[0]).err?.code !== 'FST_ERR_REP_ALREADY_SENT') log.warn(...args);
+  };
+  reply.log = Object.assign(Object.create(log), { error, warn });
 }

@@ -4,13 +4,12 @@ test.each(sourceFolders)('the folders of %s form a stack', (folder) => {
   expect(cyclicImports(importsIn(folder))).toEqual([]);
 });
 
-test('the files of the executor form one too', () => {
-  const imports = importsIn('packages/core/src/executor').map((files) =>
-    files.map((file) => file.replace(/\.ts$/, '')),
+test('so do the files at the top of the executor', () => {
+  const imports = importsIn('packages/core/src/executor').filter((files) =>
+    files.every((file) => /executor\/[^/]+$/.test(file)),
   );
-  expect(cyclicImports(imports.map((files) => files.map((file) => `src/${file.replaceAll('/', '-')}/index`)))).toEqual(
-    [],
-  );
+  const asFolders = imports.map((files) => files.map((file) => `${file.replace(/\.ts$/, '')}/index`));
+  expect([imports.length > 20, cyclicImports(asFolders)]).toEqual([true, []]);
 });
 
 test('type imports count', () => {

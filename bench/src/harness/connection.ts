@@ -6,7 +6,7 @@ export const BROKEN = 0;
 const readBuffer = Buffer.allocUnsafe(64 * 1024);
 
 /**
- * A keep-alive HTTP/1.1 connection to loopback that reads only the status and `Content-Length`. A full client costs
+ * A keep-alive HTTP/1.1 connection to loopback that reads only the status and where the body ends. A full client costs
  * more than the servers under test, and would hide their differences.
  */
 export class Connection {
@@ -16,6 +16,8 @@ export class Connection {
   private status = BROKEN;
   private unread = 0;
   private isLast = false;
+  /** The last bytes of a chunked body, which ends with an empty chunk. Undefined for any other. */
+  private tail: string | undefined;
 
   constructor(port: number) {
     const onread = { buffer: readBuffer, callback: (length: number): boolean => this.read(length) };
@@ -43,6 +45,7 @@ export class Connection {
   }
 
   private read(length: number): boolean {
+    if (this.tail !== undefined) return this.readChunked(length);
     if (this.unread === 0) {
       const before = this.head.length;
       this.head += readBuffer.toString('latin1', 0, Math.min(length, 4096));
@@ -51,11 +54,20 @@ export class Connection {
       const bodyLength = Number(/\r\ncontent-length: (\d+)/i.exec(this.head.slice(0, headEnd))?.[1] ?? 0);
       this.isLast = this.head.lastIndexOf('\r\nConnection: close', headEnd) >= 0;
       this.status = Number(this.head.slice(9, 12));
-      this.unread = headEnd + 4 - before + bodyLength;
+      const isChunked = this.head.lastIndexOf('\r\nTransfer-Encoding: chunked', headEnd) >= 0;
       this.head = '';
+      if (isChunked) return this.readChunked(length);
+      this.unread = headEnd + 4 - before + bodyLength;
     }
     this.unread -= length;
     if (this.unread === 0) this.respond(this.status);
+    return true;
+  }
+
+  private readChunked(length: number): boolean {
+    const tail = ((this.tail ?? '') + readBuffer.toString('latin1', Math.max(length - 7, 0), length)).slice(-7);
+    this.tail = tail === '\r\n0\r\n\r\n' ? undefined : tail;
+    if (this.tail === undefined) this.respond(this.status);
     return true;
   }
 

@@ -2,12 +2,14 @@ export interface ChartRow {
   readonly label: string;
   /** From 0 to 1. */
   readonly ours: number;
+  /** Left out where the bare app is one of the peers. */
+  readonly bare?: number;
   readonly best: number;
   readonly bestPeer: string;
 }
 
-const [WIDTH, LEFT, SPAN, TOP, ROW, BAR] = [860, 330, 340, 84, 44, 15];
-const [OURS, THEIRS] = ['#0969da', '#8c959f'];
+const [WIDTH, LEFT, SPAN, TOP, BAR] = [900, 400, 320, 84, 13];
+const [OURS, BARE, THEIRS] = ['#0969da', '#bf8700', '#8c959f'];
 
 const text = (x: number, y: number, content: string, extra = ''): string =>
   `<text x="${x}" y="${y}"${extra}>${content}</text>`;
@@ -16,14 +18,15 @@ function bar(y: number, share: number, colour: string, note = ''): string[] {
   const width = Math.max(Math.round(SPAN * Math.min(share, 1)), 1);
   return [
     `<rect x="${LEFT}" y="${y}" width="${width}" height="${BAR}" fill="${colour}"/>`,
-    text(LEFT + width + 6, y + 12, `${Math.round(share * 100)}%${note}`, ' font-size="12"'),
+    text(LEFT + width + 6, y + 11, `${Math.round(share * 100)}%${note}`, ' font-size="12"'),
   ];
 }
 
-/** A pair of bars for each situation, as an SVG. */
-export function drawChart(rows: readonly ChartRow[]): string {
-  const height = TOP + ROW * rows.length + 8;
-  const title = 'Under overload: Deferral, and the best of five peers in each situation';
+/** A group of bars for each situation, as an SVG. */
+export function drawChart(title: string, rows: readonly ChartRow[]): string {
+  const hasBare = rows.some(({ bare }) => bare !== undefined);
+  const rowHeight = (hasBare ? 3 : 2) * (BAR + 1) + 12;
+  const height = TOP + rowHeight * rows.length + 8;
   const key = (x: number, colour: string, name: string): string[] => [
     `<rect x="${x}" y="51" width="14" height="14" fill="${colour}"/>`,
     text(x + 20, 63, name),
@@ -34,13 +37,15 @@ export function drawChart(rows: readonly ChartRow[]): string {
     `<rect width="${WIDTH}" height="${height}" rx="8" fill="#fff"/>`,
     text(24, 34, title, ' font-size="17" font-weight="600"'),
     ...key(LEFT, OURS, 'Deferral'),
-    ...key(LEFT + 110, THEIRS, 'Best peer'),
-    ...rows.flatMap(({ label, ours, best, bestPeer }, index) => {
-      const y = TOP + ROW * index;
+    ...(hasBare ? key(LEFT + 110, BARE, 'Bare app') : []),
+    ...key(LEFT + (hasBare ? 220 : 110), THEIRS, 'Best peer'),
+    ...rows.flatMap(({ label, ours, bare, best, bestPeer }, index) => {
+      const y = TOP + rowHeight * index;
       return [
-        text(LEFT - 12, y + 20, label, ' text-anchor="end"'),
+        text(LEFT - 12, y + rowHeight / 2 - 1, label, ' text-anchor="end"'),
         ...bar(y, ours, OURS),
-        ...bar(y + BAR + 2, best, THEIRS, best >= 0.005 ? ` ${bestPeer}` : ''),
+        ...(bare === undefined ? [] : bar(y + BAR + 1, bare, BARE)),
+        ...bar(y + (hasBare ? 2 : 1) * (BAR + 1), best, THEIRS, best >= 0.005 ? ` ${bestPeer}` : ''),
       ];
     }),
     '</svg>\n',

@@ -17,9 +17,10 @@ export interface Setup extends Backend {
   readonly ceiling?: number;
   readonly timeout?: number;
   readonly weights?: Readonly<Record<string, number>>;
+  readonly processes?: number;
 }
 
-const DEFAULTS = { slots: 100, queue: 1000, timeout: 30_000 };
+export const DEFAULTS = { slots: 100, queue: 1000, timeout: 30_000 };
 
 function koaServer(guards: Middleware[], handler: () => Middleware): Server {
   const app = new Koa().use((ctx, next) => (ctx.path === '/health' ? Object.assign(ctx, { body: 'up' }) : next()));
@@ -60,6 +61,11 @@ function cockatiel(work: Work, setup: Setup): Server {
   });
 }
 
+export const PRESSURE_LIMITS = {
+  'under-pressure': { maxEventLoopDelay: 1000, maxHeapUsedBytes: 1e8, maxRssBytes: 1e8, maxEventLoopUtilization: 0.98 },
+  'under-pressure, tuned': { maxEventLoopDelay: 30, sampleInterval: 50 },
+};
+
 async function pressured(work: Work, options: FastifyUnderPressureOptions): Promise<Server> {
   const app = Fastify();
   await app.register(underPressure, options);
@@ -72,14 +78,8 @@ async function pressured(work: Work, options: FastifyUnderPressureOptions): Prom
 export const PEERS = {
   Deferral: deferral,
   'bare Koa': (work: Work) => koaServer([], plain(work)),
-  'under-pressure': (work: Work) =>
-    pressured(work, {
-      maxEventLoopDelay: 1000,
-      maxHeapUsedBytes: 1e8,
-      maxRssBytes: 1e8,
-      maxEventLoopUtilization: 0.98,
-    }),
-  'under-pressure, tuned': (work: Work) => pressured(work, { maxEventLoopDelay: 30, sampleInterval: 50 }),
+  'under-pressure': (work: Work) => pressured(work, PRESSURE_LIMITS['under-pressure']),
+  'under-pressure, tuned': (work: Work) => pressured(work, PRESSURE_LIMITS['under-pressure, tuned']),
   'overload-protection': (work: Work) => koaServer([require('overload-protection')('koa')], plain(work)),
   cockatiel,
 } satisfies Record<string, (work: Work, setup: Setup) => Server | Promise<Server>>;

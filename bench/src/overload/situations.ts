@@ -18,16 +18,16 @@ export interface Situation {
 }
 
 /** The stretch of a run that is measured, in milliseconds. */
-type Window = readonly [from: number, to: number];
+export type Window = readonly [from: number, to: number];
 
-const sentIn = (answers: readonly Answer[], [from]: Window): Answer[] => answers.filter(({ at }) => at >= from);
-const having = (answers: readonly Answer[], text: string): Answer[] =>
+export const sentIn = (answers: readonly Answer[], [from]: Window): Answer[] => answers.filter(({ at }) => at >= from);
+export const having = (answers: readonly Answer[], text: string): Answer[] =>
   answers.filter(({ target }) => target.includes(text));
 const shareWith = (answers: readonly Answer[], wanted: number): number =>
   answers.filter(({ status }) => status === wanted).length / answers.length;
-const latencies = (answers: readonly Answer[]): number[] => answers.map(({ latency }) => latency);
+export const latencies = (answers: readonly Answer[]): number[] => answers.map(({ latency }) => latency);
 
-const servedIn = (answers: readonly Answer[], [from, to]: Window, within = Infinity): Answer[] =>
+export const servedIn = (answers: readonly Answer[], [from, to]: Window, within = Infinity): Answer[] =>
   answers.filter(
     ({ status, at, latency }) => status === 200 && latency <= within && at + latency >= from && at + latency < to,
   );
@@ -35,7 +35,7 @@ const servedIn = (answers: readonly Answer[], [from, to]: Window, within = Infin
 const perSecond = (answers: readonly Answer[], window: Window, within?: number): number =>
   (servedIn(answers, window, within).length * 1000) / (window[1] - window[0]);
 
-const waiting = (patience: number | undefined, arrivals: Arrival[]): Arrival[] =>
+export const waiting = (patience: number | undefined, arrivals: Arrival[]): Arrival[] =>
   arrivals.map((each) => ({ ...each, patience }));
 
 function busyLoop(io: number, load: number): Situation {
@@ -74,7 +74,7 @@ function busyLoop(io: number, load: number): Situation {
 }
 
 export function narrowBackend(isExponential: boolean, postgres?: string): Situation {
-  const window: Window = [5000, 20_000];
+  const window: Window = [10_000, 20_000];
   const callTime = (random: () => number): number => (isExponential ? Math.ceil(exponential(100, random)) : 100);
   return {
     name: `narrow backend${isExponential ? ', exponential' : ''}${postgres ? ', PostgreSQL' : ''}`,

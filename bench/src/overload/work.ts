@@ -21,7 +21,7 @@ function compute(milliseconds: number): string {
 }
 
 /** Like a database driver's pool: an endless queue, and no cancellation. */
-function pooled(connections: number): (milliseconds: number) => Promise<unknown> {
+export function pooled(connections: number): (milliseconds: number) => Promise<unknown> {
   const waiting: (() => void)[] = [];
   let free = connections;
   return async (milliseconds) => {

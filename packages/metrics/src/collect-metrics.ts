@@ -1,6 +1,7 @@
 import { register } from 'prom-client';
 import { BoundedLabel } from './bounded-label';
 import { executorMetrics } from './executor-metrics';
+import { kindMetrics } from './kind-metrics';
 import { KnownExecutors } from './known-executors';
 import { subscribeAll } from './listeners';
 import { MetricSet } from './metric-set';
@@ -20,8 +21,10 @@ export function collectMetrics(options: MetricsOptions = {}): MetricsCollector {
   const { registry = register, prefix = 'deferral_', bucketsSeconds = DEFAULT_BUCKETS } = options;
   const { executors = [], maxExecutors = 100, maxRoutes = 500 } = options;
   const metrics = new MetricSet(registry, prefix, bucketsSeconds);
+  const [known, names] = [new KnownExecutors(executors), new BoundedLabel(maxExecutors)];
+  kindMetrics(metrics, known, names, maxRoutes);
   const listeners = {
-    ...executorMetrics(metrics, new KnownExecutors(executors), new BoundedLabel(maxExecutors)),
+    ...executorMetrics(metrics, known, names),
     ...requestMetrics(metrics, new BoundedLabel(maxRoutes)),
   };
   metrics.register();

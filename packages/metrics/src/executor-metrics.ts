@@ -9,7 +9,7 @@ const GAUGES: readonly [name: string, help: string, stat: Exclude<keyof Executor
   ['executor_slots', 'Slots that exist, busy or idle.', 'poolSize'],
   ['executor_core_slots', 'Slots that fill before anything queues.', 'corePoolSize'],
   ['executor_max_slots', 'Slots that the pool may grow to.', 'maxPoolSize'],
-  ['executor_limit', 'Tasks that may run at once just now.', 'limit'],
+  ['executor_limit', 'Tasks that may run at once, of all kinds together.', 'limit'],
   ['executor_overloaded', '1 while overload is proven, else 0.', 'overloaded'],
   ['executor_queue_depth', 'Tasks that are waiting for a slot, or for the event loop.', 'queueSize'],
   ['executor_queue_capacity', 'Tasks that may wait for a slot.', 'queueCapacity'],

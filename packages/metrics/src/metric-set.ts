@@ -50,6 +50,20 @@ export class MetricSet {
     this.add(name, gauge);
   }
 
+  /** A counter that is kept elsewhere, and read at each scrape. */
+  total<Label extends string>(
+    name: string,
+    help: string,
+    labelNames: readonly Label[],
+    read: () => Reading<Label>[],
+  ): void {
+    const counter: Counter<Label> = this.counter(name, help, labelNames, () => {
+      counter.reset();
+      for (const [labels, value] of read()) counter.inc(labels, value);
+      return [];
+    });
+  }
+
   /** Registers all, or none. */
   register(): void {
     const taken = [...this.metrics.keys()].find((name) => this.registry.getSingleMetric(name));

@@ -3,6 +3,7 @@ import express, { type Express, type RequestHandler } from 'express';
 
 export const CONNECTIONS = 5;
 export const QUERY_TIME = 100;
+const RATES_TIME = 300;
 
 /** Stands in for a database driver's pool: queries wait for a connection without limit, and cannot be cancelled. */
 class Database {
@@ -25,6 +26,10 @@ export function createShop(...middleware: RequestHandler[]): Express {
   for (const each of middleware) app.use(each);
   app.get('/products', async (_req, res) => {
     res.json(await database.query());
+  });
+  // This one asks another service, which is slow but takes any number of calls.
+  app.get('/rates', async (_req, res) => {
+    res.json(await sleep(RATES_TIME, { euro: 1 }));
   });
   return app;
 }

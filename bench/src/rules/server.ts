@@ -1,0 +1,4 @@
+import { serveOneOf } from '../overload/serve';
+import { PEERS } from './peers';
+
+serveOneOf(PEERS);

@@ -46,3 +46,17 @@ test('a drawing goes in a form that no browser runs', async () => {
     'x-content-type-options': 'nosniff',
   });
 });
+
+test.each([
+  ['été.png', `filename="_t_.png"; filename*=UTF-8''%C3%A9t%C3%A9.png`],
+  ['日本.png', `filename="__.png"; filename*=UTF-8''%E6%97%A5%E6%9C%AC.png`],
+  ['"q".png', String.raw`filename="\"q\".png"`],
+])('a download keeps the name %s', async (name, parameters) => {
+  const server = await startServer();
+  const head = `--cut\r\nContent-Disposition: form-data; name="file"; filename="${name.replaceAll('"', '%22')}"\r\n\r\n`;
+  const form = Buffer.concat([Buffer.from(head), await quadrants().png().toBuffer(), Buffer.from('\r\n--cut--\r\n')]);
+  const { id } = (
+    await server.send('POST', '/image', form, { 'Content-Type': 'multipart/form-data; boundary=cut' })
+  ).json();
+  expect((await server.get(`/image/${id}/original`)).headers['content-disposition']).toBe(`attachment; ${parameters}`);
+});

@@ -38,7 +38,9 @@ export class DownloadController {
     if (!bytes) throw new HttpError(410, `The original of "${id}" is damaged or lost`, { code: 'ORIGINAL_DAMAGED' });
     signal.throwIfAborted();
     this.deliveries.track(ctx.res, bytes);
-    ctx.attachment(original.name ?? (id.includes('.') ? id : `${id}.${original.type}`));
+    const name = original.name ?? (id.includes('.') ? id : `${id}.${original.type}`);
+    // Node garbles Latin-1 in this header, so all but ASCII goes in `filename*`.
+    ctx.attachment(name, { fallback: name.replace(/[^ -~]/gu, '_') });
     return download
       .contentType(original.type === 'svg' ? 'application/octet-stream' : `image/${original.type}`)
       .body(bytes);

@@ -52,6 +52,7 @@ export async function originals(scratch: string): Promise<Record<string, Make>> 
     'png-interlaced-16': () =>
       veiled().toColourspace('rgb16').png({ progressive: true, compressionLevel: 1 }).toBuffer(),
     'png-palette': () => grain().png({ palette: true, effort: 1 }).toBuffer(),
+    'png-palette-small': () => grain(1000, 1000).png({ palette: true, effort: 1 }).toBuffer(),
     'webp-lossless': () => veiled().webp({ lossless: true, effort: 0 }).toBuffer(),
     'webp-animated': () => grain(800, 15_000, 600).webp({ effort: 0 }).toBuffer(),
     gif: () => grain().gif({ effort: 1 }).toBuffer(),

@@ -28,6 +28,7 @@ const OUTPUTS: Record<string, string[]> = {
   'jpeg-turned': ['2900/0?format=jpeg', '2900/100?gravity=attention'],
   png: ['3000/0?format=avif&quality=90', '3900/0?format=webp&quality=100', '3900/3900?fit=contain&background=f008'],
   'png-palette': ['3900/0?format=png'],
+  'png-palette-small': ['600/0?format=png'],
   'webp-animated': ['1200/0?format=webp', '800/800?format=gif&fit=contain'],
   'svg-layers': ['4000/0?format=jpeg'],
 };

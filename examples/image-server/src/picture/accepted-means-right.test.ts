@@ -139,6 +139,15 @@ describe('a PNG', () => {
     ]);
   });
 
+  test('with a palette counts the 30 MB that making one takes at 600 px', async () => {
+    const server = await startServer({ WORK_MEMORY: '32MB' });
+    const statusOf = async (palette) => {
+      await server.put('plain', await solid(RED, 640, 640).png({ palette }).toBuffer());
+      return (await server.get('/image/600/600/plain')).status;
+    };
+    expect([await statusOf(false), await statusOf(true)]).toEqual([200, 422]);
+  });
+
   test.each([90, 100])('keeps thin coloured lines as a JPEG of quality %i', async (quality) => {
     const lines = await solid([0, 0, 255], 1, 64).extend({ left: 32, right: 31, background: 'red' }).png().toBuffer();
     const jpeg = await resize(lines, '64/64', `format=jpeg&quality=${quality}`);

@@ -6,8 +6,8 @@ const MAX_COLOURS = 256;
 /** The pixels that are looked at in one turn of the event loop: about a millisecond's work. */
 const SLICE = 2 ** 15;
 
-/** Beyond what any PNG takes: the picture twice as RGBA, and once as places in the palette. */
-export const PALETTE_MEMORY_PER_PIXEL = 9;
+/** Beyond what any PNG takes: 16 MB at any size, and the picture twice as RGBA and once as places in the palette. */
+export const memoryForPalette = (pixels: number): number => 16 * 2 ** 20 + pixels * 9;
 
 /** Each number holds the four bytes of a pixel. */
 interface Bitmap {

@@ -2,7 +2,7 @@ import sharp, { type Sharp } from 'sharp';
 import type { Source } from '../picture/reduction';
 import type { Job } from '../runtime/workshop';
 import { frame } from './frame';
-import { PALETTE_MEMORY_PER_PIXEL, withPalette } from './palette';
+import { memoryForPalette, withPalette } from './palette';
 import { hasFullChroma, type Variant } from './variant';
 
 /** sharp converts to 8-bit sRGB and writes no metadata, unless it is told otherwise. */
@@ -10,7 +10,7 @@ export async function render(source: Source, variant: Variant, job: Job): Promis
   const { format, original, width, height } = variant;
   const isEnlarged = width * height > original.width * original.height;
   const paletteSize = format === 'png' && !isEnlarged ? source.paletteSize : undefined;
-  if (paletteSize) job.needMore(width * height * PALETTE_MEMORY_PER_PIXEL);
+  if (paletteSize) job.needMore(memoryForPalette(width * height));
   const bytes = await encode(frame(source, variant), variant);
   return paletteSize ? withPalette(bytes, paletteSize, original.size) : bytes;
 }

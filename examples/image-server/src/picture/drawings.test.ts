@@ -114,6 +114,13 @@ describeWithBrowser('a drawing looks as it does in Chromium', () => {
     ['alignment-baseline="middle"', 'HI'],
     ['style="font-size:xx-large"', 'HH'],
     ['', 'I\nI'],
+    ['', '<tspan>I</tspan><tspan> I</tspan><tspan> I</tspan>'],
+    ['', '<tspan>I </tspan><a>I </a><tspan>I</tspan>'],
+    ['', '<tspan>I</tspan> <tspan>I</tspan>'],
+    ['', '\n <tspan> I </tspan> <title>tip</title> <tspan> I</tspan>'],
+    ['', 'I <tspan xml:space="preserve">  I</tspan>'],
+    ['style="white-space:normal"', '<tspan>I</tspan><tspan> I</tspan>'],
+    ['text-anchor="end" dx="50"', '<tspan>I I </tspan>\n'],
   ])('with text that has %j, to within two pixels', async (attributes, text) => {
     const drawing = svg(words(`font-family="sans-serif" ${attributes}`, text));
     await page.setContent(`<body style="margin:0"><img src="data:image/svg+xml,${encodeURIComponent(drawing)}">`);

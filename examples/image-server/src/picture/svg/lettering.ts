@@ -1,5 +1,5 @@
 // Text, in terms that make librsvg set it as a browser does.
-import { type Element, isTag, isText } from 'domhandler';
+import { type Element, isTag, isText, type Text } from 'domhandler';
 import { escapeXml, rootTag, startTag, textIn } from './document';
 import type { Gap } from './gaps';
 import { lengthOf, type Properties } from './geometry';
@@ -53,6 +53,27 @@ export function keepsSpaces(properties: Properties, outer: boolean): boolean {
   return rule === undefined || rule === 'inherit' ? outer : /^(pre|pre-wrap|preserve|break-spaces)$/.test(rule);
 }
 
+/** A piece of a `<text>`, between two tags. */
+export interface Run {
+  readonly node: Text;
+  readonly isSpaced: boolean;
+}
+
+/**
+ * Leaves in the runs of one `<text>` the spaces that a browser shows, for librsvg to keep them all. By itself it would
+ * drop a line break, and a space at either end of a `<tspan>`, and so join the words around them.
+ */
+export function settleSpaces(runs: readonly Run[]): void {
+  let needsNoSpace = true;
+  for (const { node, isSpaced } of runs) {
+    node.data = node.data.replace(isSpaced ? /[\t\n\r]/g : /[ \t\n\r]+/g, ' ');
+    if (!isSpaced && needsNoSpace) node.data = node.data.replace(/^ /, '');
+    if (node.data) needsNoSpace = !isSpaced && node.data.endsWith(' ');
+  }
+  const last = runs.findLast(({ node }) => node.data);
+  if (last && !last.isSpaced) last.node.data = last.node.data.replace(/ $/, '');
+}
+
 /** The value of `dominant-baseline` that puts the element's letters where a browser has them. */
 export function baselineOf({ children }: Element, properties: Properties): string | undefined {
   const alignment = properties['alignment-baseline'] ?? '';
@@ -69,7 +90,7 @@ export function baselineOf({ children }: Element, properties: Properties): strin
 export function placedLetters(
   element: Element,
   properties: Properties,
-  { fonts, isSpaced }: { fonts: readonly string[]; isSpaced: boolean },
+  fonts: readonly string[],
 ): { markup: string; stretch?: Stretch } | Gap | undefined {
   const lists = POSITIONS.map((name) => ({ name, places: element.attribs[name]?.match(/[^\s,]+/g) ?? [] }));
   const hasList = lists.some(({ places }) => places.length > 1);
@@ -81,8 +102,7 @@ export function placedLetters(
       remedy: 'text',
     };
   }
-  const written = textIn(element).replace(/[\t\n\r]/g, ' ');
-  const words = isSpaced ? written : written.replace(/ +/g, ' ').replace(element.name === 'text' ? /^ | $/g : /^$/, '');
+  const words = textIn(element);
   const span = (content: string, attributes = {}): string =>
     `${startTag('tspan', { 'xml:space': 'preserve', ...attributes })}${escapeXml(content)}</tspan>`;
   const letters = [...words];

@@ -6,7 +6,15 @@ import { shownIn } from './conditions';
 import { elementsIn, escapeXml, FOREIGN, parseSvg, rootTag, startTag } from './document';
 import { type Piece, PLACEHOLDER, piecesOf, STRETCH_MARK, takeEmbedded } from './embedded';
 import { type Gap, gapIn } from './gaps';
-import { baselineOf, keepsSpaces, placedLetters, type Stretch, withUsualFonts } from './lettering';
+import {
+  baselineOf,
+  keepsSpaces,
+  placedLetters,
+  type Run,
+  type Stretch,
+  settleSpaces,
+  withUsualFonts,
+} from './lettering';
 import { type Drawn, type Surfaces, surfacesOf } from './surfaces';
 import { svgText } from './text';
 import { resolveValue, type Variables, variablesOf } from './values';
@@ -110,13 +118,8 @@ class Rewriter {
     const href = this.#linkOf(element, scope);
     const own = { ...(href && { href }), ...overrides };
     const isLettered = name === 'text' || name === 'tspan';
-    this.#emit(
-      startTag(name, {
-        ...attributes,
-        ...own,
-        ...(isLettered && { 'xml:space': scope.isSpaced ? 'preserve' : 'default' }),
-      }),
-    );
+    if (name === 'text') settleSpaces(this.#runsIn(element, scope));
+    this.#emit(startTag(name, { ...attributes, ...own, ...(isLettered && { 'xml:space': 'preserve' }) }));
     const children =
       isLettered && this.#writeLetters(element, properties, scope) ? [] : this.#writeChildren(element, scope);
     this.#emit(`</${name}>`);
@@ -128,15 +131,23 @@ class Rewriter {
     const { shown, gap } = shownIn(element, (inner) => this.#resolve(inner, scope).properties);
     this.#gap ??= gap;
     return element.children.flatMap((child) => {
-      // librsvg would drop a line break, and join the words around it.
-      if (isText(child)) this.#emit(escapeXml(child.data.replaceAll('\n', ' ')));
+      if (isText(child)) this.#emit(escapeXml(child.data));
       return isTag(child) && shown.has(child) ? this.#write(child, scope) : [];
+    });
+  }
+
+  #runsIn({ children }: Element, outer: Scope): Run[] {
+    return children.flatMap((child) => {
+      if (isText(child)) return { node: child, isSpaced: outer.isSpaced };
+      if (!isTag(child) || !/^(tspan|a)$/.test(child.name)) return [];
+      const { properties, scope } = this.#resolve(child, outer);
+      return properties.display === 'none' ? [] : this.#runsIn(child, scope);
     });
   }
 
   /** False if the element's letters follow one another as usual. */
   #writeLetters(element: Element, properties: Attributes, scope: Scope): boolean {
-    const placed = placedLetters(element, properties, scope);
+    const placed = placedLetters(element, properties, scope.fonts);
     if (!placed || 'what' in placed) {
       this.#gap ??= placed;
       return false;

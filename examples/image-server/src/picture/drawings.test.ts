@@ -288,13 +288,17 @@ describe('a diagram from draw.io', () => {
 
   test('shows its whole labels, and no notice about the viewer', async () => {
     const notice = `<switch><g ${NEEDS_HTML}/><text y="60">Text is not SVG</text></switch>`;
-    expect(await draw(svg(label('Pay', 'Pay') + notice))).toEqual(await draw(svg(words('', 'Pay'))));
+    const html = '<span style="background-color: transparent">Pay</span>';
+    expect(await draw(svg(label(html, 'Pay') + notice))).toEqual(await draw(svg(words('', 'Pay'))));
   });
 
   test.each([
     ['Payment accepted', 'Payment...'],
     ['Pay<br/>now', 'Pay now'],
     ['<font style="color:blue">Pay</font>', 'Pay'],
+    ['<div style="background-color: rgb(255, 255, 255)">Pay</div>', 'Pay'],
+    ['<div style="border: 1px solid red">Pay</div>', 'Pay'],
+    ['<span style="text-decoration: line-through">Pay</span>', 'Pay'],
   ])('is refused if %j would become %j, and told how to export', async (html, plain) => {
     expect((await refusalOf(svg(label(html, plain)))).detail).toMatch(/HTML in <foreignObject> \("Pay.*Export it with/);
   });

@@ -8,6 +8,8 @@ const EXTENSIONS = /^http:\/\/www\.w3\.org\/(1999\/xhtml|1998\/Math\/MathML)$/;
 const NO_CHOICE = /^(title|desc|metadata)$/;
 /** HTML that holds words and adds nothing to them. */
 const WRAPPER = new RegExp(`^${FOREIGN}(div|span|p|font|b|strong|i|em|a|br)$`);
+const BOX = /^(background(-color)?|border(-(top|right|bottom|left))?)$/;
+const UNPAINTED = /^(none|transparent|initial|inherit|unset|0(px)?( .*)?|rgba\(.*,\s*0\))$/i;
 
 /** As in a browser that is set to English. Browsers ignore `requiredFeatures`, and draw.io's notice counts on that. */
 function applies({ name, attribs: { requiredExtensions, systemLanguage = 'en' } }: Element): boolean {
@@ -55,7 +57,10 @@ function saysTheSame(html: Element, fallback: Element, propertiesOf: (element: E
 
   const around = parts.filter((part) => /\S/.test(textIn(part))).map(propertiesOf);
   const innermost = (name: string): string | undefined => around.findLast((own) => own[name])?.[name];
-  const { fill, 'font-size': size } = propertiesOf(fallback);
+  const { fill, 'font-size': size, 'text-decoration': line = 'none' } = propertiesOf(fallback);
+  // Without its box, the label of an arrow would be struck through by that arrow.
+  const hasBox = around.flatMap(Object.entries).some(([name, value]) => BOX.test(name) && !UNPAINTED.test(value));
+  if (hasBox || (innermost('text-decoration') ?? line) !== line) return false;
   const [colour = fill, ownSize = size] = [innermost('color'), innermost('font-size')];
   const hex = (value = 'black'): string | undefined => formatHex(value.toLowerCase());
   return hex(colour) === hex(fill) && Number.parseFloat(ownSize ?? '0') === Number.parseFloat(size ?? '0');

@@ -1,4 +1,5 @@
 #!/usr/bin/env node
+import { checkPeers } from './cli/check-peers';
 import { parseCommandLine } from './cli/command-line';
 import { HELP } from './cli/help';
 import { sign } from './cli/sign';
@@ -15,6 +16,7 @@ async function main(): Promise<void> {
   const settings = readSettings(flags, process.env);
   if (command === 'sign') return sign(operand, settings);
 
+  checkPeers();
   tuneAllocator();
   // Merely loading the libraries starts libuv's threads, so they are loaded after this.
   prepareThreadPool(settings.resizeSlots);

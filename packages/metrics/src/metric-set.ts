@@ -1,5 +1,8 @@
 import { ConfigurationError } from '@deferral/core';
-import { Counter, Gauge, Histogram, type Metric, type Registry, type RegistryContentType } from 'prom-client';
+import { Counter, Gauge, Histogram, type Metric, type Registry } from 'prom-client';
+
+/** A prom-client Registry, of any version and content type. */
+export type MetricRegistry = Pick<Registry, 'registerMetric' | 'getSingleMetric' | 'removeSingleMetric'>;
 
 type Labels<Label extends string> = Record<Label, string>;
 
@@ -11,7 +14,7 @@ export class MetricSet {
   private readonly metrics = new Map<string, Metric>();
 
   constructor(
-    private readonly registry: Registry<RegistryContentType>,
+    private readonly registry: MetricRegistry,
     private readonly prefix: string,
     private readonly buckets: readonly number[],
   ) {}

@@ -1,9 +1,9 @@
 import { checkOptions, type OptionRule, optionRules as rules, type TaskExecutor } from '@deferral/core';
-import type { Registry, RegistryContentType } from 'prom-client';
+import type { MetricRegistry } from './metric-set';
 
 export interface MetricsOptions {
   /** Default: prom-client's global registry. */
-  readonly registry?: Registry<RegistryContentType>;
+  readonly registry?: MetricRegistry;
   /** Executors to report from the start, such as `application.executors`. Any other appears with its first task. */
   readonly executors?: readonly TaskExecutor[];
   /** Begins every metric's name. Default: `deferral_`. */

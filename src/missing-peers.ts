@@ -1,4 +1,5 @@
 const NOT_FOUND = 'MODULE_NOT_FOUND';
+const SCOPE = '@deferral/';
 
 function isInstalled(name: string): boolean {
   try {
@@ -9,8 +10,14 @@ function isInstalled(name: string): boolean {
   }
 }
 
-const remedyFor = (name: string): string =>
-  name.startsWith('@deferral/') ? `<clone>/tarballs/deferral-${name.slice('@deferral/'.length)}-*.tgz` : name;
+function remedyFor(missing: readonly string[]): string {
+  const parts = missing.filter((name) => name.startsWith(SCOPE)).map((name) => name.slice(SCOPE.length));
+  const libraries = missing.filter((name) => !name.startsWith(SCOPE));
+  return [
+    ...(parts.length > 0 ? [`node <clone>/scripts/add.js ${parts.join(' ')}`] : []),
+    ...(libraries.length > 0 ? [`npm install ${libraries.join(' ')}`] : []),
+  ].join(' && ');
+}
 
 /**
  * Calls `load`. If that fails because optional peers are absent, the error names all of them and the remedy. They are
@@ -23,8 +30,7 @@ export function explainMissing(subject: string, peers: readonly string[], load: 
     const isNotFound = (cause as NodeJS.ErrnoException | undefined)?.code === NOT_FOUND;
     const missing = isNotFound ? peers.filter((name) => !isInstalled(name)) : [];
     if (missing.length === 0) throw cause;
-    const command = `npm install ${missing.map(remedyFor).join(' ')}`;
-    const message = `${subject} needs ${missing.join(' and ')}, which this project does not have. Run: ${command}`;
-    throw Object.assign(new Error(message, { cause }), { code: NOT_FOUND });
+    const problem = `${subject} needs ${missing.join(' and ')}, which this project does not have`;
+    throw Object.assign(new Error(`${problem}. Run: ${remedyFor(missing)}`, { cause }), { code: NOT_FOUND });
   }
 }

@@ -33,39 +33,36 @@ packageExtensions:
       "@fastify/cors": ^11.4.3
       "@koa/cors": ^5.0.0
       "@microsoft/api-extractor": ^7.61.0
-      "@nestjs/common": ^11.1.0
-      "@nestjs/core": ^11.1.0
       "@nestjs/platform-express": ^11.1.0
       "@nestjs/platform-fastify": ^11.1.0
       "@opentelemetry/api": ~1.9.0
       "@opentelemetry/context-async-hooks": ^2.0.0
       "@opentelemetry/sdk-trace-base": ^2.0.0
+      "@seriousme/openapi-schema-validator": ^2.11.0
       "@swc/core": ^1.16.31
       "@swc/jest": ^0.2.39
       "@types/compression": ^1.8.0
       "@types/cors": ^2.8.17
-      "@types/express": ^5.0.0
       "@types/jest": ^30.0.0
-      "@types/pg": ^8.15.0
       "@types/supertest": ^7.2.1
       "@types/ws": ^8.18.0
+      "@valibot/to-json-schema": ^1.8.0
+      arktype: ^2.2.10
       compression: ^1.8.0
       cors: ^2.8.5
       eventsource: ^4.1.1
-      express: ^5.3.0
       express4: npm:express@^4.21.0
       fast-check: ^4.11.1
-      fastify: ^5.12.10
       jest: ^30.5.2
-      koa: ^3.3.0
       koa-compress: ^5.2.2
       koa-conditional-get: ^3.0.0
       koa2: npm:koa@^2.16.0
+      openapi-fetch: ^0.17.0
+      openapi-typescript: ^7.13.0
       playwright-core: ^1.66.1
       publint: ^0.3.25
-      rxjs: ^7.8.0
       supertest: ^7.1.0
       ts-node: ^10.9.2
       tsx: ^4.23.16
-      tsyringe: ^4.10.0
+      valibot: ^1.5.0
       ws: ^8.18.0

@@ -1,15 +1,9 @@
 // Installs and builds the workspace, then any other workspace named as an argument.
 // Plain JavaScript, because it runs before anything is installed.
-const { spawnSync } = require('node:child_process');
 const { existsSync, readFileSync, rmSync } = require('node:fs');
 const { join } = require('node:path');
 const { packageManager } = require('../package.json');
-const { carried, root } = require('./workspace');
-
-function run(command, cwd) {
-  const { status } = spawnSync(command, { cwd, stdio: 'inherit', shell: true });
-  if (status !== 0) process.exit(status ?? 1);
-}
+const { carried, root, run } = require('./workspace');
 
 /** pnpm keeps a copy of the lockfile that it last installed from. */
 function isInstallCurrent(workspace) {

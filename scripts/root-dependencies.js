@@ -13,26 +13,31 @@ const carriedLibraries = () =>
     .filter(isCarried)
     .map((name) => [name, `node_modules/${name}`]);
 
+const listed = (folder, field) => Object.entries(manifestOf(folder)[field] ?? {});
+const sorted = (entries) => Object.fromEntries(entries.sort(([a], [b]) => a.localeCompare(b, 'en')));
+
+/** What a package needs beside its dependencies in order to compile: its peers, and the types of libraries. */
+const buildNeedsOf = (folder) =>
+  listed(folder, 'devDependencies').filter(
+    ([name]) => name.startsWith('@types/') || name in (manifestOf(folder).peerDependencies ?? {}),
+  );
+
 /**
- * npm installs the root's dependencies twice: in the clone where it builds, and then for the user. The build needs only
- * types, and what is carried. In the clone alone npm lets a development dependency replace a dependency of the same
- * name, so the others get an empty one there. pnpm prefers the dependency, so the workspace has the real ones.
+ * What only the build gets. Users do not get `@types` packages: TypeScript 5 checks all that a project has, so those of
+ * Koa could fail the check of a project on Express.
  */
-const PLACEHOLDER = 'file:scripts/placeholder';
+const isForBuildOnly = (name) => isCarried(name) || name.startsWith('@types/');
 
 function rootDependencies() {
-  const dependenciesOf = (folder) => Object.entries(manifestOf(folder).dependencies ?? {});
-  const direct = published.flatMap(dependenciesOf);
-  const carried = direct.filter(([name]) => isCarried(name));
-  const indirect = carried.flatMap(([name]) => dependenciesOf(`packages/koa/node_modules/${name}`));
-  const compiler = Object.entries(manifestOf('.').devDependencies).filter(([name]) =>
-    /^(typescript|@types\/node)$/.test(name),
-  );
-  const sorted = (entries) => Object.fromEntries(entries.sort(([a], [b]) => a.localeCompare(b, 'en')));
-  const dependencies = [...indirect, ...direct].filter(([name]) => !isCarried(name));
-  const isFetched = (name) => name.startsWith('@types/') || indirect.some(([other]) => other === name);
-  const placeholders = dependencies.filter(([name]) => !isFetched(name)).map(([name]) => [name, PLACEHOLDER]);
-  return { dependencies: sorted(dependencies), devDependencies: sorted([...compiler, ...carried, ...placeholders]) };
+  const direct = published.flatMap((folder) => listed(folder, 'dependencies'));
+  const indirect = direct
+    .filter(([name]) => isCarried(name))
+    .flatMap(([name]) => listed(`packages/koa/node_modules/${name}`, 'dependencies'));
+  const dependencies = sorted([...indirect, ...direct].filter(([name]) => !isForBuildOnly(name)));
+  const compiler = listed('.', 'devDependencies').filter(([name]) => /^(typescript|@types\/node)$/.test(name));
+  const forBuild = [...compiler, ...direct, ...published.flatMap(buildNeedsOf)];
+  const isMissing = ([name]) => !(name in dependencies) && !name.startsWith('@deferral/');
+  return { dependencies, devDependencies: sorted(forBuild.filter(isMissing)) };
 }
 
 module.exports = { carriedLibraries, rootDependencies };

@@ -1,3 +1,4 @@
+const { spawnSync } = require('node:child_process');
 const { cpSync, existsSync, mkdirSync, readdirSync, readFileSync, writeFileSync } = require('node:fs');
 const { basename, join } = require('node:path');
 
@@ -25,4 +26,10 @@ function copyPackage(folder, destination, { scripts, devDependencies, ...manifes
   writeFileSync(join(destination, 'package.json'), JSON.stringify(manifest, null, 2));
 }
 
-module.exports = { root, libraries, published, carried, manifestOf, copyPackage };
+/** Ends this process too if the command fails. */
+function run(command, cwd) {
+  const { status } = spawnSync(command, { cwd, stdio: 'inherit', shell: true });
+  if (status !== 0) process.exit(status ?? 1);
+}
+
+module.exports = { root, libraries, published, carried, manifestOf, copyPackage, run };

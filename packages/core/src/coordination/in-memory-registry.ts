@@ -5,6 +5,7 @@ import { shutdownError } from '../failure/shutdown-error';
 import { toError } from '../failure/to-error';
 import { checkOptions, checkValue, optionRules as rules } from '../options/check-options';
 import { DeferredResult, type DeferredResultOptions } from '../result/deferred-result';
+import { unlessReturned } from '../result/orphans';
 import type { DeferredResultRegistry } from './deferred-result-registry';
 
 export interface InMemoryRegistryOptions {
@@ -18,14 +19,12 @@ export interface InMemoryRegistryOptions {
 
 const OWNER = 'DeferredResultRegistry';
 const RULES = { retention: rules.milliseconds, maxRetained: rules.integer(1), maxWaiters: rules.integer(1) };
-/** A waiter that no handler has returned after this long never will be, and has no timeout to clean it up. */
-const ORPHAN_AGE = 60_000;
 const MIN_SWEEP_INTERVAL = 1000;
+const MAX_SWEEP_INTERVAL = 60_000;
 
 /** The registry for one process. */
 export class InMemoryDeferredResultRegistry<T = unknown> implements DeferredResultRegistry<T> {
-  /** Each key's waiters, with the time at which they were parked. */
-  readonly #waiters = new Map<string, Map<DeferredResult<T>, number>>();
+  readonly #waiters = new Map<string, Set<DeferredResult<T>>>();
   /** In order of expiry. */
   readonly #retained = new Map<string, { readonly outcome: unknown; readonly expiresAt: number }>();
   readonly #limits: Readonly<Record<keyof InMemoryRegistryOptions, number>>;
@@ -62,10 +61,13 @@ export class InMemoryDeferredResultRegistry<T = unknown> implements DeferredResu
       return result;
     }
     if (this.#waiterCount >= this.#limits.maxWaiters) throw new TaskRejectedError('full');
-    this.#waiters.set(key, (this.#waiters.get(key) ?? new Map()).set(result, now()));
+    this.#waiters.set(key, (this.#waiters.get(key) ?? new Set<DeferredResult<T>>()).add(result));
     this.#waiterCount++;
-    this.#updateSweeper();
-    DeferredResult.stateOf(result).onRelease = () => this.#leave(key, result);
+    const state = DeferredResult.stateOf(result);
+    state.onRelease = () => this.#leave(key, result);
+    unlessReturned(state, () => {
+      if (this.#leave(key, result)) state.expireEarly(new AsyncRequestTimeoutError());
+    });
     return result;
   }
 
@@ -104,23 +106,24 @@ export class InMemoryDeferredResultRegistry<T = unknown> implements DeferredResu
   }
 
   #takeWaiters(key: string): DeferredResult<T>[] {
-    const waiters = [...(this.#waiters.get(key)?.keys() ?? [])];
+    const waiters = [...(this.#waiters.get(key) ?? [])];
     this.#waiters.delete(key);
     this.#waiterCount -= waiters.length;
     return waiters;
   }
 
-  #leave(key: string, waiter: DeferredResult<T>): void {
+  /** False if it had left already. */
+  #leave(key: string, waiter: DeferredResult<T>): boolean {
     const waiters = this.#waiters.get(key);
-    if (!waiters?.delete(waiter)) return;
+    if (!waiters?.delete(waiter)) return false;
     this.#waiterCount--;
     if (waiters.size === 0) this.#waiters.delete(key);
-    this.#updateSweeper();
+    return true;
   }
 
   #updateSweeper(): void {
-    if (this.#waiterCount + this.#retained.size > 0) {
-      const interval = Math.max(Math.min(this.#limits.retention || ORPHAN_AGE, ORPHAN_AGE), MIN_SWEEP_INTERVAL);
+    if (this.#retained.size > 0) {
+      const interval = Math.max(Math.min(this.#limits.retention, MAX_SWEEP_INTERVAL), MIN_SWEEP_INTERVAL);
       this.#sweeper ??= inEmptyContext(() => setInterval(() => this.#sweep(), interval).unref());
     } else {
       clearInterval(this.#sweeper);
@@ -133,14 +136,6 @@ export class InMemoryDeferredResultRegistry<T = unknown> implements DeferredResu
     for (const [key, { expiresAt }] of this.#retained) {
       if (expiresAt > time) break;
       this.#retained.delete(key);
-    }
-    for (const [key, waiters] of this.#waiters) {
-      for (const [waiter, parkedAt] of waiters) {
-        const state = DeferredResult.stateOf(waiter);
-        if (state.isClaimed || time - parkedAt < ORPHAN_AGE) continue;
-        state.expireEarly(new AsyncRequestTimeoutError());
-        this.#leave(key, waiter);
-      }
     }
     this.#updateSweeper();
   }

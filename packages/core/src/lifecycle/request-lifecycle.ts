@@ -338,9 +338,9 @@ export class RequestLifecycle implements WaitHost {
     const failure = this.isClosed ? new ClientDisconnectedError() : isError(value) ? value : undefined;
     const { made } = this;
     this.made = undefined;
+    if (made) this.releaseAtEnd(made, failure !== undefined);
     if (!failure) return this.response.around(value);
     this.recordFailure(failure);
-    if (made) this.onCompletion(() => this.release(made));
     return failure;
   }
 
@@ -391,9 +391,17 @@ export class RequestLifecycle implements WaitHost {
     this.report?.end();
   }
 
-  /** What a handler made before it failed. Nothing else would ever complete it. */
-  private release(made: readonly DeferredState[]): void {
-    for (const state of made) abandonDeferred(state, this.discardReason, this.support.logger);
+  /**
+   * Nothing else would ever complete what a handler made and did not return. After a success, a result whose end
+   * nothing waits for is left alone: it holds nothing, its task may be meant to go on, and a later request may return it.
+   */
+  private releaseAtEnd(made: readonly DeferredState[], hasFailed: boolean): void {
+    if (made.every((state) => state.isClaimed)) return;
+    this.onCompletion(() => {
+      for (const state of made) {
+        if (hasFailed || state.isEndAwaited) abandonDeferred(state, this.discardReason, this.support.logger);
+      }
+    });
   }
 
   // In any state.

@@ -38,6 +38,8 @@ export class DeferredState implements TaskOwner {
   completionCallbacks: (() => unknown)[] | undefined = undefined;
   /** For whoever holds it in a table. Unlike `onCompletion`, this runs even if the wait never started. */
   onRelease: (() => void) | undefined = undefined;
+  /** For whoever must know whether a handler returns it. */
+  onClaim: (() => void) | undefined = undefined;
   /** Its request's, once it has one. */
   logger: Logger = consoleLogger;
   private listener: DeferredListener | undefined = undefined;
@@ -64,6 +66,11 @@ export class DeferredState implements TaskOwner {
     return this.tasks?.some((task) => task.state !== 'ended') ?? false;
   }
 
+  /** Whether a table, a callback or a reader of the signal would hear of its end. */
+  get isEndAwaited(): boolean {
+    return (this.onRelease ?? this.completionCallbacks ?? this.errorCallbacks ?? this.cancellation) !== undefined;
+  }
+
   set(value: unknown): boolean {
     if (this.isSet || this.isExpired) return false;
     this.isSet = true;
@@ -82,6 +89,8 @@ export class DeferredState implements TaskOwner {
   claim(logger: Logger): void {
     this.isClaimed = true;
     this.logger = logger;
+    this.onClaim?.();
+    this.onClaim = undefined;
   }
 
   /** No request will wait for it, so it ends as if its client had left. */

@@ -7,6 +7,9 @@ export interface ResultCollector {
 
 let collector: ResultCollector | undefined;
 
+/** Whether a request will release what is made just now. */
+export const isCollecting = (): boolean => collector !== undefined;
+
 export function noteMade(state: DeferredState): void {
   collector?.noteMade(state);
 }

@@ -31,6 +31,24 @@ test('reads the variables under a prefix, and no others', () => {
 });
 
 test.each([
+  ['MAIL_EXECUTOR', 'mail_executor_core_size'],
+  ['MAIL_EXECUTOR', '\uFEFFMAIL_EXECUTOR_CORE_SIZE'],
+  ['MAIL_EXECUTOR_', 'mail.executor.pool.core-size'],
+  ['MAIL_EXECUTOR', 'mailExecutorCoreSize'],
+  ['mail.executor', 'MAIL_EXECUTOR_CORE_SIZE'],
+  ['mail-executor', 'MAILEXECUTOR_CORESIZE'],
+  ['mailExecutor', ' Mail_Executor__Core_Size '],
+])('the prefix %j finds %j, and a misspelling of it is refused', (prefix, name) => {
+  expect(executorOptionsFromEnv(prefix, { [name]: '4' })).toEqual({ corePoolSize: 4 });
+  expect(() => executorOptionsFromEnv(prefix, { [`${name}s`]: '4' })).toThrow('unknown key');
+});
+
+test('two spellings of a variable must agree', () => {
+  expect(executorOptionsFromEnv('A', { A_CORE_SIZE: '4', a_core_size: '4' })).toEqual({ corePoolSize: 4 });
+  expect(() => executorOptionsFromEnv('A', { A_CORE_SIZE: '4', a_core_size: '5' })).toThrow('both set corePoolSize');
+});
+
+test.each([
   [{ 'core-sise': 2 }, 'unknown key "core-sise"'],
   [{ pool: { size: 2 } }, 'unknown key "pool.size"'],
   [{ 'queue-capacity': '1,000' }, "queue-capacity must be a whole number in plain digits, but was '1,000'"],

@@ -56,6 +56,8 @@ const PROPERTIES: Record<string, [keyof PooledTaskExecutorOptions, Form]> = {
 
 /** Spring Boot groups its properties under these; the group adds nothing to a name. */
 const GROUP = /^(pool|shutdown)/;
+/** `\s` takes in a byte order mark, which stays on the first name of a file. */
+const WORD_BREAK = /[-_.\s]|(?<=[a-z])(?=[A-Z])/;
 const relaxed = (key: string): string => key.toLowerCase().replace(/[-_.\s]/g, '');
 const BY_RELAXED_NAME = new Map(Object.entries(PROPERTIES).map(([key, property]) => [relaxed(key), property]));
 
@@ -70,33 +72,45 @@ export function executorOptionsFrom(properties: Readonly<Record<string, unknown>
       ? Object.entries(value as object).map(([inner, innerValue]) => [`${key}.${inner}`, innerValue])
       : [[key, value]],
   );
-  return readProperties(entries, 0);
+  return readProperties(entries);
 }
 
-/** The same from the variables that start with `prefix` and an underscore, such as `MAIL_EXECUTOR_CORE_SIZE`. */
+/**
+ * The same from the variables under `prefix`, such as `MAIL_EXECUTOR_CORE_SIZE`. The prefix is matched as loosely as
+ * the keys are, so `mail.executor` finds that variable too.
+ */
 export function executorOptionsFromEnv(
   prefix: string,
   env: Readonly<Record<string, string | undefined>> = process.env,
 ): PooledTaskExecutorOptions {
   checkValue('Executor properties', 'the prefix', prefix, rules.text);
-  const start = prefix.endsWith('_') ? prefix : `${prefix}_`;
+  const start = relaxed(prefix);
   return readProperties(
-    Object.entries(env).filter(([key]) => key.startsWith(start)),
+    Object.entries(env).filter(([key]) => isUnder(start, key)),
     start.length,
   );
 }
 
-function readProperties(entries: [string, unknown][], prefixLength: number): PooledTaskExecutorOptions {
+/** The prefix must end where a word of the key does: `MAIL_EXECUTIONER` is not under `MAIL_EXECUTION`. */
+function isUnder(relaxedPrefix: string, key: string): boolean {
+  const words = key.split(WORD_BREAK);
+  return words.some((_, count) => relaxed(words.slice(0, count).join('')) === relaxedPrefix);
+}
+
+/** `prefixLength` counts in the relaxed spelling of a key. */
+function readProperties(entries: [string, unknown][], prefixLength = 0): PooledTaskExecutorOptions {
   const options: Record<string, unknown> = {};
   const setBy = new Map<string, string>();
   const problem = (message: string): Error => new ConfigurationError(`Executor properties: ${message}`);
   for (const [key, given] of entries) {
-    const property = BY_RELAXED_NAME.get(relaxed(key.slice(prefixLength)).replace(GROUP, ''));
+    const property = BY_RELAXED_NAME.get(relaxed(key).slice(prefixLength).replace(GROUP, ''));
     if (!property) throw problem(`unknown key "${key}"; known are ${Object.keys(PROPERTIES).join(', ')}`);
     if (given === undefined) continue;
     const [option, form] = property;
-    if (setBy.has(option)) throw problem(`"${setBy.get(option)}" and "${key}" both set ${option}`);
     const value = form.read(given);
+    if (setBy.has(option) && options[option] !== value) {
+      throw problem(`"${setBy.get(option)}" and "${key}" both set ${option}`);
+    }
     if (value === undefined) throw problem(`${key} must be ${form.expected}, but was ${inspect(given)}`);
     checkValue('Executor properties', key, value, POOL_RULES[option]);
     options[option] = value;

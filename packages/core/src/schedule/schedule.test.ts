@@ -37,6 +37,21 @@ describe('cron', () => {
 });
 
 test.each([
+  ['0 0 9 31 4,6 *', 1],
+  ['0 0 0 30 2 *', 1],
+  ['0 0 0 1 * FRI#3', 1],
+  ['0 0 0 29 2 MON', 0],
+  ['-', 0],
+])('the cron %s gets %d warning that it never matches', (cron, count) => {
+  const logger = recordingLogger();
+  const scheduler = new TaskScheduler({ logger });
+  scheduler.schedule(function sweep() {}, { cron });
+  scheduler.stop();
+  const warning = { level: 'warn', task: 'sweep', message: expect.stringContaining('will never run') };
+  expect(logger.problems()).toEqual(Array(count).fill(warning));
+});
+
+test.each([
   [{ cron: '* * * * *' }, 'six fields are needed'],
   [{ cron: '0 0 0 L-3 * *' }, '"L-n" is not supported'],
   [{ cron: '? * * * * *' }, '"?" can only stand alone'],

@@ -11,6 +11,7 @@ export interface TaskSchedulerOptions {
 
 /** A long wait is taken in steps, so that a clock that was corrected or suspended is noticed. */
 const MAX_STEP = 60_000;
+const NEVER_MATCHES = 'A cron expression matches no date, so its task will never run. To switch it off, write "-"';
 
 /** Runs tasks on schedules. Different schedules run independently; a run that throws is logged and keeps its own. */
 export class TaskScheduler {
@@ -83,7 +84,10 @@ export class TaskScheduler {
       timer = setTimeout(onTimer, Math.min(Math.max(Math.ceil(due - trigger.clock()), 0), MAX_STEP));
     };
     this.#cancels.add(cancel);
-    waitFor(trigger.next(undefined));
+    const first = trigger.next(undefined);
+    // Not refused, since 31 February is a common way to switch a job off.
+    if (first === undefined && !trigger.isOff) this.#logger.warn({ task: label }, NEVER_MATCHES);
+    waitFor(first);
     return cancel;
   }
 

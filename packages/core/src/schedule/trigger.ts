@@ -20,6 +20,8 @@ export interface ScheduleOptions {
 }
 
 export interface Trigger {
+  /** True if it is not meant to run. */
+  readonly isOff?: boolean;
   /** Cron follows the wall clock; rates and delays follow the monotonic one. */
   clock(): number;
   /** When the next run is due, given when the last one was, which has just ended. Undefined for never. */
@@ -75,5 +77,6 @@ function cronTrigger(expression: CronExpression | undefined): Trigger {
     const due = after(Date.now());
     return due !== undefined && due === lastDue ? after(due) : due;
   };
-  return { clock: () => Date.now(), next, revise: (due, lastDue) => Math.min(due, next(lastDue) ?? due) };
+  const revise = (due: number, lastDue: number | undefined): number => Math.min(due, next(lastDue) ?? due);
+  return { isOff: !expression, clock: () => Date.now(), next, revise };
 }

@@ -102,7 +102,28 @@ const REPLACED: ReadonlySet<string> = new Set<keyof RedisOptions>([
 
 /** A URL and the environment give these as text. */
 const NUMBERS = new Set(['family', 'protocol', 'keepAlive']);
-const FLAGS = new Set(['tls', 'noDelay', 'disableClientInfo', 'monitor']);
+const FLAGS = new Set([
+  'tls',
+  'sentinelTLS',
+  'enableTLSForSentinelMode',
+  'updateSentinels',
+  'noDelay',
+  'disableClientInfo',
+  'monitor',
+]);
+const TRUE = /^\s*(true|yes|on|1)\s*$/i;
+const FALSE = /^\s*(false|no|off|0)\s*$/i;
+/** Beside a flag, `tls` may be the name of one of ioredis's profiles. */
+const TLS_PROFILE = /^RedisCloud(Fixed|Flexible)$/;
+/**
+ * The names in a URL's query, by their lower case. Not those that say where the data lies: a release has stored data
+ * with `?DB=2` unheeded, so that stays a warning.
+ */
+const QUERY_NAMES = new Map(
+  [...RULES.keys(), ...REPLACED]
+    .filter((name) => !['db', 'keyPrefix', 'path', 'port'].includes(name))
+    .map((name) => [name.toLowerCase(), name]),
+);
 /** ioredis takes any falsy value of these as unset, as in `sentinels: isProduction && [...]`. */
 const SWITCHES = new Set(['path', 'sentinels', 'Connector', 'name', 'keyPrefix']);
 
@@ -111,14 +132,15 @@ export function toClientOptions(owner: string, connection: unknown): ClientOptio
   const refuse = (problem: string): never => {
     throw new ConfigurationError(`${owner}: ${problem}`);
   };
-  const given = normalize(readConnection(connection, refuse));
+  const warnings: string[] = [];
+  const given = normalize(readConnection(connection, refuse, warnings));
   // The first release heeded one in a URL, so there may be data under it.
   if (given.keyPrefix && typeof connection !== 'string') refuse(NO_KEY_PREFIX);
   if (given.monitor) refuse('connection.monitor is not supported, as such a connection takes no commands');
   if (given.sentinels && !given.name) refuse("connection.sentinels needs connection.name, the primary's name");
 
   const client: Options = {};
-  const warnings = findMistakes(given);
+  warnings.push(...findMistakes(given));
   const isAddressUnused = Boolean(given.path || given.sentinels || given.Connector);
   for (const [name, value] of Object.entries(given)) {
     if (REPLACED.has(name)) continue;
@@ -141,11 +163,17 @@ function findMistakes(given: Options): string[] {
   if (given.sentinels && given.tls && !given.enableTLSForSentinelMode) {
     warnings.push('connection.tls is ignored with sentinels, unless enableTLSForSentinelMode is true');
   }
+  for (const name of FLAGS) {
+    const value = given[name];
+    if (typeof value === 'string' && !TLS_PROFILE.test(value)) {
+      warnings.push(`connection.${name} is neither true nor false, and is taken as true`);
+    }
+  }
   if (given.name && !given.sentinels && !given.host) warnings.push('connection.name is ignored without sentinels');
   return warnings;
 }
 
-function readConnection(connection: unknown, refuse: (problem: string) => never): Options {
+function readConnection(connection: unknown, refuse: (problem: string) => never, warnings: string[]): Options {
   const refuseAs = (what: string): never =>
     refuse(`connection must be a redis:// URL or ioredis options, but was ${what}`);
   if (typeof connection !== 'string') {
@@ -154,15 +182,16 @@ function readConnection(connection: unknown, refuse: (problem: string) => never)
   }
   if (!/^rediss?:\/\/./.test(connection)) refuseAs('some other text');
   try {
-    return readUrl(new URL(connection));
+    return readUrl(new URL(connection), warnings);
   } catch {
     return refuseAs('a malformed URL; a password must be percent-encoded');
   }
 }
 
 /** Not left to ioredis, which lets a URL's query override every other option. */
-function readUrl(url: URL): Options {
-  const query = normalize(Object.fromEntries(url.searchParams));
+function readUrl(url: URL, warnings: string[]): Options {
+  const named = Array.from(url.searchParams, ([name, value]) => [QUERY_NAMES.get(name.toLowerCase()) ?? name, value]);
+  const query = normalize(Object.fromEntries(named));
   const parts = normalize({
     host: url.hostname.replace(/^\[|\]$/g, ''),
     port: url.port,
@@ -172,6 +201,9 @@ function readUrl(url: URL): Options {
     // The query may name one of ioredis's TLS profiles.
     tls: url.protocol === 'rediss:' ? query.tls || true : undefined,
   });
+  for (const name of Object.keys(parts).filter((each) => each in query && query[each] !== parts[each])) {
+    warnings.push(`connection.${name} in the URL's query is ignored, since the rest of the URL says otherwise`);
+  }
   return { ...query, ...parts };
 }
 
@@ -191,5 +223,5 @@ function fromText(name: string, value: unknown): unknown {
   // As ioredis reads them.
   if (name === 'port' || name === 'db') return Number.parseInt(value, 10);
   if (NUMBERS.has(name) && /^\s*\d+\s*$/.test(value)) return Number(value);
-  return FLAGS.has(name) && /^(true|false)$/.test(value) ? value === 'true' : value;
+  return FLAGS.has(name) && (TRUE.test(value) || FALSE.test(value)) ? TRUE.test(value) : value;
 }

@@ -2,7 +2,7 @@ import { once } from 'node:events';
 import { connect } from 'node:net';
 import { inspect } from 'node:util';
 import { RedisDeferredResultRegistry, RemoteExecutor, RemoteWorker } from '@deferral/redis';
-import { eventually, sleep } from '#test/http';
+import { eventually, recordingLogger, sleep } from '#test/http';
 import { freePort } from '#test/process';
 import { describeWithRedis, describeWithTls, startRedis, startRedisWithTls } from '#test/redis';
 import { createParts, during } from '../../test/parts';
@@ -33,6 +33,18 @@ test('a queue refuses a keyPrefix in a URL too', () => {
   expect(() => new RemoteWorker({ ...options, functions: {} })).toThrow('use the option prefix');
 });
 
+test.each([
+  ['rediss://127.0.0.1:1?tls=false', "connection.tls in the URL's query is ignored"],
+  ['redis://127.0.0.1:1/1?db=2', "connection.db in the URL's query is ignored"],
+  ['redis://127.0.0.1:1?DB=2', 'connection.DB is not an option'],
+  ['redis://127.0.0.1:1?tls=never', 'connection.tls is neither true nor false'],
+])('what is not heeded in %s is logged', async (connection, warning) => {
+  const logger = recordingLogger();
+  const registry = new RedisDeferredResultRegistry({ connection, logger });
+  await during({ destroy: () => registry.close() });
+  await eventually(() => expect(inspect(logger.problems())).toContain(warning));
+});
+
 /** Attempts go on in the meantime, and must add no line. */
 async function expectRefusedFor(cause, connection) {
   const parts = createParts(connection);
@@ -58,6 +70,7 @@ describeWithRedis('settings', () => {
   test.each([
     ['options', ({ port }) => ({ host, port, ...HARMFUL, scripts: { deferralSettle: { lua: 'return 1' } } })],
     ['a URL', ({ url }) => `${url}?${new URLSearchParams(HARMFUL)}`],
+    ...['False', 'NO', 'off', '0'].map((word) => [`tls=${word}`, ({ url }) => `${url}?TLS=${word}`]),
     ['options that are text, with the older protocol', ({ port }) => ({ host, port: `${port}`, protocol: '2' })],
   ])("ioredis's own behaviour cannot be changed for the worse by %s", async (_how, connectionTo) => {
     const parts = createParts(connectionTo(await during(startRedis())));

@@ -8,7 +8,7 @@ export { type Multipart, type MultipartField, type PartFilter, readJsonPart, rea
 export type { MultipartFile } from './body/multipart-file';
 export { type ParsedUpstream, readParsedBody, readRawBody } from './body/read-body';
 export type { BodySource } from './body/transfer';
-export { discardResult, needsDispatch } from './dispatch/async-types';
+export { discardResult, isAnswer, needsDispatch } from './dispatch/async-types';
 export { dispatch, dispatchFailure, refuseWhileClosing } from './dispatch/dispatch';
 export { checkHandler, type Endpoint, type Handler, type HandlerResult } from './dispatch/endpoint';
 export type { HandlerInterceptor, HandlerMethod, RouteInterceptors } from './dispatch/handler-interceptor';

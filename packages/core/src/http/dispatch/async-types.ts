@@ -1,6 +1,8 @@
 import { types } from 'node:util';
+import { isError } from '../../failure/to-error';
 import { AsyncWebRequest } from '../../lifecycle/async-web-request';
 import { DeferredResult } from '../../result/deferred-result';
+import { isFetchResponse } from '../../result/fetch-response';
 import { ResponseEntity, ResponseEntityBuilder } from '../../result/response-entity';
 import { WebAsyncTask } from '../../result/web-async-task';
 import { ResponseBodyEmitter } from '../../stream/response-body-emitter';
@@ -23,6 +25,10 @@ export function needsDispatch(value: unknown): boolean {
   if (value.constructor === Object) return false;
   return OWN_TYPES.some((type) => value instanceof type) || types.isGeneratorObject(value);
 }
+
+/** Whether the value is a response or an error, with which a hook answers in the handler's place. */
+export const isAnswer = (value: unknown): boolean =>
+  isError(value) || value instanceof ResponseEntity || value instanceof ResponseEntityBuilder || isFetchResponse(value);
 
 /** Releases a result that came after its request had closed. */
 export function discardResult(request: AsyncWebRequest, value: unknown): void {

@@ -1,5 +1,6 @@
 import { ClientDisconnectedError } from '../../failure/errors';
 import type { WebRequest } from '../../request/web-request';
+import { isAnswer } from './async-types';
 import type { HttpRequest } from './http-request';
 
 /** The controller method that a request is routed to. */
@@ -12,7 +13,10 @@ export interface HandlerMethod {
 
 /** Hooks around every controller method. Each is optional, and may be async. */
 export interface HandlerInterceptor<Request = WebRequest> {
-  /** In order, once, under the request's deadline. `false` stops the request, with 403 unless it set a response. */
+  /**
+   * In order, once, under the request's deadline. A response or an error that it returns is the answer. Any falsy
+   * value but `undefined` stops the request too, with 403 unless it set a response.
+   */
   preHandle?(request: Request, handler: HandlerMethod): unknown;
   /** In reverse, when a Callable, a DeferredResult or a stream takes over. It is not awaited, and a throw is logged. */
   afterConcurrentHandlingStarted?(request: Request, handler: HandlerMethod): unknown;
@@ -55,8 +59,9 @@ export class InterceptorChain<Request extends HttpRequest> {
   async preHandle(invokeHandler: () => unknown): Promise<unknown> {
     const { request } = this;
     for (const interceptor of this.interceptors.all) {
-      this.wasStopped = (await interceptor.preHandle?.(request, this.interceptors.handler)) === false;
-      if (this.wasStopped) return undefined;
+      const verdict = await interceptor.preHandle?.(request, this.interceptors.handler);
+      this.wasStopped = verdict ? isAnswer(verdict) : verdict !== undefined;
+      if (this.wasStopped) return verdict || undefined;
       this.entered.unshift(interceptor);
       if (request.cancelReason) throw request.cancelReason;
     }

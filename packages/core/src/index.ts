@@ -119,6 +119,7 @@ export { WebAsyncManager } from './lifecycle/web-async-manager';
 export { consoleLogger } from './logging/logger';
 export { asyncMethodNames } from './method/async-method';
 export { checkOptions, checkValue, type OptionRule, optionRules } from './options/check-options';
+export { checkPrivateMembers } from './options/private-members';
 export type { PortableCancellation } from './portable/cancellation-watch';
 export type { CarriedContext } from './portable/carried-context';
 export { loadPortableFunction } from './portable/load-function';

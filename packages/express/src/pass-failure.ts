@@ -1,3 +1,4 @@
+import { checkPrivateMembers } from '@deferral/core';
 import { expectedErrorOf, sendProblem } from '@deferral/core/http';
 import type { Application, NextFunction, Request, Response } from 'express';
 import { endIfTimedOut, isTooLate } from './late-answers';
@@ -16,6 +17,8 @@ export function answerProblemsLast(req: Request): void {
   while (app.parent) app = app.parent;
   if (prepared.has(app)) return;
   prepared.add(app);
+  const loss = "the outer app's error middleware does not see a mounted app's refusals and timeouts";
+  checkPrivateMembers('Express', { 'app.parent': app.mountpath === '/' }, loss);
   app.use(answerWithProblem);
 }
 

@@ -10,7 +10,7 @@ import {
 } from '@deferral/core/http';
 import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
 import { supportOf } from './async-support';
-import { hasErrorHandler } from './error-handlers';
+import { findRouteRecord, hasErrorHandler } from './error-handlers';
 import { ReplyRequest } from './reply-request';
 
 /**
@@ -32,6 +32,7 @@ export function asyncHandler<Request = FastifyRequest, Reply = FastifyReply>(
 }
 
 async function serve(reply: FastifyReply, endpoint: Endpoint<ReplyRequest>): Promise<void> {
+  findRouteRecord(reply.request);
   const request = new ReplyRequest(reply.request.raw, reply, supportOf(reply.server));
   try {
     await dispatch(request, endpoint);

@@ -1,4 +1,5 @@
 import { AsyncLocalStorage, AsyncResource } from 'node:async_hooks';
+import { checkPrivateMembers } from '../options/private-members';
 
 /** What a request hands on to the work that is done for it. */
 export interface AmbientRequest {
@@ -24,7 +25,11 @@ const storage = new AsyncLocalStorage<Ambient>();
 export let isTracking = false;
 
 export function startTracking(): void {
+  if (isTracking) return;
   isTracking = true;
+  // Not earlier, since the check itself uses the storage.
+  const isEmptied = storage.run(NOTHING, () => createEmptyContext().runInAsyncScope(() => !storage.getStore()));
+  checkPrivateMembers('Node', { "an AsyncResource's store": isEmptied }, 'a shared timer may keep one request alive');
 }
 
 export function ambient<Run = unknown, Methods = unknown>(): Ambient<Run, Methods> {
@@ -45,12 +50,17 @@ export function withAmbient<T>(change: Ambient, action: () => T): T {
  * A resource takes the AsyncLocalStorage values of whoever makes it, here whoever first loads this module, and Node has
  * no call that gives one without them. So they are taken off by the names under which Node keeps them.
  */
-const emptyContext = new AsyncResource('DeferralEmptyContext');
-for (const key of Object.getOwnPropertySymbols(emptyContext)) {
-  if (key.description === 'kResourceStore' || key.description === 'context_frame') {
-    Reflect.set(emptyContext, key, undefined);
+function createEmptyContext(): AsyncResource {
+  const resource = new AsyncResource('DeferralEmptyContext');
+  for (const key of Object.getOwnPropertySymbols(resource)) {
+    if (key.description === 'kResourceStore' || key.description === 'context_frame') {
+      Reflect.set(resource, key, undefined);
+    }
   }
+  return resource;
 }
+
+const emptyContext = createEmptyContext();
 
 /** Runs `action` with no AsyncLocalStorage values. Shared timers start here, so that they keep no request alive. */
 export function inEmptyContext<T>(action: () => T): T {

@@ -1,5 +1,6 @@
 // ioredis listens for only the first error of a socket. A TLS socket that is ended in the middle of a failing handshake
 // raises a second, which would end the process.
+import { checkPrivateMembers } from '@deferral/core';
 import { type Redis, type RedisOptions, SentinelConnector } from 'ioredis';
 
 const ignore = (): void => {};
@@ -14,11 +15,13 @@ export const DISCONNECT_TIMEOUT = 200;
 
 type ConnectToSentinel = (endpoint: unknown, options?: RedisOptions) => Redis;
 
-/** Guards the sockets to Sentinels too. Only a private method of ioredis leads to them, which a test watches. */
+/** Guards the sockets to Sentinels too. Only a private method of ioredis leads to them. */
 export class GuardedSentinelConnector extends SentinelConnector {
   constructor(options: unknown) {
     super(options as RedisOptions);
     const connect: ConnectToSentinel | undefined = Reflect.get(this, 'connectToSentinel')?.bind(this);
+    const loss = 'a failing TLS handshake with a Sentinel may end the process';
+    checkPrivateMembers('ioredis', { 'SentinelConnector.connectToSentinel': connect !== undefined }, loss);
     if (!connect) return;
     const connectGuarded: ConnectToSentinel = (endpoint, options) => {
       const client = connect(endpoint, { ...options, disconnectTimeout: DISCONNECT_TIMEOUT });

@@ -1,4 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
+import { checkPrivateMembers } from '@deferral/core';
 import { ConnectionClosedError, QueueKeys, RedisConnection, RedisQueueBackend, type WorkerOptions } from 'bullmq';
 import type { Redis } from 'ioredis';
 import type { Connection } from '../connection/connection';
@@ -13,7 +14,7 @@ export const RETRY_DELAY = 500;
 type Backend = RedisQueueBackend;
 
 /** BullMQ's scripts that take a job, renew its lock, and queue it again once its worker is lost. */
-const STEPS_OF_A_JOB = /^(moveToActive|extendLocks|moveStalledJobsToWait):/;
+const STEPS_OF_A_JOB = ['moveToActive', 'extendLocks', 'moveStalledJobsToWait'];
 
 /**
  * Runs a BullMQ worker on the link's connections, so that it reaches only a server that has passed their checks. On
@@ -28,9 +29,9 @@ export class WorkerBackend extends RedisQueueBackend {
     options: WorkerOptions,
   ) {
     const { client } = link.commands;
-    workEvenIfFull(client);
     const skips = { skipWaitingForReady: true, skipVersionCheck: true };
-    const connection = new RedisConnection(client, { shared: true, blocking: false, ...skips });
+    const connect = (): RedisConnection => new RedisConnection(client, { shared: true, blocking: false, ...skips });
+    const connection = workEvenIfFull(client, connect);
     const keys = new QueueKeys(options.prefix);
     super(connection, queue, keys.getKeys(queue), (type) => keys.toKey(queue, type), options);
     this.waiting = link.addBlockingConnection(BLOCK_SECONDS * 1000);
@@ -63,10 +64,17 @@ export class WorkerBackend extends RedisQueueBackend {
 
 /**
  * A Redis that is full of jobs would refuse the steps that lead to their end, and so stay full. Each step costs a few
- * bytes, and the end frees the job's arguments. This relies on the names of BullMQ's scripts, which tests watch.
+ * bytes, and the end frees the job's arguments. This relies on the names of the scripts that `connect` defines.
  */
-function workEvenIfFull(client: Redis): void {
+function workEvenIfFull(client: Redis, connect: () => RedisConnection): RedisConnection {
+  const found = Object.fromEntries(STEPS_OF_A_JOB.map((step) => [`the script ${step}`, false]));
   const define = client.defineCommand.bind(client);
-  client.defineCommand = (name, definition) =>
-    define(name, STEPS_OF_A_JOB.test(name) ? { ...definition, lua: `${EVEN_IF_FULL}\n${definition.lua}` } : definition);
+  client.defineCommand = (name, definition) => {
+    const step = STEPS_OF_A_JOB.find((each) => name.startsWith(`${each}:`));
+    if (step) found[`the script ${step}`] = true;
+    define(name, step ? { ...definition, lua: `${EVEN_IF_FULL}\n${definition.lua}` } : definition);
+  };
+  const connection = connect();
+  checkPrivateMembers('BullMQ', found, 'a worker cannot empty a Redis that is full');
+  return connection;
 }

@@ -1,6 +1,8 @@
+import { existsSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { isAbsolute, resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
+import { checkPrivateMembers } from '@deferral/core';
 
 const TSX_ARGUMENT = /^(?:--import=)?(tsx(?:\/esm)?|.*[\\/]tsx[\\/]dist[\\/].*)$/;
 
@@ -13,5 +15,6 @@ export async function registerTsxHooks(): Promise<void> {
   const api = createRequire(base)
     .resolve('tsx/esm/api')
     .replace(/\.cjs$/, '.mjs');
+  checkPrivateMembers('tsx', { 'the file of its ES API': existsSync(api) });
   ((await import(pathToFileURL(api).href)) as { register(): unknown }).register();
 }

@@ -2,6 +2,7 @@ import type { Server as HttpServer, IncomingMessage, ServerResponse } from 'node
 import type { Http2SecureServer, Http2Server, ServerHttp2Session } from 'node:http2';
 import type { Server as NetServer, Socket } from 'node:net';
 import { now } from '../../context/clock';
+import { checkSockets, isEventStream, isUpgraded, serverOf } from './sockets';
 
 /** An HTTP/1.1 or HTTP/2 server of Node's, with or without TLS. */
 export type NodeServer = HttpServer | Http2Server | Http2SecureServer;
@@ -10,21 +11,7 @@ export const POLL_INTERVAL = 20;
 /** Nothing marks the end of a conversation outside HTTP, so a silence of this length stands for it. */
 const SILENT_AFTER = 500;
 
-/**
- * Node takes its parser off a socket that it hands to an `upgrade` or `connect` listener. That is private, but the
- * public way to know is to listen for those events, which changes how Node answers such requests.
- */
-const isUpgraded = (socket: Socket): boolean => Reflect.get(socket, 'parser') === null;
-
-/**
- * Whether the socket is sending events in answer to a GET, which an EventSource repeats by itself when it is cut. The
- * answer to a POST, such as a language model's, would be lost. Only private members lead from a socket to the head that
- * it has sent, and the public way would cost every request a listener.
- */
-function isEventStream(socket: Socket): boolean {
-  const res: (ServerResponse & { _header?: string | null }) | null | undefined = Reflect.get(socket, '_httpMessage');
-  return res?.req.method === 'GET' && /^content-type: *text\/event-stream/im.test(res._header ?? '');
-}
+const retiring = new WeakSet<object>();
 
 /** One server's connections, and the steps that end them without cutting what is being sent. */
 export class Connections {
@@ -34,10 +21,11 @@ export class Connections {
   private readonly sessions = new Set<ServerHttp2Session>();
   private readonly traffic = new WeakMap<Socket, { readonly bytes: number; readonly since: number }>();
   private readonly server: NetServer & Partial<Pick<HttpServer, 'closeIdleConnections'>>;
-  private isRetiring = false;
+  private hasRetired = false;
 
   /** Call it before the server accepts a connection. */
   constructor(server: NodeServer) {
+    checkSockets();
     this.server = server;
     const isSecure = 'setSecureContext' in server;
     if (isSecure) this.server.on('connection', keepIn(this.encrypted));
@@ -46,15 +34,19 @@ export class Connections {
     this.protectUnsentResponses();
   }
 
-  /** An HTTP/2 request has only a proxy of its socket, so the socket is asked for its server. */
+  static isRetiring(server: object | undefined): boolean {
+    return server !== undefined && retiring.has(server);
+  }
+
   has(socket: object): boolean {
-    return Reflect.get(Object(socket), 'server') === this.server;
+    return serverOf(socket) === this.server;
   }
 
   /** From now on each client is told to take its next request to a new connection. */
   retire(): void {
-    if (this.isRetiring) return;
-    this.isRetiring = true;
+    if (this.hasRetired) return;
+    this.hasRetired = true;
+    retiring.add(this.server);
     this.server.prependListener('request', (request: IncomingMessage, response: ServerResponse) => {
       if (request.httpVersionMajor === 1) response.shouldKeepAlive = false;
     });

@@ -3,6 +3,7 @@ import { checkOptions, optionRules as rules } from '../../options/check-options'
 import { type ClosingServer, closingServerOf } from '../dispatch/closing-server';
 import { Connections, type NodeServer } from './connections';
 import { closeOnSignals } from './signals';
+import { serverOf } from './sockets';
 
 export interface ShutdownOptions {
   /**
@@ -57,6 +58,11 @@ export class ServerShutdown {
     this.#options = options;
     this.#finish = finish;
     this.#ignoreSignals = options.closeOnSignals ? closeOnSignals(() => this.close()) : undefined;
+  }
+
+  /** Whether closing has been asked for, by anybody's ServerShutdown, of the server that accepted this socket. */
+  static isClosing(socket: object): boolean {
+    return Connections.isRetiring(serverOf(socket));
   }
 
   /** False from the moment that closing is asked for. */

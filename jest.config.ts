@@ -10,7 +10,10 @@ const common = {
     '^@deferral/core/http$': '<rootDir>/packages/core/src/http/index.ts',
     '^#test/(.+)$': '<rootDir>/test/support/$1.ts',
   },
+  // ArkType comes only as an ES module.
+  transformIgnorePatterns: ['/node_modules/\\.pnpm/(?!@?ark)'],
   transform: {
+    '/node_modules/.*\\.js$': ['@swc/jest', { jsc: { target: 'es2022' } }],
     '\\.ts$': [
       '@swc/jest',
       {

@@ -487,6 +487,9 @@ importers:
       koa-compose:
         specifier: ^4.1.0
         version: 4.1.0
+      path-to-regexp:
+        specifier: ^8.4.2
+        version: 8.4.2
       reflect-metadata:
         specifier: ^0.2.2
         version: 0.2.2

@@ -14,9 +14,20 @@ export {
   type WebMvcConfigurer,
 } from './application/configuration';
 export { createApplication } from './application/create-application';
+export { createOpenApiDocument } from './application/openapi-document';
 export { Readiness } from './application/readiness';
 export type { ApplicationHooks } from './application/service-hooks';
 export { readBytes, readFiles } from './argument/request-body';
+export {
+  ApiDoc,
+  type ApiDocOptions,
+  ApiResponse,
+  type ApiResponseOptions,
+  type DescribedSchema,
+  type OpenApiObject,
+  SecurityScheme,
+  type SecuritySchemeOptions,
+} from './controller/api-decorators';
 export {
   ResponseStatus,
   RestController,
@@ -25,6 +36,13 @@ export {
 } from './controller/controller-decorators';
 export type { ParameterType, SimpleType } from './controller/conversion';
 export { ControllerAdvice, type ErrorClass, ExceptionHandler } from './controller/exception-handlers';
+export {
+  type Guard,
+  type GuardOrClass,
+  type GuardVerdict,
+  SkipGlobalGuards,
+  UseGuard,
+} from './controller/guard-decorators';
 export {
   type BodyLimits,
   DeleteMapping,
@@ -43,6 +61,8 @@ export {
   KoaContext,
   type ParameterOptions,
   PathVariable,
+  Principal,
+  type PrincipalOptions,
   RequestBody,
   type RequestBodyOptions,
   RequestHeader,
@@ -53,6 +73,7 @@ export {
 } from './controller/parameter-decorators';
 export type { HandlerInterceptor, HandlerMethod } from './dispatch/handler-interceptor';
 export type { KoaWebRequest } from './dispatch/koa-web-request';
+export type { HealthCheck, HealthIndicator, HealthOptions } from './health/health-options';
 export { asyncHandler, type HandlerResult } from './middleware/async-handler';
 export { type AsyncSupportMiddleware, asyncSupport, type CloseOptions } from './middleware/async-support';
 export {
@@ -60,3 +81,4 @@ export {
   type OverloadProtectionOptions,
   overloadProtection,
 } from './middleware/overload-protection';
+export type { OpenApiDocument, OpenApiOptions } from './openapi/openapi-options';

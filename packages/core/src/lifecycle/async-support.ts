@@ -58,6 +58,11 @@ export class AsyncSupport {
     return this.#draining !== undefined;
   }
 
+  /** Whether any request is waiting for work to be done. One that only waits for an event does not count. */
+  get isServing(): boolean {
+    return this.requests.waits().some((wait) => wait.shutdownClaim === 'finish');
+  }
+
   /** Whether an adapter must refuse a request on this socket, because closing would not wait for it. */
   turnsAway(socket: object): boolean {
     return this.isDraining && !this.#hasAccepted?.(socket);

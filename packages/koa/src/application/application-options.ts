@@ -1,17 +1,13 @@
-import {
-  ConfigurationError,
-  checkOptions,
-  type Logger,
-  type OptionRule,
-  optionRules as rules,
-  type TaskExecutor,
-} from '@deferral/core';
+import { checkOptions, type Logger, type OptionRule, optionRules as rules, type TaskExecutor } from '@deferral/core';
 import { MULTIPART_RULES, SHUTDOWN_RULES, type ShutdownOptions } from '@deferral/core/http';
 import type { Middleware } from 'koa';
 import type { DependencyContainer, InjectionToken } from 'tsyringe';
+import { GUARD, type GuardOrClass } from '../controller/guard-decorators';
 import { BODY_LIMIT_RULES, type BodyLimits } from '../controller/mappings';
 import { type Class, hasMark } from '../controller/metadata';
 import type { HandlerInterceptor } from '../dispatch/handler-interceptor';
+import { checkHealthOptions, type HealthOptions } from '../health/health-options';
+import { checkOpenApiOptions, type OpenApiOptions } from '../openapi/openapi-options';
 
 /**
  * What to inject for a token. A class is constructed, and a factory called, once for each application. A
@@ -32,10 +28,16 @@ export interface ApplicationOptions extends BodyLimits, ShutdownOptions {
   readonly providers?: readonly Provider[] | undefined;
   /** Executors by name, for routes, tasks, `@Async` and `@inject`. */
   readonly executors?: Readonly<Record<string, TaskExecutor>> | undefined;
+  /** Guards of every route, ahead of its own. */
+  readonly guards?: readonly GuardOrClass[] | undefined;
   /** Objects, or classes for the container to construct. */
   readonly interceptors?: readonly (HandlerInterceptor | Class<HandlerInterceptor>)[] | undefined;
   /** Koa middleware that runs before the routes in the application's own Koa app. */
   readonly middleware?: readonly Middleware[] | undefined;
+  /** Serves `/health/live` and `/health/ready`. Default: false. */
+  readonly health?: HealthOptions | boolean | undefined;
+  /** Serves an OpenAPI 3.1 document of the routes at `/openapi.json`. Default: none. */
+  readonly openapi?: OpenApiOptions | undefined;
   /** The parent of the application's container. Default: tsyringe's global one. */
   readonly container?: DependencyContainer | undefined;
   /** A pino logger fits as it is. Default: errors and warnings on the console. */
@@ -59,6 +61,9 @@ const RULES = {
   services: CLASSES,
   providers: rules.arrayOf(PROVIDER),
   executors: rules.object,
+  guards: rules.arrayOf(GUARD),
+  health: rules.either(rules.object, rules.boolean),
+  openapi: rules.object,
   interceptors: rules.arrayOf(rules.either(rules.object, rules.function)),
   middleware: rules.arrayOf(rules.function),
   container: rules.withMethods('a tsyringe container', 'createChildContainer'),
@@ -69,15 +74,17 @@ const RULES = {
 
 export const startupTimeoutOf = (options: ApplicationOptions): number => options.startupTimeout ?? 30_000;
 
-export function checkApplicationOptions(options: ApplicationOptions): void {
-  checkOptions('createApplication', options, RULES);
-  checkOptions('createApplication: multipart', options.multipart ?? {}, MULTIPART_RULES);
-  const notController = options.controllers?.find((type) => !hasMark(type, 'controller') && !hasMark(type, 'advice'));
-  if (notController) {
-    throw new ConfigurationError(`${notController.name} is in controllers, but has no @RestController()`);
-  }
-  const notConfiguration = options.configurations?.find((type) => !hasMark(type, 'configuration'));
-  if (notConfiguration) {
-    throw new ConfigurationError(`${notConfiguration.name} is in configurations, but has no @Configuration()`);
-  }
+export function isEnabled(options: ApplicationOptions, mark: 'enableAsync' | 'enableScheduling'): boolean {
+  const { configurations = [], services = [], controllers = [] } = options;
+  return [...configurations, ...services, ...controllers].some((type) => hasMark(type, mark));
+}
+
+export const healthOptionsOf = ({ health }: ApplicationOptions): HealthOptions | undefined =>
+  health === true ? {} : health || undefined;
+
+export function checkApplicationOptions(owner: string, options: ApplicationOptions): void {
+  checkOptions(owner, options, RULES);
+  checkOptions(`${owner}: multipart`, options.multipart ?? {}, MULTIPART_RULES);
+  checkHealthOptions(`${owner}: health`, healthOptionsOf(options) ?? {});
+  if (options.openapi) checkOpenApiOptions(`${owner}: openapi`, options.openapi);
 }

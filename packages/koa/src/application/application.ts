@@ -16,6 +16,7 @@ import {
 } from '@deferral/core/http';
 import Koa, { type Context, type Middleware } from 'koa';
 import type { DependencyContainer } from 'tsyringe';
+import { answerProbes, type Probes } from '../health/probes';
 import { setSupport } from '../middleware/async-support';
 import { answerWithProblem } from '../response/problem';
 import { answerUnrouted } from '../routing/router';
@@ -48,6 +49,7 @@ export interface ApplicationParts {
   readonly scheduler: TaskScheduler;
   readonly hooks: ServiceHooks;
   readonly router: Middleware;
+  readonly probes: Probes;
 }
 
 export class KoaApplication implements Application {
@@ -56,12 +58,13 @@ export class KoaApplication implements Application {
 
   constructor(private readonly parts: ApplicationParts) {
     const { koa } = this;
-    const { options, support, router } = parts;
+    const { options, support, router, probes } = parts;
     setSupport(koa.context, support);
     koa.context.onerror = answerWithProblem;
     koa.on('error', (err: Error, ctx?: Context) => {
       if (isFault(err)) support.logger.error({ err, method: ctx?.method, path: ctx?.path }, 'A request failed');
     });
+    if (probes.size > 0) koa.use(answerProbes(probes));
     for (const middleware of [normalizePathsFor(router), ...(options.middleware ?? []), router, answerUnrouted])
       koa.use(middleware);
     this.shutdown = new ServerShutdown(options, (steps) => this.finish(steps));

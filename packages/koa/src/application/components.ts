@@ -1,8 +1,10 @@
 import { types } from 'node:util';
 import { asyncMethodNames, optionRules as rules, scheduledMethodNames } from '@deferral/core';
-import { type DependencyContainer, container as globalContainer } from 'tsyringe';
+import { type DependencyContainer, container as globalContainer, type InjectionToken } from 'tsyringe';
+import { missingTokensOf } from '../controller/constructors';
+import { KnockOnError } from '../controller/faults';
 import { type Class } from '../controller/metadata';
-import { naming } from '../controller/naming';
+import { named } from '../controller/naming';
 import type { ApplicationOptions } from './application-options';
 import { lifetimeOf } from './lifetime';
 import { createWatchedContainer, singletonSlot } from './watched-container';
@@ -22,10 +24,14 @@ export class Components {
   /** All that start-up had from the container, then the singletons made later. Dependencies come before their users. */
   readonly all = new Set<object>();
   private readonly claimed: { readonly instance?: unknown }[] = [];
+  private readonly broken = new Set<unknown>();
+  /** How often something has asked for what could not be made. */
+  private knockOns = 0;
   private late: LateObjects | undefined;
   private isOpen = true;
 
-  constructor(options: ApplicationOptions) {
+  /** `helpers` are the guards and health checks that have one instance too. */
+  constructor(options: ApplicationOptions, helpers: readonly Class[]) {
     const { controllers = [], configurations = [], services = [] } = options;
     this.container = createWatchedContainer(options.container ?? globalContainer, {
       onObject: (value, isOwned) => (this.late ? this.late.onObject(value) : this.add(value, isOwned)),
@@ -33,12 +39,47 @@ export class Components {
       mayRenew: (value) => !this.all.has(value),
     });
     const interceptorClasses = (options.interceptors ?? []).filter((each) => typeof each === 'function');
-    for (const type of new Set([...configurations, ...services, ...interceptorClasses, ...controllers]))
+    for (const type of new Set([...configurations, ...services, ...interceptorClasses, ...helpers, ...controllers]))
       this.list(type);
   }
 
   resolve<T>(type: Class<T>): T {
-    return naming(`${type.name} cannot be constructed`, () => this.container.resolve(constructible(type)));
+    const token = constructible(type);
+    const explain = this.watchMaking(token);
+    try {
+      return this.container.resolve(token);
+    } catch (error) {
+      const label = `${type.name} cannot be constructed`;
+      const missing = missingTokensOf(type as Class, this.container);
+      const fault = explain(named(label, error));
+      const isToldInFull = missing.length < (fault instanceof KnockOnError ? 1 : 2);
+      throw isToldInFull ? fault : named(label, new Error(`nothing provides ${missing.join(' or ')}`));
+    }
+  }
+
+  /**
+   * Call it before making what `token` stands for, and give a failure to what it returns. That gives the error to
+   * report, and sees to it that the making is not tried again for each user, nor its fault reported for each.
+   */
+  watchMaking(token: InjectionToken<unknown>): (error: Error) => Error {
+    const { knockOns } = this;
+    return (error) => {
+      const useFactory = (): never => {
+        this.knockOns++;
+        throw new Error('it could not be made');
+      };
+      this.broken.add(token);
+      this.container.register(token, { useFactory });
+      return this.knockOns > knockOns ? new KnockOnError(error.message) : error;
+    };
+  }
+
+  isBroken(token: unknown): boolean {
+    return this.broken.has(token);
+  }
+
+  get hasBroken(): boolean {
+    return this.broken.size > 0;
   }
 
   /** Ends start-up. Of the objects resolved later only singletons are kept, since there is no bound on the others. */

@@ -1,35 +1,39 @@
-import {
-  type AsyncMethodSupport,
-  type AsyncSupport,
-  asyncMethodNames,
-  ConfigurationError,
-  consoleLogger,
-  scheduledMethodNames,
-  TaskScheduler,
-} from '@deferral/core';
-import { ExceptionHandlers } from '../controller/exception-handlers';
-import { hasMark } from '../controller/metadata';
-import { type Route, routesOf } from '../routing/controller-routes';
+import { type AsyncMethodSupport, type AsyncSupport, consoleLogger, TaskScheduler } from '@deferral/core';
+import { Faults } from '../controller/faults';
+import type { Class } from '../controller/metadata';
+import { checkKoa } from '../dispatch/explicit-status';
+import { isIndicatorClass } from '../health/health-options';
+import { createProbes } from '../health/probes';
+import { describeRoutes } from '../openapi/document';
+import { documentController } from '../openapi/document-controller';
+import type { DeclaredRoute } from '../routing/declared-routes';
 import { createRouter } from '../routing/router';
+import { adoptComponents } from './adoption';
 import { type Application, type ApplicationParts, KoaApplication } from './application';
-import { type ApplicationOptions, checkApplicationOptions, startupTimeoutOf } from './application-options';
-import { configureAsyncSupport, enableAsyncMethods, isExecutor } from './async-setup';
+import {
+  type ApplicationOptions,
+  checkApplicationOptions,
+  healthOptionsOf,
+  isEnabled,
+  startupTimeoutOf,
+} from './application-options';
+import { configureAsyncSupport, enableAsyncMethods } from './async-setup';
+import { declareRoutes } from './blueprint';
 import { Components } from './components';
 import { provideAll } from './providers';
 import { Readiness } from './readiness';
 import { ServiceHooks } from './service-hooks';
+import { wireChecks, wireRoutes } from './wiring';
 
 /**
  * Constructs the configurations, services and controllers, checks every route, runs the ready hooks and starts the
- * schedules. If any of it fails, what was started is closed again.
+ * schedules. If any of it fails, what was started is closed again. The error lists every fault of wiring.
  */
 export async function createApplication(options: ApplicationOptions): Promise<Application> {
-  checkApplicationOptions(options);
-  const components = new Components(options);
+  checkApplicationOptions('createApplication', options);
+  checkKoa();
   let started: KoaApplication | undefined;
-  const readiness = new Readiness(() => started?.shutdown.isReady ?? false);
-  components.container.register(Readiness, { useValue: readiness });
-  const parts = await assemble(options, components);
+  const { parts, components } = await assemble(options, new Readiness(() => started?.shutdown.isReady ?? false));
   const application = new KoaApplication(parts);
   const madeAtStartUp = [...components.all];
   const start = async (): Promise<void> => {
@@ -46,70 +50,55 @@ export async function createApplication(options: ApplicationOptions): Promise<Ap
   return application;
 }
 
-async function assemble(options: ApplicationOptions, components: Components): Promise<ApplicationParts> {
-  const { configurations = [], services = [], controllers = [] } = options;
-  const isEnabled = (mark: 'enableAsync' | 'enableScheduling'): boolean =>
-    [...configurations, ...services, ...controllers].some((type) => hasMark(type, mark));
+async function assemble(
+  given: ApplicationOptions,
+  readiness: Readiness,
+): Promise<{ parts: ApplicationParts; components: Components }> {
+  const { openapi, configurations = [], services = [], controllers = [] } = given;
+  const health = healthOptionsOf(given);
+  const documentType = openapi && documentController(openapi);
+  const options = documentType ? { ...given, controllers: [...controllers, documentType] } : given;
+  const faults = new Faults();
+  const declared = declareRoutes(options, faults);
+  const components = new Components(options, helperClasses(options, declared));
+  components.container.register(Readiness, { useValue: readiness });
+
   let support: AsyncSupport | undefined;
   let asyncMethods: AsyncMethodSupport | undefined;
   const createHooks = (): ServiceHooks =>
     new ServiceHooks(components, support?.logger ?? options.logger ?? consoleLogger);
   try {
-    const provided = await provideAll(options, components, startupTimeoutOf(options));
-    const configured = configurations.map((type) => components.resolve(type));
+    const provided = await provideAll(options, components, startupTimeoutOf(options), faults);
+    const configured = faults.map(configurations, (type) => components.resolve(type));
+    // Without a configuration, every user of what it would have set up would seem to be at fault.
+    if (configured.length < configurations.length) faults.throwIfAny();
     support = await configureAsyncSupport(options, components, provided, configured);
-    if (isEnabled('enableAsync')) asyncMethods = enableAsyncMethods(support, configured);
-    for (const type of services) components.resolve(type);
-    const routes = collectRoutes(options, components, support);
-    const router = createRouter(routes, support, asyncMethods);
+    if (isEnabled(options, 'enableAsync')) asyncMethods = enableAsyncMethods(support, configured);
+    faults.map(services, (type) => components.resolve(type));
+    const routes = wireRoutes(declared, options, { components, support, faults });
+    const checks = health ? wireChecks(health, components, faults) : [];
+    adoptComponents(options, { components, support, asyncMethods, faults });
+    faults.throwIfAny();
 
-    const bindAsyncMethods = (component: object): void => {
-      if (asyncMethods) asyncMethods.manage(component);
-      else refuseAny(asyncMethodNames(component), '@Async', '@EnableAsync()');
-    };
-    const manage = (component: object): void => {
-      asyncMethods?.manage(component);
-      if (isExecutor(component)) support?.manage(component);
-    };
-    const maySchedule = isEnabled('enableScheduling');
-    for (const component of components.all) {
-      bindAsyncMethods(component);
-      manage(component);
-      if (!maySchedule) refuseAny(scheduledMethodNames(component), '@Scheduled', '@EnableScheduling()');
+    const { logger } = support;
+    if (documentType) {
+      components.resolve(documentType).publish(describeRoutes(declared, controllers, openapi, logger));
     }
-    components.seal({ onObject: bindAsyncMethods, onSingleton: manage });
-    const scheduler = new TaskScheduler({ logger: support.logger });
-    return {
-      options,
-      container: components.container,
-      support,
-      asyncMethods,
-      scheduler,
-      router,
-      hooks: createHooks(),
-    };
+    const probes = health ? createProbes(health, checks, () => readiness.isReady, support) : new Map();
+    const router = createRouter(routes, probes, support, asyncMethods);
+    const scheduler = new TaskScheduler({ logger });
+    const { container } = components;
+    const parts = { options, container, support, asyncMethods, scheduler, router, probes, hooks: createHooks() };
+    return { parts, components };
   } catch (error) {
     asyncMethods?.disable();
     await createHooks().dispose(0);
     await support?.shutdownExecutors();
-    throw error;
+    throw faults.with(error);
   }
 }
 
-function collectRoutes(options: ApplicationOptions, components: Components, support: AsyncSupport): Route[] {
-  const { controllers = [], bodyLimit, multipart } = options;
-  const interceptors = (options.interceptors ?? []).map((each) =>
-    typeof each === 'function' ? components.resolve(each) : each,
-  );
-  const advice = controllers
-    .filter((type) => hasMark(type, 'advice'))
-    .map((type) => new ExceptionHandlers(type, components.resolve(type)));
-  const settings = { support, interceptors, advice, limits: { bodyLimit, multipart } };
-  return controllers
-    .filter((type) => hasMark(type, 'controller'))
-    .flatMap((type) => routesOf(type, components.resolve(type), settings));
-}
-
-function refuseAny([method]: readonly string[], decorator: string, enabler: string): void {
-  if (method) throw new ConfigurationError(`${method} is ${decorator}, but no configuration has ${enabler}`);
+function helperClasses(options: ApplicationOptions, routes: readonly DeclaredRoute[]): Class[] {
+  const guards = routes.flatMap((route) => route.guards).filter((guard) => typeof guard === 'function');
+  return [...guards, ...Object.values(healthOptionsOf(options)?.checks ?? {}).filter(isIndicatorClass)];
 }

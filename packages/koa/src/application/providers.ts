@@ -1,5 +1,6 @@
 import { ConfigurationError } from '@deferral/core';
 import type { InjectionToken } from 'tsyringe';
+import type { Faults } from '../controller/faults';
 import { type Class, callMethod, decoratedMethods, parameterCount } from '../controller/metadata';
 import type { ApplicationOptions, Provider } from './application-options';
 import { type Components, constructible } from './components';
@@ -18,28 +19,30 @@ export async function provideAll(
   options: ApplicationOptions,
   components: Components,
   timeout: number,
+  faults: Faults,
 ): Promise<Map<InjectionToken<unknown>, unknown>> {
   const executors = Object.entries(options.executors ?? {}).map(([token, useValue]) => ({ token, useValue }));
   const definitions = new Map<InjectionToken<unknown>, Definition>();
   for (const provider of [...executors, ...(options.providers ?? [])]) {
     definitions.set(provider.token, { ...provider, label: `The provider of ${nameOf(provider.token)}` });
   }
-  for (const bean of beansOf(options.configurations ?? [], components)) {
+  for (const bean of beansOf(options.configurations ?? [], components, faults)) {
     if (!definitions.has(bean.token)) definitions.set(bean.token, bean);
   }
 
   const preparations = [...definitions.values()].map((each) => ({ ...each, prepare: register(each, components) }));
   const made = new Map<InjectionToken<unknown>, unknown>();
   for (const { token, label, prepare } of preparations) {
+    const explain = components.watchMaking(token);
     await startupStep(label, timeout, async () => {
       await prepare?.();
       made.set(token, components.container.resolve(token));
-    });
+    }).catch((error) => faults.add(explain(error)));
   }
   return made;
 }
 
-function beansOf(configurations: readonly Class[], components: Components): Definition[] {
+function beansOf(configurations: readonly Class[], components: Components, faults: Faults): Definition[] {
   const beans: Definition[] = [];
   for (const type of configurations) {
     for (const method of decoratedMethods(type)) {
@@ -47,11 +50,12 @@ function beansOf(configurations: readonly Class[], components: Components): Defi
       const { bean: token } = metadata;
       if (!token) continue;
       const rival = beans.find((bean) => bean.token === token);
-      if (rival) throw new ConfigurationError(`${rival.label} and ${label} both provide ${nameOf(token)}`);
-      if (parameterCount(method) > 0) {
-        throw new ConfigurationError(`${label}: a @Bean method takes no arguments; inject them into the constructor`);
-      }
-      beans.push({ token, label, useFactory: () => callMethod(components.resolve(type), key, []) });
+      if (rival) faults.add(`${rival.label} and ${label} both provide ${nameOf(token)}`);
+      const useFactory = (): unknown => {
+        if (parameterCount(method) === 0) return callMethod(components.resolve(type), key, []);
+        throw new ConfigurationError('a @Bean method takes no arguments; inject them into the constructor');
+      };
+      beans.push({ token, label, useFactory });
     }
   }
   return beans;

@@ -1,8 +1,9 @@
 // tsyringe's hooks need each token in advance, and it has a singleton disposed by whichever container happened to ask
 // for it first. So the methods through which all of its work passes are wrapped, on an application's own containers
-// only. This is the one file that knows its private members.
+// only. This is the one file that knows the private members of a container.
+import { checkPrivateMembers } from '@deferral/core';
 import { type DependencyContainer, instanceCachingFactory, Lifecycle } from 'tsyringe';
-import { checkConstructor } from '../controller/constructors';
+import { checkConstructor, findsInjectedTokens } from '../controller/constructors';
 import type { Class } from '../controller/metadata';
 import { lifetimeOf } from './lifetime';
 
@@ -53,6 +54,7 @@ const isSingleton = ({ options, provider }: Registration): boolean =>
   (provider.useFactory !== undefined && String(provider.useFactory) === CACHING_FACTORY);
 
 export function createWatchedContainer(parent: DependencyContainer, watcher: ContainerWatcher): DependencyContainer {
+  checkTsyringe(parent);
   const container = parent.createChildContainer();
   const internals = internalsOf(container);
   watchSingletons(internals, watcher, true);
@@ -73,6 +75,23 @@ export function createWatchedContainer(parent: DependencyContainer, watcher: Con
     return dispose.call(container);
   };
   return container;
+}
+
+function checkTsyringe(parent: DependencyContainer): void {
+  class Sample {}
+  const container = parent.createChildContainer().registerSingleton(Sample);
+  const sample = container.resolve(Sample);
+  const internals: Partial<Internals> = internalsOf(container);
+  const registration = internals.getRegistration?.(Sample);
+  checkPrivateMembers('tsyringe', {
+    'container.parent': internals.parent === internalsOf(parent),
+    'container.disposables': typeof internals.disposables?.delete === 'function',
+    'container.construct': typeof internals.construct === 'function',
+    'container.resolveRegistration': typeof internals.resolveRegistration === 'function',
+    'container.getRegistration': registration?.instance === sample && registration.provider?.useClass === Sample,
+    'the metadata of @inject': findsInjectedTokens(),
+    instanceCachingFactory: String(instanceCachingFactory(() => sample)) === CACHING_FACTORY,
+  });
 }
 
 /** Holds the one instance of a `@singleton()` class, once that is made. Undefined for any other class. */

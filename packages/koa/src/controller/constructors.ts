@@ -1,5 +1,5 @@
 import { ConfigurationError } from '@deferral/core';
-import { type DependencyContainer, injectable } from 'tsyringe';
+import { type DependencyContainer, inject, injectable } from 'tsyringe';
 import { type Class, isDecorated } from './metadata';
 import { forwardsArguments, isClass, signatureOf } from './signature';
 
@@ -38,6 +38,7 @@ export function checkConstructor(type: Class, container: DependencyContainer): v
   const declared: unknown[] | undefined = Reflect.getMetadata(DECLARED_TYPES, owner);
   const tokens: Record<number, unknown> = Reflect.getOwnMetadata(TOKENS, owner) ?? {};
   const { requiredCount, describe } = signatureOf(owner);
+  const problems: string[] = [];
   for (let index = 0; index < Math.max(requiredCount, declared?.length ?? 0); index++) {
     const declaredType = declared?.[index];
     const isKnown = NOT_INJECTABLE.includes(declaredType)
@@ -47,9 +48,24 @@ export function checkConstructor(type: Class, container: DependencyContainer): v
     const cause = declared
       ? 'its declared type is no class, or is imported in a cycle'
       : 'there is no decorator metadata (the class needs @injectable(), and tsx and esbuild emit none)';
-    throw new ConfigurationError(
-      `${owner.name}, constructor ${describe(index)}: ${cause}. Add @inject(Token) to the parameter`,
-    );
+    problems.push(`${owner.name}, constructor ${describe(index)}: ${cause}. Add @inject(Token) to the parameter`);
   }
+  if (problems.length > 0) throw new ConfigurationError(problems.join('\n'));
   if (owner !== type) makeInjectable(type);
+}
+
+/** The names and symbols that the constructor injects and nothing provides. tsyringe tells only of the first. */
+export function missingTokensOf(type: Class, container: DependencyContainer): string[] {
+  return Object.values(Reflect.getOwnMetadata(TOKENS, constructorOwner(type)) ?? {}).flatMap((entry) => {
+    const { token = entry, isOptional }: { token?: unknown; isOptional?: boolean } = Object(entry);
+    const isNamed = typeof token === 'string' || typeof token === 'symbol';
+    return isNamed && !isOptional && !container.isRegistered(token, true) ? `"${String(token)}"` : [];
+  });
+}
+
+/** Whether `@inject` still keeps its tokens where they are looked for here. */
+export function findsInjectedTokens(): boolean {
+  class Sample {}
+  inject('sample')(Sample, undefined as never, 0);
+  return Reflect.getOwnMetadata(TOKENS, Sample)?.[0] !== undefined;
 }

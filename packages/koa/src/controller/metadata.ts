@@ -1,7 +1,9 @@
 import { ConfigurationError } from '@deferral/core';
 import type { Middleware } from 'koa';
 import type { InjectionToken } from 'tsyringe';
+import type { ApiDocOptions, ApiResponseOptions, SecuritySchemeOptions } from './api-decorators';
 import type { ErrorClass } from './exception-handlers';
+import type { GuardOrClass } from './guard-decorators';
 import type { Mapping } from './mappings';
 import type { ParameterBinding } from './parameter-decorators';
 import { type Signature, signatureOf } from './signature';
@@ -14,11 +16,17 @@ type Method = (...args: never[]) => unknown;
 
 /** What decorators have said about one class or one method. */
 export class Metadata {
-  readonly marks = new Set<'controller' | 'advice' | 'configuration' | 'enableAsync' | 'enableScheduling'>();
+  readonly marks = new Set<
+    'controller' | 'advice' | 'configuration' | 'enableAsync' | 'enableScheduling' | 'skipGlobalGuards'
+  >();
   readonly mappings: Mapping[] = [];
   readonly middleware: Middleware[] = [];
+  readonly guards: GuardOrClass[] = [];
   readonly parameters: (ParameterBinding | undefined)[] = [];
   readonly handledErrors: ErrorClass[] = [];
+  readonly apiDoc: ApiDocOptions = {};
+  readonly apiResponses: ApiResponseOptions[] = [];
+  readonly securitySchemes: Record<string, SecuritySchemeOptions> = {};
   status: number | undefined;
   bean: InjectionToken | undefined;
 
@@ -36,6 +44,10 @@ export class Metadata {
     merged.handledErrors.push(...base.handledErrors);
     merged.middleware.push(...base.middleware, ...this.middleware.filter((each) => !base.middleware.includes(each)));
     Object.assign(merged.parameters, base.parameters, this.parameters);
+    for (const mark of [...base.marks, ...this.marks]) merged.marks.add(mark);
+    Object.assign(merged.apiDoc, base.apiDoc, this.apiDoc);
+    merged.apiResponses.push(...base.apiResponses, ...this.apiResponses);
+    Object.assign(merged.securitySchemes, base.securitySchemes, this.securitySchemes);
     merged.status = this.status ?? base.status;
     merged.bean = base.bean;
     return merged;
@@ -47,6 +59,10 @@ export interface DecoratedMethod {
   readonly label: string;
   readonly key: string | symbol;
   readonly metadata: Metadata;
+  /** Those of every method that it overrides too, even if it is declared anew. */
+  readonly guards: readonly GuardOrClass[];
+  /** If the compiler emits metadata. */
+  readonly returnType: unknown;
   /** Of the method as it was written, whatever wraps it now. */
   readonly signature: Signature;
   /** From the class that decorates the parameter, if the compiler emits metadata. */
@@ -103,6 +119,8 @@ export function decoratedMethods(type: Class): DecoratedMethod[] {
       label: labelOf(type, key),
       key,
       metadata: lineage.filter((each) => each !== undefined).reduceRight((base, own) => own.over(base)),
+      guards: all.toReversed().flatMap((metadata) => metadata?.guards ?? []),
+      returnType: Reflect.getMetadata('design:returntype', type.prototype, key),
       declaredTypeAt(index: number): unknown {
         const holder = prototypes[lineage.findIndex((metadata) => metadata?.parameters[index])];
         return holder && Reflect.getOwnMetadata('design:paramtypes', holder, key)?.[index];

@@ -27,12 +27,18 @@ export interface RequestPartOptions extends ParameterOptions {
   readonly multiple?: boolean | undefined;
 }
 
+export interface PrincipalOptions {
+  /** Whether it is a fault if the guards admit a request without one. Default: true, unless there is a default. */
+  readonly required?: boolean | undefined;
+}
+
 export type ParameterBinding =
   | { readonly source: 'path' | 'header'; readonly name: string; readonly options: ParameterOptions }
   | { readonly source: 'query'; readonly name: string; readonly options: ParameterOptions }
   | { readonly source: 'part'; readonly name: string; readonly options: RequestPartOptions }
   | { readonly source: 'whole-query'; readonly schema: StandardSchemaV1 }
   | { readonly source: 'body'; readonly options: RequestBodyOptions }
+  | { readonly source: 'principal'; readonly options: PrincipalOptions }
   | { readonly source: 'request' | 'context' | 'signal' };
 
 /** Some libraries' schemas are functions. */
@@ -95,6 +101,11 @@ export function RequestPart(name: string, options: RequestPartOptions = {}): Par
   return bind({ source: 'part', name, options }, (owner) =>
     checkOptions(owner, options, { ...PARAMETER_RULES, multiple: rules.boolean }),
   );
+}
+
+/** What a guard has put in `request.principal`. */
+export function Principal(options: PrincipalOptions = {}): ParameterDecorator {
+  return bind({ source: 'principal', options }, (owner) => checkOptions(owner, options, { required: rules.boolean }));
 }
 
 /** The WebRequest. */

@@ -3,11 +3,14 @@ import type { AsyncSupport, ResponseHeaders, WebRequest } from '@deferral/core';
 import { bodyOf, dispatchFailure, type Endpoint, HttpRequest, type ResponseBody, sendBody } from '@deferral/core/http';
 import type { Context } from 'koa';
 import { answerWithProblem, type Recovery, useProblemAnswers } from '../response/problem';
+import { hasExplicitStatus } from './explicit-status';
 import { queryOf } from './query';
 
 /** The WebRequest that handlers and interceptors get on Koa. */
 export interface KoaWebRequest extends WebRequest {
   readonly ctx: Context;
+  /** Whom the request is from. A guard sets it, and `@Principal()` gives it to the method. */
+  principal?: unknown;
 }
 
 /**
@@ -15,6 +18,7 @@ export interface KoaWebRequest extends WebRequest {
  * `ctx.request` and `ctx.response` saves the lookup by name that `ctx` would make.
  */
 export class KoaAsyncRequest extends HttpRequest implements KoaWebRequest, Recovery {
+  declare principal?: unknown;
   /** True while a result waits for Koa to turn it into JSON. */
   #awaitsSerialising = false;
   readonly #endpoint: Endpoint<KoaAsyncRequest> | undefined;
@@ -43,9 +47,8 @@ export class KoaAsyncRequest extends HttpRequest implements KoaWebRequest, Recov
     return Array.isArray(value) ? value[0] : value;
   }
 
-  /** Koa starts every response as 404, and has no public way to tell that from a 404 that was set. */
   override get hasStatus(): boolean {
-    return (this.ctx.response as { _explicitStatus?: boolean })._explicitStatus === true;
+    return hasExplicitStatus(this.ctx.response);
   }
 
   override get responseStatus(): number {

@@ -2,6 +2,7 @@ import type { HandlerOptions } from '@deferral/core';
 import { checkHandler, type HandlerResult } from '@deferral/core/http';
 import type { Context } from 'koa';
 import { dispatch, type Endpoint } from '../dispatch/dispatch';
+import { checkKoa } from '../dispatch/explicit-status';
 import type { KoaWebRequest } from '../dispatch/koa-web-request';
 import { supportOf } from './async-support';
 
@@ -12,6 +13,7 @@ export function asyncHandler<HandlerContext extends Context = Context>(
   handler: (ctx: HandlerContext, request: KoaWebRequest) => HandlerResult,
   options: HandlerOptions = {},
 ): (ctx: HandlerContext) => Promise<void> {
+  checkKoa();
   const endpoint: Endpoint = {
     options: checkHandler(handler, options),
     invoke: (request) => handler(request.ctx as HandlerContext, request),

@@ -1,3 +1,4 @@
+import Router from '@koa/router';
 import { normalEncoding } from './normal-path';
 
 /** In the router's syntax: `:name`, `*name`, or with the name in quotes. A backslash makes the sign plain text. */
@@ -19,11 +20,13 @@ export function toRoutePath(prefix: string, path: string): string {
   const names = variablesOf(route);
   if (new Set(names).size < names.length) throw new Error('two variables have the same name');
   // Requests arrive percent-encoded.
-  return (
+  const encoded =
     route.replace(/[:*]"[^"]+"|([^\x21-\x7e]+)/g, (match, text?: string) =>
       text ? encodeURIComponent(text) : match,
-    ) || '/'
-  );
+    ) || '/';
+  // Only the router knows all that it refuses.
+  new Router().get(encoded, () => {});
+  return encoded;
 }
 
 export const variablesOf = (route: string): string[] =>

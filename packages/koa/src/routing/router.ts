@@ -1,14 +1,14 @@
 import { METHODS } from 'node:http';
-import { type AsyncMethodSupport, type AsyncSupport, ConfigurationError } from '@deferral/core';
+import type { AsyncMethodSupport, AsyncSupport } from '@deferral/core';
 import { HttpError, PROBLEM_TYPE, problemOf } from '@deferral/core/http';
 import Router, { type RouterContext } from '@koa/router';
 import type { Context, Middleware, Next } from 'koa';
 import compose from 'koa-compose';
-import { naming } from '../controller/naming';
 import { dispatch } from '../dispatch/dispatch';
+import type { Probes } from '../health/probes';
 import { refuseWhileClosing } from '../middleware/async-support';
 import type { Route } from './controller-routes';
-import { bySpecificity, shapeOf } from './route-path';
+import { byPrecedence } from './declared-routes';
 import { serveRoutes } from './serve-routes';
 
 /**
@@ -17,37 +17,23 @@ import { serveRoutes } from './serve-routes';
  */
 export function createRouter(
   routes: readonly Route[],
+  probes: Probes,
   support: AsyncSupport,
   asyncMethods: AsyncMethodSupport | undefined,
 ): Middleware {
-  refuseDuplicates(routes);
   // As in Spring. A guard upstream that checks for `/admin` must not be passed by `/ADMIN`.
   const router = new Router({ sensitive: true });
-  // The router gives HEAD to GET routes, so a route for HEAD must come before them, and one for every method after.
-  const methodRank = ({ methods }: Route): number => (methods ? Number(!methods.includes('HEAD')) : 2);
-  const ordered = routes.toSorted((a, b) => bySpecificity(a.path, b.path) || methodRank(a) - methodRank(b));
-  for (const { label, path, methods = METHODS, middleware, endpoint } of ordered) {
+  for (const [path, probe] of probes) router.get(path, probe);
+  for (const { path, methods = METHODS, middleware, endpoint } of routes.toSorted(byPrecedence)) {
     const handle = (ctx: Context): Promise<void> => dispatch(ctx, support, endpoint);
     const chain: (ctx: Context) => Promise<void> = middleware.length > 0 ? compose([...middleware, handle]) : handle;
     const serve = (ctx: Context): Promise<void> => {
       if (support.turnsAway(ctx.req.socket)) return refuseWhileClosing(ctx, support);
       return asyncMethods ? asyncMethods.run(() => chain(ctx)) : chain(ctx);
     };
-    naming(`${label}: path "${path}"`, () => router.register(path, [...methods], serve));
+    router.register(path, [...methods], serve);
   }
   return serveRoutes(router);
-}
-
-function refuseDuplicates(routes: readonly Route[]): void {
-  const taken = new Map<string, Route>();
-  for (const route of routes) {
-    for (const method of route.methods ?? ['every method of']) {
-      const key = `${method} ${shapeOf(route.path)}`;
-      const rival = taken.get(key);
-      if (rival) throw new ConfigurationError(`${rival.label} and ${route.label} both map ${method} ${route.path}`);
-      taken.set(key, route);
-    }
-  }
 }
 
 /** Follows the router in an application's own Koa app: 404, 405 and OPTIONS for what nothing else has answered. */

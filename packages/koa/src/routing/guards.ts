@@ -1,0 +1,24 @@
+import { HttpError, isAnswer } from '@deferral/core/http';
+import type { Faults } from '../controller/faults';
+import type { Guard } from '../controller/guard-decorators';
+import { type Class, decoratedMethods, hasMark } from '../controller/metadata';
+import type { HandlerInterceptor } from '../dispatch/handler-interceptor';
+import { classGuardsOf } from './declared-routes';
+
+/** Stands first among a route's interceptors, and lets a request go on only if the guard has said `true`. */
+export const interceptorFor = (guard: Guard): HandlerInterceptor => ({
+  async preHandle(request, handler): Promise<unknown> {
+    const verdict = await guard.canActivate(request, handler);
+    return verdict === true || isAnswer(verdict) ? verdict : new HttpError(403);
+  },
+});
+
+/** A guard in a place where it would never be asked must not look like protection. */
+export function refuseIdleGuards(type: Class, faults: Faults): void {
+  const isController = hasMark(type, 'controller');
+  const idle = decoratedMethods(type)
+    .filter(({ guards, metadata }) => guards.length > 0 && !(isController && metadata.mappings.length > 0))
+    .map(({ label }) => label);
+  if (!isController && !hasMark(type, 'configuration') && classGuardsOf(type).length > 0) idle.push(type.name);
+  for (const label of idle) faults.add(`${label}: @UseGuard works only on a route, a controller or a configuration`);
+}

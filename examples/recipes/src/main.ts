@@ -5,7 +5,7 @@ import { AsyncConfig } from './async-config';
 import { LongPollingController } from './coordination/long-polling';
 import { ProducerConsumerController } from './coordination/producer-consumer';
 import { ServerSentEventsController } from './coordination/server-sent-events';
-import { CancelledQueryController, DatabaseConfig } from './deadlines/cancelled-query';
+import { CancelledQueryController, DatabaseConfig, DatabaseHealth } from './deadlines/cancelled-query';
 import { SlowModelController } from './deadlines/slow-model';
 import { ModelConfig, StreamingProxyController } from './deadlines/streaming-proxy';
 import { AsyncCallsController } from './methods/async-calls';
@@ -54,6 +54,8 @@ async function main(): Promise<void> {
       ...(DATABASE_URL ? [DatabaseConfig] : []),
     ],
     providers: [{ token: 'logger', useValue: logger }],
+    health: { checks: DATABASE_URL ? { database: DatabaseHealth } : {} },
+    openapi: { title: 'Deferral recipes', version: '1.0.0' },
     logger,
     closeOnSignals: true,
   });

@@ -73,6 +73,7 @@ export async function createImageServer(settings: Settings, logger: Logger): Pro
       ...(settings.corsOrigins ? [cors(settings.corsOrigins)] : []),
       access.guardWrites,
     ],
+    openapi: { title: 'Deferral image server', version: '1' },
     shutdownDelay: settings.shutdownDelay,
     shutdownTimeout: settings.shutdownTimeout,
     closeOnSignals: true,

@@ -1,10 +1,11 @@
-import { GetMapping, HttpError, PostMapping, RequestBody, RestController } from '@deferral/koa';
+import { ApiResponse, GetMapping, HttpError, PostMapping, RequestBody, RestController } from '@deferral/koa';
 import { inject } from 'tsyringe';
 import { z } from 'zod';
 import type { Capabilities } from '../../page/contract';
 import { AccessPolicy } from '../access/access-policy';
 import { signUrl } from '../access/url-signature';
 import { SETTINGS, type Settings } from '../settings/settings';
+import { CAPABILITIES, UploadToken } from './api-description';
 
 const signingRequest = z.object({ paths: z.array(z.string().startsWith('/image/').max(2000)).max(200) });
 
@@ -16,12 +17,15 @@ export class AccessController {
   ) {}
 
   @GetMapping('/capabilities')
+  @ApiResponse(CAPABILITIES)
   capabilities(): Capabilities {
     const { signingKey, maxUploadSize, maxSide } = this.settings;
     return { writes: this.access.writes, signedUrls: signingKey !== undefined, maxUploadSize, maxSide };
   }
 
   @PostMapping('/signatures')
+  @UploadToken
+  @ApiResponse(z.looseObject({ urls: z.array(z.string()) }))
   sign(@RequestBody(signingRequest) { paths }: z.infer<typeof signingRequest>): { urls: string[] } {
     const { signingKey } = this.settings;
     if (!signingKey) throw new HttpError(409, 'The server has no SIGNING_KEY', { code: 'NO_SIGNING_KEY' });

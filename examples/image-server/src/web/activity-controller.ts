@@ -4,6 +4,7 @@ import { inject } from 'tsyringe';
 import type { ActivitySnapshot } from '../../page/contract';
 import { ActivityFeed } from '../activity/activity-feed';
 import { Burst } from '../activity/burst';
+import { UploadToken } from './api-description';
 
 @RestController()
 export class ActivityController {
@@ -18,6 +19,7 @@ export class ActivityController {
   }
 
   @PostMapping('/burst')
+  @UploadToken
   @ResponseStatus(202)
   startBurst(): Promise<void> {
     return this.burst.start();

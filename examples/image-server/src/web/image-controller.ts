@@ -1,5 +1,7 @@
 import { ResponseEntity, type TaskExecutor, TaskRejectedError } from '@deferral/core';
 import {
+  ApiDoc,
+  ApiResponse,
   CurrentRequest,
   ExceptionHandler,
   GetMapping,
@@ -20,6 +22,7 @@ import { SETTINGS, type Settings } from '../settings/settings';
 import type { Original } from '../store/original';
 import { planVariant } from '../variant/plan-variant';
 import type { Variant } from '../variant/variant';
+import { VARIANT } from './api-description';
 import { DeferredImageResult } from './deferred-image-result';
 import { Deliveries } from './deliveries';
 import { overloadError } from './failure-advice';
@@ -49,6 +52,9 @@ export class ImageController {
   ) {}
 
   @GetMapping('/{width}/{height}/{id}')
+  @ApiDoc(VARIANT)
+  @ApiResponse({ contentType: 'image/*' })
+  @ApiResponse({ status: 304 })
   resized(
     @PathVariable('width') width: number,
     @PathVariable('height') height: number,

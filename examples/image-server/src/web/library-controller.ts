@@ -1,5 +1,6 @@
 import { WebAsyncTask } from '@deferral/core';
 import {
+  ApiResponse,
   CurrentRequest,
   DeleteMapping,
   GetMapping,
@@ -16,6 +17,7 @@ import type { ImagePage, ImageSummary } from '../../page/contract';
 import { AccessPolicy } from '../access/access-policy';
 import { Library } from '../library/library';
 import { LISTINGS } from '../runtime/executors';
+import { PAGE, SUMMARY, UploadToken } from './api-description';
 import { summaryOf } from './image-summary';
 
 @RestController()
@@ -26,6 +28,7 @@ export class LibraryController {
   ) {}
 
   @GetMapping('/images')
+  @ApiResponse(PAGE)
   list(
     @RequestParam('limit', { type: Number, defaultValue: 50, schema: z.int().min(1).max(200) }) limit: number,
     @RequestParam('after', { defaultValue: '' }) after: string,
@@ -36,12 +39,15 @@ export class LibraryController {
   }
 
   @GetMapping('/image/{id}')
+  @ApiResponse(SUMMARY)
   async describe(@PathVariable('id') id: string, @KoaContext() ctx: Context): Promise<ImageSummary> {
     this.access.checkBrowsing(ctx);
     return summaryOf(await this.library.find(id));
   }
 
   @DeleteMapping('/image/{id}')
+  @UploadToken
+  @ApiResponse({ status: 204 })
   delete(@PathVariable('id') id: string, @CurrentRequest() request: KoaWebRequest): Promise<void> {
     return this.library.delete(id, request.signal);
   }

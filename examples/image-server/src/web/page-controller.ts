@@ -2,7 +2,7 @@ import { hash } from 'node:crypto';
 import { readdirSync, readFileSync } from 'node:fs';
 import { extname, join } from 'node:path';
 import { ResponseEntity } from '@deferral/core';
-import { GetMapping, HttpError, PathVariable, RestController } from '@deferral/koa';
+import { ApiDoc, GetMapping, HttpError, PathVariable, RestController } from '@deferral/koa';
 
 /** The page's static files, and its compiled script. */
 const FOLDERS = [join(__dirname, '../../public'), join(__dirname, '../page')];
@@ -23,6 +23,7 @@ const asset = ResponseEntity.ok()
   );
 
 @RestController()
+@ApiDoc({ hidden: true })
 export class PageController {
   readonly #assets = new Map<string, ResponseEntity<Buffer>>();
 

@@ -1,5 +1,7 @@
 import { ResponseEntity, WebAsyncTask } from '@deferral/core';
 import {
+  ApiDoc,
+  ApiResponse,
   CurrentRequest,
   HttpError,
   type KoaWebRequest,
@@ -16,12 +18,16 @@ import { UPLOADS } from '../runtime/executors';
 import { SETTINGS, type Settings } from '../settings/settings';
 import { DataFolder } from '../store/data-folder';
 import { isDiskFull } from '../store/durable-files';
+import { SUMMARY, UPLOAD, UploadToken } from './api-description';
 import { summaryOf } from './image-summary';
 import { receiveUpload } from './received-upload';
 
 type UploadTask = WebAsyncTask<ResponseEntity<ImageSummary>>;
 
 @RestController('/image')
+@UploadToken
+@ApiDoc(UPLOAD)
+@ApiResponse({ status: 201, schema: SUMMARY })
 export class UploadController {
   constructor(
     @inject(SETTINGS) private readonly settings: Settings,
@@ -30,6 +36,7 @@ export class UploadController {
   ) {}
 
   @PutMapping('/{id}')
+  @ApiResponse({ schema: SUMMARY, description: 'It replaced an image' })
   put(@PathVariable('id') id: string, @CurrentRequest() request: KoaWebRequest): UploadTask {
     return this.store(request, checkId(id));
   }

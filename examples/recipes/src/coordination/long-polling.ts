@@ -1,5 +1,5 @@
 import { type DeferredResult, type DeferredResultRegistry, ResponseEntity } from '@deferral/core';
-import { GetMapping, PathVariable, PostMapping, RequestBody, RestController } from '@deferral/koa';
+import { ApiResponse, GetMapping, PathVariable, PostMapping, RequestBody, RestController } from '@deferral/koa';
 import { inject } from 'tsyringe';
 import { z } from 'zod';
 
@@ -14,11 +14,14 @@ export class LongPollingController {
 
   /** 204 tells the client that nothing has happened, and to ask again. */
   @GetMapping('/wait')
+  @ApiResponse(Order)
+  @ApiResponse({ status: 204 })
   wait(@PathVariable('id', { schema: OrderId }) id: string): DeferredResult<Order> {
     return this.orders.park(id, { timeout: 25_000, timeoutResult: ResponseEntity.noContent().build() });
   }
 
   @PostMapping('/complete', { bodyLimit: 16 * 1024 })
+  @ApiResponse({ status: 204 })
   complete(@PathVariable('id', { schema: OrderId }) id: string, @RequestBody(Order) order: Order): Promise<void> {
     return this.orders.complete(id, order);
   }

@@ -1,12 +1,13 @@
 import { randomUUID } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { AsyncQueue, DeferredResult } from '@deferral/core';
-import { type ApplicationHooks, HttpError, PostMapping, RequestBody, RestController } from '@deferral/koa';
+import { ApiResponse, type ApplicationHooks, HttpError, PostMapping, RequestBody, RestController } from '@deferral/koa';
 import { z } from 'zod';
 
 const Person = z.object({ name: z.string().min(1), age: z.int().min(0) });
 type Person = z.infer<typeof Person>;
-type Member = Person & { readonly id: string };
+const Member = Person.extend({ id: z.uuid() });
+type Member = z.infer<typeof Member>;
 
 /** Requests go into a bounded queue, and one consumer answers them in turn. */
 @RestController('/deferred')
@@ -14,6 +15,8 @@ export class ProducerConsumerController implements ApplicationHooks {
   private readonly queue = new AsyncQueue<{ person: Person; result: DeferredResult<Member> }>({ capacity: 5 });
 
   @PostMapping('/result')
+  @ApiResponse(Member)
+  @ApiResponse({ status: 429, description: 'The queue is full' })
   enrol(@RequestBody(Person) person: Person): DeferredResult<Member> {
     // The consumer is no executor's task, so shutdown must be told that an answer is on its way.
     const result = new DeferredResult<Member>({ timeout: 5000, waitOnShutdown: true });

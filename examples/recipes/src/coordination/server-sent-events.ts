@@ -1,13 +1,11 @@
 import { loadavg } from 'node:os';
 import { Async, type Broadcaster, Scheduled, SseEmitter, type WebRequest } from '@deferral/core';
-import { CurrentRequest, GetMapping, RestController } from '@deferral/koa';
+import { ApiResponse, CurrentRequest, GetMapping, RestController } from '@deferral/koa';
 import { inject } from 'tsyringe';
+import { z } from 'zod';
 
-interface Reading {
-  readonly gauge: string;
-  readonly value: number;
-  readonly pid: number;
-}
+const Reading = z.object({ gauge: z.string(), value: z.number(), pid: z.int() }).meta({ id: 'Reading' });
+type Reading = z.infer<typeof Reading>;
 
 const TOPIC = 'readings';
 const GAUGES = {
@@ -23,6 +21,7 @@ export class ServerSentEventsController {
 
   /** A client that reconnects is sent what it missed. */
   @GetMapping()
+  @ApiResponse(Reading)
   follow(@CurrentRequest() { lastEventId }: WebRequest): SseEmitter<Reading> {
     return this.events.subscribe(TOPIC, new SseEmitter<Reading>({ timeout: 0 }), { lastEventId });
   }

@@ -1,6 +1,6 @@
 import { type Callable, type Logger, PooledTaskExecutor, type TaskExecutor } from '@deferral/core';
-import { Bean, Configuration, GetMapping, PathVariable, RestController } from '@deferral/koa';
-import { inject } from 'tsyringe';
+import { Bean, Configuration, GetMapping, type HealthIndicator, PathVariable, RestController } from '@deferral/koa';
+import { inject, injectable } from 'tsyringe';
 import { z } from 'zod';
 import { CancellablePool } from './cancellable-pool';
 
@@ -24,6 +24,16 @@ export class DatabaseConfig {
   @Bean()
   queries(): TaskExecutor {
     return new PooledTaskExecutor({ corePoolSize: CONNECTIONS, queueCapacity: 100 });
+  }
+}
+
+/** `/health/ready` asks this. */
+@injectable()
+export class DatabaseHealth implements HealthIndicator {
+  constructor(@inject('database') private readonly database: CancellablePool) {}
+
+  checkHealth({ signal }: { signal: AbortSignal }): Promise<unknown> {
+    return this.database.query(signal, 'SELECT 1', []);
   }
 }
 

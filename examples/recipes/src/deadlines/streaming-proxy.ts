@@ -11,7 +11,7 @@ import {
   type TaskContext,
   type TaskExecutor,
 } from '@deferral/core';
-import { Bean, Configuration, HttpError, PostMapping, RequestBody, RestController } from '@deferral/koa';
+import { ApiResponse, Bean, Configuration, HttpError, PostMapping, RequestBody, RestController } from '@deferral/koa';
 import { inject } from 'tsyringe';
 import { z } from 'zod';
 
@@ -44,6 +44,7 @@ export class StreamingProxyController {
   constructor(@inject('modelUrl') private readonly url: URL) {}
 
   @PostMapping('', { executor: 'model', timeout: 300_000, idleTimeout: 5000 })
+  @ApiResponse({ contentType: 'text/event-stream' })
   chat(@RequestBody({ schema: Question }) question: Question): ResponseEntity<StreamingResponseBody> {
     return ResponseEntity.ok()
       .contentType('text/event-stream')

@@ -15,7 +15,7 @@ import { nestLogger } from './nest-logger';
 import { addEntrance, type PlatformRequest } from './platform';
 import { ProblemFilter, translateForFilters } from './problem-filter';
 import { bindAsyncMethods, instancesOf } from './providers';
-import { wrapRoutes } from './wrap-routes';
+import { checkRouteKeys, wrapRoutes } from './wrap-routes';
 
 /** Deferral's part in one Nest application, from its start to its shutdown. */
 export class AppSupport implements ExchangeOwner {
@@ -51,6 +51,7 @@ export class AppSupport implements ExchangeOwner {
   }
 
   serveRoutes(): void {
+    checkRouteKeys();
     const { httpAdapter } = this.adapterHost;
     for (const { metatype } of this.discovery.getControllers()) {
       for (const { options } of wrapRoutes(metatype as Type)) {

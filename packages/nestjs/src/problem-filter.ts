@@ -1,3 +1,4 @@
+import { checkPrivateMembers } from '@deferral/core';
 import { answerWithProblem } from '@deferral/core/http';
 import { type ArgumentsHost, Catch, type ExceptionFilter } from '@nestjs/common';
 import { ExceptionsHandler } from '@nestjs/core/exceptions/exceptions-handler';
@@ -24,6 +25,12 @@ export function translateForFilters(adapter: object): void {
   if (isInstalled) return;
   isInstalled = true;
   const { next } = ExceptionsHandler.prototype;
+  const found = {
+    'ExceptionsHandler.next': typeof next === 'function',
+    'ExceptionsHandler.applicationRef':
+      Reflect.get(new ExceptionsHandler(adapter as never), 'applicationRef') === adapter,
+  };
+  checkPrivateMembers('NestJS', found, 'a refusal or a timeout outside a route is answered with 500');
   ExceptionsHandler.prototype.next = function (this: ExceptionsHandler, thrown, host) {
     const isOurs = adapters.has(Reflect.get(this, 'applicationRef'));
     return next.call(this, isOurs ? (toException(thrown, host.switchToHttp().getResponse()) as Error) : thrown, host);

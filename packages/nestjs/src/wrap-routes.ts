@@ -1,6 +1,6 @@
-import type { HandlerOptions } from '@deferral/core';
+import { checkPrivateMembers, type HandlerOptions } from '@deferral/core';
 import { standInFor } from '@deferral/core/http';
-import { Req, type Type } from '@nestjs/common';
+import { Get, Req, type Type } from '@nestjs/common';
 import { MetadataScanner } from '@nestjs/core';
 import { HANDLER_OPTIONS } from './decorators';
 import { Exchange } from './exchange';
@@ -23,6 +23,19 @@ const PATH = 'path';
 const PARAMETERS = '__routeArguments__';
 
 const wrappers = new WeakMap<Method, Wrapped>();
+
+export function checkRouteKeys(): void {
+  class Sample {
+    route(): void {}
+  }
+  const { prototype } = Sample;
+  Get()(prototype, 'route', { value: prototype.route });
+  Req()(prototype, 'route', 0);
+  checkPrivateMembers('NestJS', {
+    "the metadata of a route's path": Reflect.hasMetadata(PATH, prototype.route),
+    "the metadata of a route's parameters": parameterCount(Sample, 'route') === 1,
+  });
+}
 
 /** Lets a controller's routes return async types. A class is wrapped once, whatever number of apps it serves. */
 export function wrapRoutes(controller: Type): Route[] {

@@ -3,6 +3,7 @@
 // built and copied inside it. (`bundleDependencies` would make npm clone, install and build twice.)
 const { cpSync, existsSync, mkdirSync, rmSync, symlinkSync } = require('node:fs');
 const { dirname, join } = require('node:path');
+const { carryKoaTypes } = require('./koa-types');
 const { carriedLibraries } = require('./root-dependencies');
 const { carried, copyPackage, manifestOf, published, root, run } = require('./workspace');
 
@@ -19,6 +20,7 @@ function carryPackages() {
   for (const [name, folder] of carriedLibraries()) {
     cpSync(join(root, folder), join(carried, name), { recursive: true, dereference: true });
   }
+  carryKoaTypes();
 }
 
 const isWorkspace = existsSync(join(root, 'node_modules', '.pnpm'));

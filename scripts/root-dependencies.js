@@ -22,10 +22,7 @@ const buildNeedsOf = (folder) =>
     ([name]) => name.startsWith('@types/') || name in (manifestOf(folder).peerDependencies ?? {}),
   );
 
-/**
- * What only the build gets. Users do not get `@types` packages: TypeScript 5 checks all that a project has, so those of
- * Koa could fail the check of a project on Express.
- */
+/** What only the build gets. koa-types.js says why users do not get `@types` packages. */
 const isForBuildOnly = (name) => isCarried(name) || name.startsWith('@types/');
 
 function rootDependencies() {

@@ -74,6 +74,10 @@ describe.each([
       expect(installed.filter((each) => unwanted.test(each))).toEqual([]);
     });
 
+    test("it adds no types of Koa's to those that the project checks", () => {
+      expect(existsSync(join(cwd, 'node_modules/@types/koa'))).toBe(false);
+    });
+
     test("the core's names and the adapter load", async () => {
       const program = `import { PooledTaskExecutor } from 'deferral/core';
         import 'deferral/express';
@@ -87,7 +91,7 @@ describe.each([
       ['module', "import { DeferredResult, asyncHandler } from 'deferral'"],
     ])('in %s, %s says what to install', async (type, program) => {
       const { output } = await node(cwd, type, program);
-      expect(output).toMatch(/^Error: .* needs .*koa and tsyringe.* Run: npm install .*koa tsyringe$/m);
+      expect(output).toMatch(/^Error: .* needs .*koa and tsyringe.* Run: .*npm install koa tsyringe$/m);
     });
   });
 
@@ -122,10 +126,8 @@ describe.each([
       for (const folder of published) {
         const dist = join(modules, manifestOf(folder).name, 'dist');
         for (const file of readdirSync(dist, { recursive: true }).filter((each) => /\.(js|ts)$/.test(each))) {
-          const checked = read(join(folder, 'dist', file));
-          // A file that is compiled by itself looks its decorators' types up when it runs.
-          if (existsSync(carried) && checked.includes('__metadata(')) continue;
-          expect([file, readFileSync(join(dist, file), 'utf8')]).toEqual([file, checked]);
+          const installed = readFileSync(join(dist, file), 'utf8').replace(/^\/{3} <reference .*koa-types.*\n/, '');
+          expect([file, installed]).toEqual([file, read(join(folder, 'dist', file))]);
         }
       }
     });
@@ -185,12 +187,31 @@ test('`npm install` in a clone leaves a build that runs', async () => {
   );
 });
 
-test('the core and the Koa adapter install no sharp, Redis or piscina', async () => {
-  const cwd = await install('slim', NPM, [
-    ...['deferral', 'deferral-core', 'deferral-koa'].map(tarball),
-    'koa',
-    'tsyringe',
-  ]);
+test("from git, a Koa project has Koa's types, and its own @types/koa comes first", async () => {
+  const cwd = await install('koa types', NPM, [`git+${pathToFileURL(root)}`, 'koa', 'tsyringe']);
+  const check = (more) => {
+    const program = `import type { KoaWebRequest } from 'deferral/koa';
+      import Koa, { type Context } from 'koa';
+      export const contextOf = ({ ctx }: KoaWebRequest): Context => ctx;
+      // @ts-expect-error: a status is a number
+      new Koa().use((ctx) => { ctx.status = 'ok'; });
+      ${more}`;
+    writeFileSync(join(cwd, 'app.ts'), program);
+    return run(tool('tsc'), '--strict --noEmit --module node20 --types node app.ts'.split(' '), { cwd, env });
+  };
+  expect(await check('')).toEqual({ code: 0, output: '' });
+  await add(NPM, cwd, ['@types/koa@2']);
+  const augmented = `declare module 'koa' { interface Request { user: string } }
+    export const userOf = ({ ctx }: KoaWebRequest): string => ctx.request.user;`;
+  expect(await check(augmented)).toEqual({ code: 0, output: '' });
+});
+
+test('the light install brings no sharp, Redis or piscina, and needs no clone afterwards', async () => {
+  const cwd = await install('light', NPM, ['koa', 'tsyringe']);
+  await succeed(process.execPath, [join(root, 'scripts/add.js'), 'koa'], { cwd, env });
+  expect(readFileSync(join(cwd, 'package-lock.json'), 'utf8')).not.toMatch(/file:(\.\.|\/)/);
+  await succeed('npm', ['ci', '--no-audit', '--no-fund'], { cwd, env });
+  expect(await node(cwd, 'commonjs', "require('deferral/koa')")).toEqual({ code: 0, output: '' });
   const installed = installedIn(cwd);
   expect(installed).toContain('croner');
   expect(installed.filter((name) => /sharp|redis|bullmq|piscina/.test(name))).toEqual([]);

@@ -69,3 +69,11 @@ test('the table of errors has every code', () => {
   expect(codes).toContain('TASK_REJECTED');
   expect(codes.filter((code) => !read('docs/errors.md').includes(`\`${code}\``))).toEqual([]);
 });
+
+test('the table of private members has every file that checks one', () => {
+  const checking = projectFiles('packages/*/src/*.ts').filter(
+    (file) => !file.endsWith('.test.ts') && /^ +checkPrivateMembers\(/m.test(read(file)),
+  );
+  const listed = read('docs/architecture.md').match(/(?<=\| `)\w+\/src\/[^`]+/g);
+  expect(listed.map((file) => `packages/${file}`).sort()).toEqual(checking.sort());
+});

@@ -10,6 +10,7 @@ import {
   WebAsyncTask,
 } from '@deferral/core';
 import fc from 'fast-check';
+import { runs } from '#test/sweep';
 import { never, recordingLogger, sleep, useFakeClock, watch, work } from '#test/tasks';
 
 const tick = useFakeClock();
@@ -399,5 +400,5 @@ test('any order of result, error, timeout and disconnect gives one outcome and l
       expect([jest.getTimerCount(), response.logger.problems()]).toEqual([0, []]);
     },
   );
-  await fc.assert(property, { seed: 20, numRuns: 1500 });
+  await fc.assert(property, { seed: 20, numRuns: runs(300, 1500) });
 });

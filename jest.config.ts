@@ -1,3 +1,4 @@
+import { availableParallelism } from 'node:os';
 import type { Config } from 'jest';
 
 const common = {
@@ -29,6 +30,9 @@ const common = {
 
 const config: Config = {
   testTimeout: 30_000,
+  // The default is one worker on two cores. More than half of a test's time is spent waiting, so two share each core.
+  maxWorkers: Math.min(2 * availableParallelism(), 8),
+  testSequencer: '<rootDir>/test/support/sequencer.js',
   projects: [
     { ...common, displayName: 'all', roots: ['<rootDir>/packages', '<rootDir>/examples', '<rootDir>/test'] },
     {

@@ -4,7 +4,7 @@ settings:
   autoInstallPeers: true
   excludeLinksFromLockfile: false
 
-packageExtensionsChecksum: sha256-qvlLqAp12Tv4kMEOmv9s3874WGm5YDPAXGuspImMRF0=
+packageExtensionsChecksum: sha256-ttlmlKH4bqoyfc8B0BrXKnSoQD9U/JvcKWQMI39LPsU=
 
 importers:
 
@@ -49,6 +49,9 @@ importers:
       '@hapi/bourne':
         specifier: ^3.0.0
         version: 3.0.0
+      '@jest/test-sequencer':
+        specifier: ^30.5.2
+        version: 30.5.2
       '@koa/cors':
         specifier: ^5.0.0
         version: 5.0.0

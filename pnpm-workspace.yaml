@@ -31,6 +31,7 @@ packageExtensions:
       "@deferral/redis": ^0.1.0
       "@deferral/threads": ^0.1.0
       "@fastify/cors": ^11.4.3
+      "@jest/test-sequencer": ^30.5.2
       "@koa/cors": ^5.0.0
       "@microsoft/api-extractor": ^7.61.0
       "@nestjs/platform-express": ^11.1.0

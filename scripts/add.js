@@ -1,5 +1,6 @@
 // The light install: adds the core and the parts that are named to the project in the working directory.
 // The tarballs are kept in that project, so that it installs on a machine that has no clone.
+const { execFileSync } = require('node:child_process');
 const { copyFileSync, existsSync, mkdirSync, mkdtempSync, readFileSync, rmSync } = require('node:fs');
 const { tmpdir } = require('node:os');
 const { basename, join } = require('node:path');
@@ -28,7 +29,8 @@ function packagesFor(names) {
 function packInto(folder, files) {
   const stage = mkdtempSync(join(tmpdir(), 'deferral-add-'));
   process.on('exit', () => rmSync(stage, { recursive: true }));
-  run(`npm run --silent tarballs -- "${stage}"`, root);
+  run('node scripts/ensure-built.js', root);
+  execFileSync(process.execPath, [join(__dirname, 'pack.js'), stage], { stdio: ['ignore', 'ignore', 'inherit'] });
   mkdirSync(folder, { recursive: true });
   for (const file of files) copyFileSync(join(stage, file), join(folder, file));
 }

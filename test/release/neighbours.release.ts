@@ -86,5 +86,6 @@ test("the oldest peers install and serve, and metrics go to the app's own prom-c
     server.close();
     await application.close();`,
   );
-  expect(await node('app.mjs')).toBe('served {"status":"UP"}\ntrue\n');
+  // That Express uses a deprecated member of Node's.
+  expect(await node('--no-deprecation', 'app.mjs')).toBe('served {"status":"UP"}\ntrue\n');
 });

@@ -38,7 +38,8 @@ export function adoptComponents(
     manageExecutor(component);
     if (!maySchedule)
       faults.attempt(() => refuseAny(scheduledMethodNames(component), '@Scheduled', '@EnableScheduling()'));
-    if (typeof component.constructor === 'function') refuseIdleGuards(component.constructor as Class, faults);
+    if (typeof component.constructor === 'function')
+      refuseIdleGuards(component.constructor as Class, options.configurations ?? [], faults);
   }
   components.seal({
     onObject: bindAsyncMethods,

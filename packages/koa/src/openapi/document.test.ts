@@ -157,6 +157,12 @@ test('statuses and content types are those that the server sends', async () => {
     @GetMapping('/bytes') bytes(): Buffer {
       return Buffer.from('soup');
     }
+    @GetMapping('/lines') @ApiResponse(Dish) async *lines() {
+      yield { name: 'soup' };
+    }
+    @GetMapping('/words') @ApiResponse(z.string()) async *words() {
+      yield 'soup';
+    }
     @GetMapping('/none') @ResponseStatus(204) none() {}
     @GetMapping('/events') @ApiResponse(Dish) events(): SseEmitter {
       const emitter = new SseEmitter();
@@ -166,7 +172,7 @@ test('statuses and content types are those that the server sends', async () => {
   }
   const { request } = await start({ controllers: [Kitchen], openapi });
   const { paths, components } = (await request('/openapi.json')).body;
-  expect(Object.keys(paths)).toHaveLength(6);
+  expect(Object.keys(paths)).toHaveLength(8);
   for (const [path, { get }] of Object.entries(paths)) {
     const { status, headers } = await request(path);
     expect([path, contentTypes(get)[status]]).toEqual([path, headers['content-type']?.split(';')[0] ?? '']);

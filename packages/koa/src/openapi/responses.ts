@@ -1,6 +1,7 @@
 // What a route answers: its Responses Object.
 import { STATUS_CODES } from 'node:http';
 import { Readable } from 'node:stream';
+import { types } from 'node:util';
 import { ResponseBodyEmitter, SseEmitter } from '@deferral/core';
 import { PROBLEM_TYPE } from '@deferral/core/http';
 import type { ApiResponseOptions, OpenApiObject } from '../controller/api-decorators';
@@ -25,6 +26,8 @@ interface Answer extends Omit<ApiResponseOptions, 'status'> {
 
 const TEXT = { type: 'string' };
 const [ANY_TYPE, JSON_TYPE, EVENTS] = ['*/*', 'application/json', 'text/event-stream'];
+/** Stands for the type of a stream that sends text as it is, and anything else as lines of JSON. */
+const BY_ITEM = 'by item';
 const JSON_LINES = /^application\/(x-ndjson|jsonl)\b/;
 
 const PROBLEM: JsonSchema = {
@@ -49,7 +52,7 @@ const PROBLEM: JsonSchema = {
 /** A subclass comes before its parent. */
 const CONTENT_BY_RETURN_TYPE: [{ readonly prototype: object }, string][] = [
   [SseEmitter, EVENTS],
-  [ResponseBodyEmitter, 'application/x-ndjson'],
+  [ResponseBodyEmitter, BY_ITEM],
   [Buffer, 'application/octet-stream'],
   [Readable, 'application/octet-stream'],
   [String, 'text/plain'],
@@ -74,14 +77,16 @@ export function describeResponses(notes: RouteNotes, causes: Causes): Record<str
 /** The method's come first, so that they win over the controller's. */
 function ownAnswers({ route }: RouteNotes): Answer[] {
   const declared = levelsOf(route).flatMap(({ apiResponses }) => apiResponses);
-  const returned = returnedContent(route.method.returnType);
+  const returned = types.isGeneratorFunction(route.method.metadata.method)
+    ? BY_ITEM
+    : returnedContent(route.method.returnType);
   const answers = declared.toReversed().map(({ status = route.status ?? 200, contentType, ...rest }) => {
     return { ...rest, status, contentType: contentType ?? (status < 300 ? returned : undefined) };
   });
   if (answers.some(({ status }) => status < 400)) return answers;
   // A promise or a ResponseEntity may hold any body, or none, and so the status is not known either.
   const status = route.status ?? (returned ? 200 : '2XX');
-  return [{ status, contentType: returned ?? ANY_TYPE }, ...answers];
+  return [{ status, contentType: returned }, ...answers];
 }
 
 function returnedContent(type: unknown): string | undefined {
@@ -116,9 +121,13 @@ function contentOf({ status, schema, contentType }: Answer, notes: RouteNotes): 
   if (status === 204 || status === 304) return {};
   const json = schema && notes.describe(schema, 'output', 'response');
   const isText = json !== undefined && notes.catalog.resolve(json).type === 'string';
-  if (contentType) return { [contentType]: mediaTypeOf(contentType, json, isText, notes) };
-  // A string is sent as it is, and not as JSON.
-  if (json) return { [isText ? 'text/plain' : JSON_TYPE]: { schema: json } };
+  if (contentType && contentType !== BY_ITEM) return { [contentType]: mediaTypeOf(contentType, json, isText, notes) };
+  if (json) {
+    // A string is sent as it is, and not as JSON.
+    const type = isText ? 'text/plain' : contentType === BY_ITEM ? 'application/x-ndjson' : JSON_TYPE;
+    return { [type]: mediaTypeOf(type, json, isText, notes) };
+  }
+  if (status === '2XX' || Number(status) < 300) return { [ANY_TYPE]: { schema: {} } };
   const isFailure = status === 'default' || Number(status) >= 400;
   return isFailure ? { [PROBLEM_TYPE]: { schema: notes.catalog.named('Problem', PROBLEM) } } : {};
 }

@@ -49,7 +49,11 @@ export class SchemaCatalog {
       const attempt = attempts.get(key) ?? 0;
       // A schema with defaults takes less than it gives, so one name is often wanted for two shapes.
       const suffixes = isUnnamed ? [''] : ['', side === 'input' ? 'Input' : 'Output'];
-      return (isUnnamed ? fallback : key).replace(/[^\w.-]/g, '_') + (suffixes[attempt] ?? attempt + 1);
+      const isWhole = key === ROOT || key === targetOf(String(root.$ref))?.key;
+      return (
+        (isUnnamed ? fallback + (isWhole ? '' : 'Part') : key).replace(/[^\w.-]/g, '_') +
+        (suffixes[attempt] ?? attempt + 1)
+      );
     };
     const moved = (part: JsonSchema): JsonSchema =>
       withReferences(part, (reference) => {

@@ -191,6 +191,7 @@ test('an exception handler can word a refusal', async () => {
 
 test('what only looks guarded fails at start-up', async () => {
   class NoGuard {}
+  @Configuration()
   @UseGuard(deny)
   class Service {}
   @RestController()
@@ -204,8 +205,8 @@ test('what only looks guarded fails at start-up', async () => {
     'Start-up found 4 faults:',
     '- Careless.unguarded takes a @Principal(), but has no guard to give it one. Add @UseGuard()',
     '- NoGuard is a guard, but has no method canActivate',
-    '- Service: @UseGuard works only on a route, a controller or a configuration',
-    '- Careless.helper: @UseGuard works only on a route, a controller or a configuration',
+    '- Service: @UseGuard works only on a route, a controller or a class in configurations',
+    '- Careless.helper: @UseGuard works only on a route, a controller or a class in configurations',
   ]);
 });
 

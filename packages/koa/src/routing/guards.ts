@@ -14,11 +14,12 @@ export const interceptorFor = (guard: Guard): HandlerInterceptor => ({
 });
 
 /** A guard in a place where it would never be asked must not look like protection. */
-export function refuseIdleGuards(type: Class, faults: Faults): void {
+export function refuseIdleGuards(type: Class, configurations: readonly Class[], faults: Faults): void {
   const isController = hasMark(type, 'controller');
   const idle = decoratedMethods(type)
     .filter(({ guards, metadata }) => guards.length > 0 && !(isController && metadata.mappings.length > 0))
     .map(({ label }) => label);
-  if (!isController && !hasMark(type, 'configuration') && classGuardsOf(type).length > 0) idle.push(type.name);
-  for (const label of idle) faults.add(`${label}: @UseGuard works only on a route, a controller or a configuration`);
+  if (!isController && !configurations.includes(type) && classGuardsOf(type).length > 0) idle.push(type.name);
+  for (const label of idle)
+    faults.add(`${label}: @UseGuard works only on a route, a controller or a class in configurations`);
 }

@@ -61,7 +61,7 @@ test('recursive schemas of three libraries give a valid document, and a client t
 test('a Date is described as JSON has it', () => {
   const { sides, warnings } = describeAll({
     zod: z.object({ at: z.coerce.date() }),
-    arktype: type({ at: 'Date' }),
+    arktype: type({ at: 'Date', count: 'string.integer.parse = "1"', 'name?': type('string').narrow(Boolean) }),
     valibot: toStandardJsonSchema(v.object({ at: v.date() })),
   });
   expect(sides.flat().map(({ properties }) => properties.at)).toEqual(

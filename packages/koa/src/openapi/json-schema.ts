@@ -34,7 +34,14 @@ const LIBRARY_OPTIONS: Record<string, (isExact: boolean) => Record<string, unkno
     },
   }),
   arktype: (isExact) => ({
-    fallback: { date: () => ({ ...DATE_TIME }), ...(isExact ? {} : { default: ({ base }: { base: object }) => base }) },
+    fallback: {
+      date: () => ({ ...DATE_TIME }),
+      // A predicate is a check of the user's own, and leaves the shape as it is.
+      default({ code, base, domain }: { code: string; base: object; domain?: string }): object {
+        if (isExact && code !== 'predicate') throw new Error(`JSON Schema has nothing for ArkType's ${domain ?? code}`);
+        return base;
+      },
+    },
   }),
   valibot: (isExact) => ({
     errorMode: isExact ? 'throw' : 'ignore',

@@ -3,17 +3,12 @@ import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { codeBlocks } from '#test/manual';
-import { root, succeed } from '#test/process';
+import { userEnv as env, root, succeed } from '#test/process';
 
 jest.setTimeout(600_000);
 
 const outside = mkdtempSync(join(tmpdir(), 'deferral-neighbours-'));
 afterAll(() => rmSync(outside, { recursive: true, force: true }));
-
-/** A user's shell has none of the variables that `npm run` sets. */
-const env = Object.fromEntries(
-  Object.entries(process.env).filter(([name]) => !/^npm_(package|lifecycle|config_local)|^NODE_PATH$/.test(name)),
-);
 
 async function project(name, libraries, parts) {
   const cwd = join(outside, name);

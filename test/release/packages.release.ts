@@ -4,7 +4,7 @@ import { basename, join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { eventually } from '#test/http';
 import { codeBlocks, projectFiles, read } from '#test/manual';
-import { root, run, succeed, tool, withServer } from '#test/process';
+import { userEnv as env, root, run, succeed, tool, withServer } from '#test/process';
 import { libraries, manifestOf, published } from '../../scripts/workspace';
 
 // These need the network, and take minutes. The install from git sees only what is committed.
@@ -18,10 +18,6 @@ const ENTRIES = Object.keys(subpaths)
   .filter((subpath) => subpath !== './package.json')
   .map((subpath) => `deferral${subpath.slice(1)}`);
 const ALL = [...LIBRARIES, 'deferral-image-server'];
-/** A user's shell has none of the variables that `npm run` sets. */
-const env = Object.fromEntries(
-  Object.entries(process.env).filter(([name]) => !/^npm_(package|lifecycle|config_local)|^NODE_PATH$/.test(name)),
-);
 
 beforeAll(() => succeed(process.execPath, ['scripts/pack.js', join(outside, 'tarballs')]));
 afterAll(() => rmSync(outside, { recursive: true, force: true }));
@@ -59,7 +55,7 @@ const node = (cwd, type, program) => run(process.execPath, [`--input-type=${type
 describe.each([
   ['tarballs with npm', NPM, FOR_EXPRESS, [...ALL.map(tarball), 'prom-client']],
   ['tarballs with pnpm', PNPM, FOR_EXPRESS, [...ALL.map(tarball), 'prom-client']],
-  ['git with npm', NPM, [`git+${pathToFileURL(root)}`], ['prom-client']],
+  ['git with npm', NPM, [`git+${pathToFileURL(root)}`], []],
 ])('installed from %s', (name, command, forExpress, rest) => {
   let cwd;
   beforeAll(async () => {

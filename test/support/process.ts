@@ -8,6 +8,13 @@ import { join, resolve } from 'node:path';
 
 export const root = resolve(__dirname, '../..');
 
+/** A user's shell has none of the variables that `npm run` sets, nor those that it takes from our `.npmrc`. */
+export const userEnv = Object.fromEntries(
+  Object.entries(process.env).filter(
+    ([name]) => !/^npm_(package|lifecycle|config_local|config_legacy)|^NODE_PATH$/.test(name),
+  ),
+);
+
 /** Never rejects: a failure shows in `code` and `output`. */
 export const run = (command, args, options = {}): Promise<{ code: number; output: string }> =>
   new Promise((done) => {

@@ -31,6 +31,7 @@ packageExtensions:
       "@deferral/redis": ^0.1.0
       "@deferral/threads": ^0.1.0
       "@fastify/cors": ^11.4.3
+      "@hono/node-server": ^1.19.0
       "@jest/test-sequencer": ^30.5.2
       "@koa/cors": ^5.0.0
       "@microsoft/api-extractor": ^7.61.0
@@ -54,6 +55,7 @@ packageExtensions:
       eventsource: ^4.1.1
       express4: npm:express@^4.21.0
       fast-check: ^4.11.1
+      hono: ^4.10.0
       jest: ^30.5.2
       koa-compress: ^5.2.2
       koa-conditional-get: ^3.0.0

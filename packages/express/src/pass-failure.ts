@@ -19,7 +19,13 @@ export function answerProblemsLast(req: Request): void {
   prepared.add(app);
   const loss = "the outer app's error middleware does not see a mounted app's refusals and timeouts";
   checkPrivateMembers('Express', { 'app.parent': app.mountpath === '/' }, loss);
-  app.use(answerWithProblem);
+  app.use(noteEnd, answerWithProblem);
+}
+
+/** A late handler that passes its request on has ended, and Express's final handler would say nothing. */
+function noteEnd(_req: Request, res: Response, next: NextFunction): void {
+  endIfTimedOut(res);
+  next();
 }
 
 /** Express's final handler would log a refusal or a timeout with its stack, and answer it in HTML. */

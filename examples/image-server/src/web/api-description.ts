@@ -22,6 +22,7 @@ export const PAGE: z.ZodType<ImagePage> = z.looseObject({ images: z.array(SUMMAR
 
 export const CAPABILITIES: z.ZodType<Capabilities> = z.looseObject({
   writes: z.enum(['open', 'token', 'closed']),
+  mayWrite: z.boolean(),
   signedUrls: z.boolean(),
   maxUploadSize: z.number(),
   maxSide: z.int(),

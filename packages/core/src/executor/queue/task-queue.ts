@@ -38,6 +38,15 @@ export class TaskQueue<T extends Queued<T>> {
     return oldest;
   }
 
+  /** A task of the highest rank that has one which `matches`. It may take a search of the whole queue. */
+  find(matches: (task: T) => boolean): T | undefined {
+    let found: T | undefined;
+    this.lanes.forEach(({ lines }) => {
+      for (const line of lines) found ??= line.find(matches);
+    });
+    return found;
+  }
+
   /** The sum of all costs, in milliseconds. */
   get work(): number {
     return (this.lanes.root?.subtreeWork ?? 0) / UNITS_A_MILLISECOND;

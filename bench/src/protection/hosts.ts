@@ -1,5 +1,6 @@
 import 'reflect-metadata';
 import { createServer, type Server } from 'node:http';
+import { protect } from '@deferral/core/http';
 import { overloadProtection as onExpress } from '@deferral/express';
 import { overloadProtection as onFastify } from '@deferral/fastify';
 import { overloadProtection as onKoa } from '@deferral/koa';
@@ -8,7 +9,7 @@ import { Module, type Type } from '@nestjs/common';
 import { type AbstractHttpAdapter, NestFactory } from '@nestjs/core';
 import { ExpressAdapter } from '@nestjs/platform-express';
 import { FastifyAdapter } from '@nestjs/platform-fastify';
-import express from 'express';
+import express, { type NextFunction, type Request, type Response } from 'express';
 import Fastify from 'fastify';
 import Koa, { type Middleware } from 'koa';
 import type { Setup } from '../overload/peers';
@@ -16,6 +17,19 @@ import type { Work } from '../overload/work';
 import { ORDINARY_ROUTES, type Routes, workRoutes } from './routes';
 
 type Options = { timeout: number | undefined; except: string[] } | undefined;
+
+/** The gate makes dictionaries of Express's request and response, which speeds up Express itself. So does the baseline. */
+function settleShapes(req: Request, res: Response, next: NextFunction): void {
+  for (const [object, key] of [
+    [req, 'method'],
+    [res, 'sendDate'],
+  ] as const) {
+    const value: unknown = Reflect.get(object, key);
+    Reflect.deleteProperty(object, key);
+    Reflect.set(object, key, value);
+  }
+  next();
+}
 
 /** The same plain app on each host, with the gate or without. */
 const HOSTS = {
@@ -25,9 +39,15 @@ const HOSTS = {
     return createServer(app.use(routes.koa()).callback());
   },
 
+  'Koa behind protect'(routes: Routes, options: Options): Server {
+    const server = HOSTS.Koa(routes, undefined);
+    if (options) protect(server, options);
+    return server;
+  },
+
   Express(routes: Routes, options: Options): Server {
     const app = express();
-    if (options) app.use(onExpress(options));
+    app.use(options ? onExpress(options) : settleShapes);
     routes.express(app);
     return createServer(app);
   },
@@ -48,6 +68,7 @@ const HOSTS = {
 async function nest(adapter: AbstractHttpAdapter, controllers: Type[], options: Options): Promise<Server> {
   @Module({ imports: options ? [DeferralModule.forRoot({ overloadProtection: options })] : [], controllers })
   class Root {}
+  if (!options && adapter instanceof ExpressAdapter) adapter.use(settleShapes);
   const app = await (await NestFactory.create(Root, adapter, { logger: false })).init();
   await adapter.getInstance().ready?.();
   return app.getHttpServer();

@@ -23,7 +23,10 @@ async function overload(situation: Situation): Promise<void> {
 async function cost(host: string, isOrdinary: boolean): Promise<void> {
   const serve = async (app: string): Promise<Served> => {
     const child = startChild(SERVER);
-    return { child, port: await child.ask<number>('listen', { app: isOrdinary ? ordinary(app) : app, setup: {} }) };
+    return {
+      child,
+      port: await child.ask<number>('listen', { app: isOrdinary ? ordinary(app) : app, setup: { timeout: 1000 } }),
+    };
   };
   const rates = await measureRates([bare(host), host], serve, isOrdinary ? ordinaryRequest : () => '/work');
   const [without = [], within = []] = Object.values(rates);

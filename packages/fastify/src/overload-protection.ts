@@ -31,8 +31,8 @@ export const overloadProtection: FastifyPluginAsync<OverloadProtectionOptions> =
     if (!Object.hasOwn(fastify, 'overloadProtection'))
       fastify.decorate('overloadProtection', { executor: gate.executor });
     fastify.addHook('onRequest', (request, reply, done) => {
-      gate.arrive(new ReplyPassage(request, request.raw, reply, done));
       done();
+      gate.arrive(new ReplyPassage(request, request.raw, reply, done));
     });
     // This comes after every `onRequest` hook, so CORS has run wherever it was registered, and before the body is read.
     fastify.addHook('preParsing', (request, reply, _payload, done) =>

@@ -18,14 +18,14 @@ export const routeOf = ({ routeOptions, route }: PlatformRequest): string | unde
   routeOptions ? routeOptions.url : route?.path;
 
 /**
- * On Fastify, has `arrive` meet each request before Nest's middleware. That runs in a hook which is there before any
- * module is, so only the server itself comes earlier.
+ * On Fastify, has `arrive` meet each request while it is in Nest's middleware. That runs in a hook which is there before
+ * any module is, so no hook of ours could.
  */
 export function addArrival(
   adapter: AbstractHttpAdapter,
   arrive: (req: IncomingMessage, res: HostResponse) => void,
 ): void {
-  if (adapter.getType() === 'fastify') adapter.getHttpServer().prependListener('request', arrive);
+  if (adapter.getType() === 'fastify') adapter.getHttpServer().on('request', arrive);
 }
 
 /** Has `enter` meet each request after CORS, and before its body is read. */

@@ -69,7 +69,8 @@ export class ShadowRequest extends GatedRequest {
     const isWaiting = this.task?.state === 'waiting' || this.task?.state === 'claimed';
     if (outcome === 'timedOut' && !this.isGivenUp) {
       this.isGivenUp = true;
-      this.scope.rules.report?.(this.kind, outcome);
+      // A page that has begun would not have been cut.
+      if (!this.passage.res.headersSent) this.scope.rules.report?.(this.kind, outcome);
       if (isWaiting) this.task?.cancel(new AsyncRequestTimeoutError());
     }
     if (isWaiting) this.outcome = outcome;

@@ -31,6 +31,7 @@ export class OverloadGate<Request> {
   readonly #isExcepted: (passage: Passage<Request>) => boolean;
   readonly #rules: ScopeRules;
   readonly #routes = new Routes();
+  readonly #untouched = new WeakSet<NodeRequest>();
 
   /** `logger` is the host's, for an executor that has none. */
   constructor(options: OverloadProtectionOptions<Request> = {}, logger?: Logger) {
@@ -52,10 +53,12 @@ export class OverloadGate<Request> {
   }
 
   /**
-   * For a host that runs hooks before it calls `pass`: lets the timeout pass during those. It calls neither `proceed`
-   * nor `refuse`. `pass` asks `except` and `timeout` again, when they can see what the hooks have found out.
+   * For a host that runs hooks before it calls `pass`: lets the timeout pass during those. Call it once they have been
+   * started, since it has nothing to do if they needed no wait. It calls neither `proceed` nor `refuse`. `pass` asks
+   * `except` and `timeout` again, when they can see what the hooks have found out.
    */
   arrive(passage: Passage<Request>): void {
+    if (scopeOf(passage.req)?.admission || passage.res.headersSent || this.#untouched.has(passage.req)) return;
     if (this.#rules.report || !(this.#options.timeout || this.#options.acceptCallerDeadlines)) return;
     try {
       if (this.#passesUntouched(passage)) return;
@@ -81,8 +84,10 @@ export class OverloadGate<Request> {
       }
       this.#logger.error({ err }, 'Dry run: an option of overload protection would have failed this request');
     }
-    if (!request) passage.proceed(ignore);
-    else if (request.scope.isOver) passage.refuse(new ClientDisconnectedError());
+    if (!request) {
+      this.#untouched.add(passage.req);
+      passage.proceed(ignore);
+    } else if (request.scope.isOver) passage.refuse(new ClientDisconnectedError());
     else this.#admit(passage, request);
   }
 

@@ -33,10 +33,7 @@ export class Routes {
     const method = passage.req.method ?? 'GET';
     // Behind a wildcard there is usually another router.
     if (route !== undefined && !route.endsWith('*')) return this.ofPattern(method, route);
-    const segments = passage.path.split('/', MAX_DEPTH + 1);
-    if (segments.length > 1 && segments.at(-1) === '') segments.pop();
-    segments[0] = method;
-    return matchIn(this.byPath, segments);
+    return matchIn(this.byPath, segmentsOf(method, passage.path));
   }
 
   private ofPattern(method: string, pattern: string): RouteMatch {
@@ -52,3 +49,15 @@ const matchIn = (tree: RouteTree, segments: readonly string[]): RouteMatch => ({
   route: tree.find(segments),
   segments,
 });
+
+/** By hand, since `split` leaves the compiled code. A last slash is ignored. */
+function segmentsOf(method: string, path: string): string[] {
+  const segments = [method];
+  for (let start = 1; start < path.length && segments.length <= MAX_DEPTH; ) {
+    const slash = path.indexOf('/', start);
+    const end = slash < 0 ? path.length : slash;
+    segments.push(path.slice(start, end));
+    start = end + 1;
+  }
+  return segments;
+}

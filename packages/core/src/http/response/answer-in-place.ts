@@ -110,7 +110,7 @@ function mute(res: NodeResponse, onAnswer: () => void): void {
 
 /** A stream that others read too is theirs. */
 function releaseSource(source: Readable): void {
-  process.nextTick(() => source.listenerCount('data') === 0 && source.destroy());
+  process.nextTick(() => source.listenerCount('data') === 0 && source.destroy?.());
 }
 
 /** For a response whose client has gone. Middleware that wraps these methods still runs. */

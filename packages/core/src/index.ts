@@ -1,5 +1,15 @@
 /** biome-ignore-all assist/source/organizeImports: the exports are in two groups */
 
+export { Backend } from './backend/backend';
+export type { BackendOptions, BackendStats } from './backend/backend-options';
+export type {
+  BackendAttemptEvent,
+  BackendCallEvent,
+  BackendPauseEvent,
+  BackendRetryEvent,
+} from './backend/call/backend-events';
+export { type CallTerms, detached } from './backend/call/caller';
+export type { RetryOptions } from './backend/retry/retry-policy';
 export type { Broadcaster, BroadcasterOptions, PublishOptions, SubscribeOptions } from './broadcast/broadcaster';
 export { InMemoryBroadcaster, type InMemoryBroadcasterOptions } from './broadcast/in-memory-broadcaster';
 export { AsyncQueue, type AsyncQueueOptions, type TakeOptions } from './coordination/async-queue';
@@ -93,6 +103,9 @@ export {
 } from './portable/portable-task';
 export { MockWebRequest, type MockWebRequestOptions } from './lifecycle/mock-web-request';
 export type { WebRequest } from './request/web-request';
+export { ConcurrencyLimit, type ConcurrencyLimitOptions } from './resilience/concurrency-limit';
+export type { ResilienceDecorator } from './resilience/guarded-methods';
+export { Retryable } from './resilience/retryable';
 export { DeferredResult, type DeferredResultOptions } from './result/deferred-result';
 export { ResponseEntity, type ResponseEntityBuilder, type ResponseHeaders } from './result/response-entity';
 export { WebAsyncTask, type WebAsyncTaskOptions } from './result/web-async-task';

@@ -6,6 +6,8 @@ export interface AmbientRequest {
   readonly deadline: number | undefined;
   readonly priority?: number | undefined;
   readonly tenant?: string | undefined;
+  /** True once `deadline` can end nothing, because the request has its answer. */
+  readonly isAnswered?: boolean | undefined;
 }
 
 /** What an `@Async` call must know about its caller, and cannot be passed. The layers above name the types. */
@@ -13,14 +15,16 @@ export interface Ambient<Run = unknown, Methods = unknown> {
   readonly request?: AmbientRequest | undefined;
   /** The task that is running. */
   readonly run?: Run | undefined;
+  /** Whether the task began inside the request, and not around it. `withAmbient` works it out. */
+  readonly isRunInnermost?: boolean | undefined;
   /** The application whose executors serve `@Async` methods. */
   readonly methods?: Methods | undefined;
 }
 
-const NOTHING: Ambient = { request: undefined, run: undefined, methods: undefined };
+const NOTHING: Ambient = { request: undefined, run: undefined, isRunInnermost: false, methods: undefined };
 const storage = new AsyncLocalStorage<Ambient>();
 
-/** An AsyncLocalStorage in use slows every promise in the process, so ours is idle until `@Async` is enabled. */
+/** An AsyncLocalStorage in use slows every promise in the process, so ours is idle until something needs it. */
 export let isTracking = false;
 
 export function startTracking(): void {
@@ -38,7 +42,8 @@ export function withAmbient<T>(change: Ambient, action: () => T): T {
   const request = 'request' in change ? change.request : outer.request;
   const run = 'run' in change ? change.run : outer.run;
   const methods = 'methods' in change ? change.methods : outer.methods;
-  return storage.run({ request, run, methods }, action);
+  const isRunInnermost = 'request' in change ? false : 'run' in change || outer.isRunInnermost;
+  return storage.run({ request, run, isRunInnermost, methods }, action);
 }
 
 /**

@@ -32,7 +32,7 @@ export type TimeLimit = 'deadline' | 'queue-wait' | 'run-time' | 'idle' | 'shutd
 const TIME_LIMIT_MESSAGES: Record<TimeLimit, string> = {
   deadline: 'The deadline passed before the work finished',
   'queue-wait': 'The task waited in the queue for longer than maxQueueWait',
-  'run-time': 'The task ran for longer than maxRunTime',
+  'run-time': "The work ran for longer than its maxRunTime, or its backend's timeout",
   idle: 'The stream had nothing to send for longer than idleTimeout',
   shutdown: 'The server is shutting down and cannot wait for the result',
 };

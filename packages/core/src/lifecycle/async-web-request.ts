@@ -89,6 +89,11 @@ export abstract class AsyncWebRequest implements WebRequest {
     return this.#lifecycle.isClosed;
   }
 
+  /** @internal */
+  get isAnswered(): boolean {
+    return this.#lifecycle.isAnswered;
+  }
+
   /** Why `signal` has aborted. Reading this makes no signal. */
   get cancelReason(): Error | undefined {
     return this.#lifecycle.cancelReason;

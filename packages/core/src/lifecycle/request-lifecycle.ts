@@ -111,6 +111,10 @@ export class RequestLifecycle implements WaitHost {
     return this.connection !== 'open';
   }
 
+  get isAnswered(): boolean {
+    return this.state === ANSWERED || this.state === COMPLETED;
+  }
+
   get signal(): AbortSignal {
     this.cancellation ??= new Cancellation();
     return this.cancellation.signal;

@@ -1,7 +1,7 @@
 import { checkOptions, optionRules as rules } from '../options/check-options';
 import { type AsyncMethod, type AsyncOptions, asyncMethods } from './async-method';
 import { AsyncMethodSupport } from './async-method-support';
-import { labelOf, requireMethod } from './decorated-methods';
+import { declaredMethods, labelOf, requireMethod } from './decorated-methods';
 import { standInFor } from './stand-in';
 
 /** For a class, or for a method that returns a promise or nothing. */
@@ -23,19 +23,6 @@ const RULES = {
   emptyContext: rules.boolean,
 };
 
-/** On a class these stay as they are: start-up and shutdown must be able to run them when no executor does. */
-const NOT_ASYNC = new Set<string | symbol>([
-  ...['constructor', 'onApplicationReady', 'onApplicationClosing', 'dispose'],
-  // NestJS's hooks.
-  ...[
-    'onModuleInit',
-    'onApplicationBootstrap',
-    'onModuleDestroy',
-    'beforeApplicationShutdown',
-    'onApplicationShutdown',
-  ],
-]);
-
 /**
  * Runs a method, or every method that a class declares, on an executor. The call returns a Future before the body
  * starts. A method's own `@Async` replaces that of its class.
@@ -54,11 +41,8 @@ export function Async(executorOrOptions: string | AsyncOptions = {}): AsyncDecor
 
 function wrapAll(holder: object, options: AsyncOptions): void {
   const decorated = new Set(asyncMethods.own(holder).map(({ key }) => key));
-  for (const key of Reflect.ownKeys(holder)) {
-    const descriptor = Object.getOwnPropertyDescriptor(holder, key) as PropertyDescriptor;
-    // Methods are not enumerable, which tells them from static fields that hold a function.
-    const isMethod = typeof descriptor.value === 'function' && !descriptor.enumerable && typeof key === 'string';
-    if (!isMethod || NOT_ASYNC.has(key) || decorated.has(key)) continue;
+  for (const [key, descriptor] of declaredMethods(holder)) {
+    if (decorated.has(key)) continue;
     wrap(holder, key, descriptor, options);
     Object.defineProperty(holder, key, descriptor);
   }

@@ -19,7 +19,8 @@ export interface AsyncOptions {
 export interface AsyncMethod {
   readonly key: string | symbol;
   readonly label: string;
-  readonly body: (...args: unknown[]) => unknown;
+  /** `@Retryable` and `@ConcurrencyLimit` wrap it, so that they are inside `@Async` wherever they are written. */
+  body: (...args: unknown[]) => unknown;
   readonly options: AsyncOptions;
 }
 
@@ -32,7 +33,7 @@ export function asyncMethodNames(target: object): string[] {
 
 /**
  * The task that the caller runs in: how an `@Async` method finds its signal and deadline. Tasks are tracked only in
- * a process that has enabled `@Async`.
+ * a process that has enabled `@Async` or made a Backend.
  */
 export function currentTask(): TaskContext | undefined {
   return ambient<Run>().run?.context;

@@ -1,5 +1,26 @@
 import { ConfigurationError } from '../failure/errors';
 
+/** On a class these stay as they are: start-up and shutdown must be able to run them when no executor does. */
+const HOOKS = new Set<string | symbol>([
+  ...['constructor', 'onApplicationReady', 'onApplicationClosing', 'dispose'],
+  // NestJS's hooks.
+  ...[
+    'onModuleInit',
+    'onApplicationBootstrap',
+    'onModuleDestroy',
+    'beforeApplicationShutdown',
+    'onApplicationShutdown',
+  ],
+]);
+
+/** The methods that a decorator on a class stands for. `holder` is the class's prototype, or the class itself. */
+export function declaredMethods(holder: object): [string, PropertyDescriptor][] {
+  // Methods are not enumerable, which tells them from static fields that hold a function.
+  return Object.entries(Object.getOwnPropertyDescriptors(holder)).filter(
+    ([key, { value, enumerable }]) => typeof value === 'function' && !enumerable && !HOOKS.has(key),
+  );
+}
+
 /** `Class.method`, for a prototype or, with a static method, for the class. */
 export function labelOf(holder: object, key?: string | symbol): string {
   const className = typeof holder === 'function' ? holder.name : holder.constructor.name;

@@ -1,7 +1,7 @@
 /** What the reflect-metadata package adds to `Reflect`, in a program that has loaded it. */
-interface MetadataApi {
+export interface MetadataApi {
   getMetadataKeys?(target: object): unknown[];
-  getMetadata?(key: unknown, target: object): unknown;
+  getMetadata?(key: unknown, target: object, member?: string | symbol): unknown;
   defineMetadata?(key: unknown, value: unknown, target: object): void;
 }
 

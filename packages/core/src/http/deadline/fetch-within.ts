@@ -39,7 +39,7 @@ export async function fetchWithin(
 }
 
 /** `init` as a plain object, with those of a Request's settings that `fetch` would drop when given ours. */
-function optionsOf(request: Request | undefined, init: RequestInit | undefined): RequestInit {
+export function optionsOf(request: Request | undefined, init: RequestInit | undefined): RequestInit {
   const options: Record<string, unknown> = {};
   if (request) {
     const { headers, signal, referrer, referrerPolicy } = request;

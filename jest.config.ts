@@ -6,7 +6,7 @@ const common = {
   // Reading a global is slow in Jest's sandbox, and the simulations read these millions of times.
   sandboxInjectedGlobals: ['Math', 'Infinity', 'Number', 'Object', 'Reflect'],
   moduleNameMapper: {
-    '^@deferral/(core|koa|express|fastify|nestjs|threads|redis|metrics)$': '<rootDir>/packages/$1/src/index.ts',
+    '^@deferral/(core|koa|express|fastify|nestjs|threads|redis|pg|metrics)$': '<rootDir>/packages/$1/src/index.ts',
     '^@deferral/core/http$': '<rootDir>/packages/core/src/http/index.ts',
     '^#test/(.+)$': '<rootDir>/test/support/$1.ts',
   },

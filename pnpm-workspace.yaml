@@ -28,6 +28,7 @@ packageExtensions:
       "@deferral/koa": ^0.1.0
       "@deferral/metrics": ^0.1.0
       "@deferral/nestjs": ^0.1.0
+      "@deferral/pg": ^0.1.0
       "@deferral/redis": ^0.1.0
       "@deferral/threads": ^0.1.0
       "@fastify/cors": ^11.4.3

@@ -11,9 +11,10 @@ const ALLOWED = {
   'packages/nestjs': ['core', 'core/http'],
   'packages/threads': ['core'],
   'packages/redis': ['core'],
+  'packages/pg': ['core'],
   'packages/metrics': ['core'],
   'examples/image-server': ['core', 'core/http', 'koa', 'threads', 'metrics'],
-  'examples/recipes': ['core', 'core/http', 'koa', 'express', 'fastify', 'nestjs', 'threads', 'redis', 'metrics'],
+  'examples/recipes': ['core', 'core/http', 'koa', 'express', 'fastify', 'nestjs', 'threads', 'redis', 'pg', 'metrics'],
 };
 
 function violation(folder, file, specifier) {

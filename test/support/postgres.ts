@@ -17,7 +17,7 @@ const binary = (name) => join(dirname(realpathSync(initdb)), name);
 export const describeWithPostgres = describeWith('PostgreSQL (initdb)', initdb);
 
 /** PostgreSQL refuses to run as root. */
-function unprivilegedUser() {
+export function unprivilegedUser() {
   if (process.getuid?.() !== 0) return {};
   const id = (flag) => Number(execFileSync('id', [flag, 'nobody']));
   return { uid: id('-u'), gid: id('-g') };

@@ -1,0 +1,169 @@
+import {
+  Backend,
+  type BackendOptions,
+  ConfigurationError,
+  checkOptions,
+  checkValue,
+  consoleLogger,
+  detached,
+  type Logger,
+  optionRules as rules,
+} from '@deferral/core';
+import type { Pool, PoolClient } from 'pg';
+import { Checkout } from './checkout';
+import { deliver, Statement } from './statement';
+import { Wire } from './wire';
+
+/** Those of a Backend, whose `concurrency` is the pool's `max`. `timeout` counts until the client is released. */
+export interface GuardPoolOptions
+  extends Pick<BackendOptions, 'timeout' | 'queueCapacity' | 'maxQueueWait' | 'tenantWeight' | 'logger'> {
+  /** Labels it in logs and metrics. Default: `postgres`. */
+  readonly name?: string | undefined;
+}
+
+export type GuardedPool<Original extends Pool = Pool> = Original & { readonly backend: Pick<Backend, 'name' | 'stats'> };
+
+type ConnectCallback = (error: unknown, client: PoolClient | undefined, release: (flaw?: Error) => void) => void;
+
+const POOL = rules.withMethods('a Pool of pg', 'connect', 'query', 'end');
+const RULES = {
+  name: rules.text,
+  timeout: rules.milliseconds,
+  queueCapacity: rules.limit(0),
+  maxQueueWait: rules.milliseconds,
+  tenantWeight: rules.function,
+  logger: rules.logger,
+};
+
+const guarded = new WeakSet<Pool>();
+
+/**
+ * Gives a pool to use in place of `pool`. The wait for a connection is bounded, and ends with the request or task that
+ * waits. So does a query, which is then cancelled on the server.
+ */
+export function guardPool<Original extends Pool>(pool: Original, options: GuardPoolOptions = {}): GuardedPool<Original> {
+  // The value is not shown, since a pool's settings hold its password.
+  if (!POOL.accepts(pool) || !pool.options) throw new ConfigurationError(`guardPool: the pool must be ${POOL.expected}`);
+  checkValue('guardPool', "the pool's max", Number(pool.options.max), rules.integer(1));
+  checkOptions('guardPool', options, RULES);
+  if (guarded.has(pool)) throw new ConfigurationError('guardPool: the pool is guarded already');
+  const own = new PoolGuard(pool, options).members();
+  const standIn = new Proxy(pool, {
+    get: (target, key, receiver) => Reflect.get(Object.hasOwn(own, key) ? own : target, key, receiver),
+    set: (target, key, value) => Reflect.set(Object.hasOwn(own, key) ? own : target, key, value),
+    has: (target, key) => key in own || key in target,
+  });
+  guarded.add(pool).add(standIn);
+  return standIn as GuardedPool<Original>;
+}
+
+class PoolGuard {
+  private readonly backend: Backend;
+  private readonly logger: Logger;
+  private readonly wires = new WeakMap<PoolClient, Wire>();
+  /** Calls that have not settled. */
+  private openCount = 0;
+  private isEnding = false;
+  private onIdle: (() => void) | undefined = undefined;
+
+  constructor(
+    private readonly pool: Pool,
+    options: GuardPoolOptions,
+  ) {
+    this.backend = new Backend({ ...options, name: options.name ?? 'postgres', concurrency: Number(pool.options.max) });
+    this.logger = options.logger ?? consoleLogger;
+    // With no listener, a restart of the server would end the process.
+    pool.on('error', ({ message }) => {
+      if (pool.listenerCount('error') > 1) return;
+      this.logger.warn({ backend: this.backend.name, reason: message }, 'An idle database connection broke');
+    });
+  }
+
+  /** What the stand-in has in place of the pool's own. */
+  members(): object {
+    const { backend, pool } = this;
+    const isEnding = (): boolean => this.isEnding;
+    return {
+      backend,
+      query: this.query.bind(this),
+      connect: this.connect.bind(this),
+      end: (callback?: (error: unknown) => void) => deliver(this.end(), callback, undefined),
+      get waitingCount(): number {
+        return backend.stats().queued + pool.waitingCount;
+      },
+      get ending(): boolean {
+        return isEnding() || pool.ending;
+      },
+    };
+  }
+
+  private query(query: unknown, values?: unknown, callback?: unknown): unknown {
+    if (typeof query === 'function') return this.pool.query(query as never);
+    const given = typeof values === 'function' ? values : callback;
+    const run = async ({ signal }: { signal: AbortSignal }): Promise<unknown> => {
+      const statement = new Statement(query, values, undefined);
+      const checkout = await this.checkOut(signal);
+      try {
+        const result = await checkout.send(statement);
+        checkout.release();
+        return result;
+      } catch (error) {
+        // As pg's pool does, so that it leaves a server that has become a read-only replica.
+        checkout.release(error === signal.reason ? undefined : (error as Error));
+        throw error;
+      } finally {
+        await checkout.ended;
+      }
+    };
+    return deliver(this.whileOpen(() => this.backend.call(run)), given as never, undefined);
+  }
+
+  private connect(callback?: ConnectCallback): Promise<PoolClient> | undefined {
+    const connected = this.whileOpen(() =>
+      this.backend.hold<PoolClient>(async ({ signal }, give) => {
+        const checkout = await this.checkOut(signal);
+        if (signal.aborted) checkout.release();
+        else give(checkout.client);
+        await checkout.ended;
+      }),
+    );
+    const onConnected = (error: unknown, client?: PoolClient): void =>
+      callback?.(error, client, client?.release ?? (() => {}));
+    return deliver(connected, callback && onConnected, undefined);
+  }
+
+  /** The calls that are waiting get their turn first. */
+  private async end(): Promise<void> {
+    if (this.isEnding) throw new Error('Called end on pool more than once');
+    this.isEnding = true;
+    if (this.openCount > 0) {
+      await new Promise<void>((resolve) => {
+        this.onIdle = resolve;
+      });
+    }
+    await this.pool.end();
+  }
+
+  private async whileOpen<T>(call: () => Promise<T>): Promise<T> {
+    if (this.isEnding) throw new Error('Cannot use a pool after calling end on the pool');
+    this.openCount++;
+    try {
+      return await call();
+    } finally {
+      if (--this.openCount === 0) this.onIdle?.();
+    }
+  }
+
+  private async checkOut(signal: AbortSignal): Promise<Checkout> {
+    // A connection outlives the request that opens it, and its events must not seem to come from that request.
+    const client = await detached(() => this.pool.connect());
+    try {
+      const wire = this.wires.get(client) ?? new Wire(client, this.pool.options);
+      this.wires.set(client, wire);
+      return new Checkout(client, wire, signal, this.logger);
+    } catch (error) {
+      client.release(true);
+      throw error;
+    }
+  }
+}

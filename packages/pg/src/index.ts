@@ -1,0 +1,1 @@
+export { type GuardedPool, type GuardPoolOptions, guardPool } from './guard-pool';

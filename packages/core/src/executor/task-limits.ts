@@ -15,7 +15,7 @@ export interface LimitedTask {
 /** Stops a task when its caller's signal aborts or its time is up. A task with nothing of the kind to watch has none. */
 export class TaskLimits {
   /** When `maxRunTime` will end the task, while it runs. */
-  runEndsAt = Infinity;
+  private runEndsAt = Infinity;
   /** Reads the caller's deadline again: a request's moves when its handler returns a value with a timeout. */
   private currentExpiry: (() => number) | undefined = undefined;
   private timer: NodeJS.Timeout | undefined = undefined;
@@ -27,6 +27,11 @@ export class TaskLimits {
     readonly maxQueueWait = 0,
     private readonly maxRunTime = 0,
   ) {}
+
+  /** The earliest of the limits that would end the running task. */
+  get endsAt(): number {
+    return Math.min(Math.max(this.currentExpiry?.() ?? 0, this.task.expiresAt), this.runEndsAt);
+  }
 
   /** The task is cancelled on return if the signal or the deadline has already fired. */
   follow(caller: SubmitOptions): void {

@@ -25,7 +25,7 @@ class RunningTask implements TaskContext {
   }
 
   get deadline(): number | undefined {
-    return toDeadline(Math.min(this.#task.expiresAt, this.#task.limits?.runEndsAt ?? Infinity));
+    return toDeadline(this.#task.limits?.endsAt ?? this.#task.expiresAt);
   }
 
   get priority(): number | undefined {

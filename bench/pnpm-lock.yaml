@@ -23,6 +23,9 @@ importers:
       '@deferral/nestjs':
         specifier: link:../packages/nestjs
         version: link:../packages/nestjs
+      '@deferral/pg':
+        specifier: link:../packages/pg
+        version: link:../packages/pg
       '@deferral/redis':
         specifier: link:../packages/redis
         version: link:../packages/redis

@@ -33,7 +33,8 @@ export function usePostgres() {
     },
     sleeping: (count) =>
       eventually(async () => {
-        const sleepers = "SELECT pid FROM pg_stat_activity WHERE wait_event = 'PgSleep' AND datname = current_database()";
+        const sleepers =
+          "SELECT pid FROM pg_stat_activity WHERE wait_event = 'PgSleep' AND datname = current_database()";
         expect(await database.ask(sleepers)).toHaveLength(count);
       }),
     notes: () => database.ask('SELECT text FROM notes ORDER BY text'),

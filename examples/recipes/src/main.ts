@@ -6,6 +6,8 @@ import { LongPollingController } from './coordination/long-polling';
 import { ProducerConsumerController } from './coordination/producer-consumer';
 import { ServerSentEventsController } from './coordination/server-sent-events';
 import { CancelledQueryController, DatabaseConfig } from './deadlines/cancelled-query';
+import { FlakyVendorController } from './deadlines/flaky-vendor';
+import { GuardedVendorController, VendorConfig } from './deadlines/guarded-vendor';
 import { SlowModelController } from './deadlines/slow-model';
 import { ModelConfig, StreamingProxyController } from './deadlines/streaming-proxy';
 import { AsyncCallsController } from './methods/async-calls';
@@ -27,7 +29,7 @@ async function main(): Promise<void> {
   const host = process.env.HOST || '127.0.0.1';
   if (!/^\d+$/.test(port)) throw new Error(`PORT must be a whole number, but was ${JSON.stringify(port)}`);
 
-  const { MODEL_URL, DATABASE_URL } = process.env;
+  const { MODEL_URL, DATABASE_URL, VENDOR_URL } = process.env;
   const application = await createApplication({
     controllers: [
       AsyncContextController,
@@ -44,12 +46,15 @@ async function main(): Promise<void> {
       CpuBoundController,
       RemoteController,
       SlowModelController,
+      FlakyVendorController,
+      ...(VENDOR_URL ? [GuardedVendorController] : []),
       ...(MODEL_URL ? [StreamingProxyController] : []),
       ...(DATABASE_URL ? [CancelledQueryController] : []),
     ],
     configurations: [
       AsyncConfig,
       ScalingConfig,
+      ...(VENDOR_URL ? [VendorConfig] : []),
       ...(MODEL_URL ? [ModelConfig] : []),
       ...(DATABASE_URL ? [DatabaseConfig] : []),
     ],

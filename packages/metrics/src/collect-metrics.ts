@@ -1,4 +1,5 @@
 import { register } from 'prom-client';
+import { backendMetrics } from './backend-metrics';
 import { BoundedLabel } from './bounded-label';
 import { executorMetrics } from './executor-metrics';
 import { KnownExecutors } from './known-executors';
@@ -22,6 +23,7 @@ export function collectMetrics(options: MetricsOptions = {}): MetricsCollector {
   const metrics = new MetricSet(registry, prefix, bucketsSeconds);
   const listeners = {
     ...executorMetrics(metrics, new KnownExecutors(executors), new BoundedLabel(maxExecutors)),
+    ...backendMetrics(metrics, new BoundedLabel(maxExecutors)),
     ...requestMetrics(metrics, new BoundedLabel(maxRoutes)),
   };
   metrics.register();

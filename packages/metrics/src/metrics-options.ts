@@ -12,7 +12,7 @@ export interface MetricsOptions {
   readonly bucketsSeconds?: readonly number[];
   /** Route patterns with a label of their own; later ones share `(other)`. Default: 500. */
   readonly maxRoutes?: number;
-  /** Executor names with a label of their own; later ones share `(other)`. Default: 100. */
+  /** Names of executors, and of backends, with a label of their own; later ones share `(other)`. Default: 100. */
   readonly maxExecutors?: number;
 }
 

@@ -215,7 +215,11 @@ describeWithPostgres('when the request of a query ends', () => {
     test('the cancel is encrypted too', async () => {
       const [folder] = await database.ask('SHOW data_directory');
       const certificate = '-x509 -newkey rsa:2048 -nodes -subj /CN=localhost -keyout server.key -out server.crt';
-      execFileSync('openssl', ['req', ...certificate.split(' ')], { ...unprivilegedUser(), cwd: folder, stdio: 'ignore' });
+      execFileSync('openssl', ['req', ...certificate.split(' ')], {
+        ...unprivilegedUser(),
+        cwd: folder,
+        stdio: 'ignore',
+      });
       await database.ask('ALTER SYSTEM SET ssl = on');
       await database.server.stop();
       await database.server.start();

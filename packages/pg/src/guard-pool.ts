@@ -21,7 +21,9 @@ export interface GuardPoolOptions
   readonly name?: string | undefined;
 }
 
-export type GuardedPool<Original extends Pool = Pool> = Original & { readonly backend: Pick<Backend, 'name' | 'stats'> };
+export type GuardedPool<Original extends Pool = Pool> = Original & {
+  readonly backend: Pick<Backend, 'name' | 'stats'>;
+};
 
 type ConnectCallback = (error: unknown, client: PoolClient | undefined, release: (flaw?: Error) => void) => void;
 
@@ -41,9 +43,13 @@ const guarded = new WeakSet<Pool>();
  * Gives a pool to use in place of `pool`. The wait for a connection is bounded, and ends with the request or task that
  * waits. So does a query, which is then cancelled on the server.
  */
-export function guardPool<Original extends Pool>(pool: Original, options: GuardPoolOptions = {}): GuardedPool<Original> {
+export function guardPool<Original extends Pool>(
+  pool: Original,
+  options: GuardPoolOptions = {},
+): GuardedPool<Original> {
   // The value is not shown, since a pool's settings hold its password.
-  if (!POOL.accepts(pool) || !pool.options) throw new ConfigurationError(`guardPool: the pool must be ${POOL.expected}`);
+  if (!POOL.accepts(pool) || !pool.options)
+    throw new ConfigurationError(`guardPool: the pool must be ${POOL.expected}`);
   checkValue('guardPool', "the pool's max", Number(pool.options.max), rules.integer(1));
   checkOptions('guardPool', options, RULES);
   if (guarded.has(pool)) throw new ConfigurationError('guardPool: the pool is guarded already');
@@ -115,7 +121,11 @@ class PoolGuard {
         await checkout.ended;
       }
     };
-    return deliver(this.whileOpen(() => this.backend.call(run)), given as never, undefined);
+    return deliver(
+      this.whileOpen(() => this.backend.call(run)),
+      given as never,
+      undefined,
+    );
   }
 
   private connect(callback?: ConnectCallback): Promise<PoolClient> | undefined {

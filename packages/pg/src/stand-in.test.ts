@@ -73,7 +73,10 @@ describeWithPostgres('a guarded pool stands in for the pool', () => {
     const { pool } = database.guard();
     const storage = new AsyncLocalStorage();
     const ask = (on) => new Promise((resolve) => on.query('SELECT 1', () => resolve(storage.getStore())));
-    expect([await storage.run('first', ask, pool), await storage.run('second', ask, pool)]).toEqual(['first', 'second']);
+    expect([await storage.run('first', ask, pool), await storage.run('second', ask, pool)]).toEqual([
+      'first',
+      'second',
+    ]);
     const client = await pool.connect();
     expect(await storage.run('third', ask, client).finally(() => client.release())).toBe('third');
   });

@@ -18,11 +18,7 @@ export class Statement {
   readonly callback: Callback | undefined;
   readonly values: unknown;
 
-  constructor(
-    query: unknown,
-    values: unknown,
-    callback: unknown,
-  ) {
+  constructor(query: unknown, values: unknown, callback: unknown) {
     if (query === null || query === undefined) throw new TypeError('query: the query must not be null or undefined');
     const { submit, callback: inConfig } = query as Partial<Submittable>;
     const given = callback ?? (typeof values === 'function' ? values : inConfig);

@@ -1,39 +1,36 @@
-import { type Callable, type Logger, PooledTaskExecutor, type TaskExecutor } from '@deferral/core';
+import type { Logger } from '@deferral/core';
 import { Bean, Configuration, GetMapping, PathVariable, RestController } from '@deferral/koa';
+import { guardPool } from '@deferral/pg';
+import { Pool } from 'pg';
 import { inject } from 'tsyringe';
 import { z } from 'zod';
-import { CancellablePool } from './cancellable-pool';
 
-const CONNECTIONS = 4;
 const Seconds = z.number().min(0).max(60);
 
 @Configuration()
 export class DatabaseConfig {
   constructor(@inject('logger') private readonly logger: Logger) {}
 
-  /** The timeouts are the last resort, for a server that a cancel cannot reach. */
+  /** The application calls `dispose` when it closes. */
   @Bean()
-  database(): CancellablePool {
+  database(): Pool {
     const connectionString = process.env.DATABASE_URL ?? '';
     if (!/^postgres(ql)?:\/\//.test(connectionString)) throw new Error('DATABASE_URL must be a postgres:// URL');
-    const timeouts = { connectionTimeoutMillis: 2000, statement_timeout: 30_000, query_timeout: 35_000 };
-    return new CancellablePool({ connectionString, max: CONNECTIONS, ...timeouts }, this.logger);
-  }
-
-  /** One slot for each connection. Requests then wait here, where the queue has a bound and they can leave it. */
-  @Bean()
-  queries(): TaskExecutor {
-    return new PooledTaskExecutor({ corePoolSize: CONNECTIONS, queueCapacity: 100 });
+    const pool = guardPool(new Pool({ connectionString, max: 4, connectionTimeoutMillis: 2000 }), {
+      logger: this.logger,
+    });
+    return Object.assign(pool, { dispose: () => pool.end() });
   }
 }
 
 /** The query stops on the server when the client leaves or time runs out. */
 @RestController('/reports')
 export class CancelledQueryController {
-  constructor(@inject('database') private readonly database: CancellablePool) {}
+  constructor(@inject('database') private readonly database: Pool) {}
 
-  @GetMapping('/{seconds}', { executor: 'queries', timeout: 5000 })
-  report(@PathVariable('seconds', { type: Number, schema: Seconds }) seconds: number): Callable<object[]> {
-    return ({ signal }) => this.database.query(signal, 'SELECT $1::float AS seconds FROM pg_sleep($1)', [seconds]);
+  @GetMapping('/{seconds}', { timeout: 5000 })
+  async report(@PathVariable('seconds', { type: Number, schema: Seconds }) seconds: number): Promise<object[]> {
+    const { rows } = await this.database.query('SELECT $1::float AS seconds FROM pg_sleep($1)', [seconds]);
+    return rows;
   }
 }

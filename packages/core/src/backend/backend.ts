@@ -52,7 +52,10 @@ export class Backend {
     this.name = name;
     this.#logger = options.logger ?? consoleLogger;
     this.#maxPause = options.maxPause ?? DEFAULT_MAX_PAUSE;
-    this.#runner = new CallRunner(name, retry && new RetryPolicy(`The retry of Backend ${name}`, retry, RETRY_DEFAULTS));
+    this.#runner = new CallRunner(
+      name,
+      retry && new RetryPolicy(`The retry of Backend ${name}`, retry, RETRY_DEFAULTS),
+    );
 
     const queue = { queueCapacity: options.queueCapacity, maxQueueWait, tenantWeight, logger: this.#logger };
     const size = concurrency === undefined ? {} : { adaptive: true, maxPoolSize: concurrency };

@@ -30,7 +30,10 @@ const guardsByHolder = new WeakMap<object, Map<string | symbol, Guards>>();
  * Makes a decorator. However they are written, `@Async` is outermost, and `@ConcurrencyLimit` innermost, so that a call
  * holds no place while it waits to be retried. `prepare` is called once for each use, and its result for each method.
  */
-export function guarding(name: keyof Guards, prepare: (label: string) => (label: string) => Guard): ResilienceDecorator {
+export function guarding(
+  name: keyof Guards,
+  prepare: (label: string) => (label: string) => Guard,
+): ResilienceDecorator {
   return (target: object, key?: string | symbol, descriptor?: PropertyDescriptor): void => {
     const own = key === undefined ? undefined : requireMethod(`@${name}`, target, key, descriptor);
     const guardFor = prepare(labelOf(target, key));
@@ -57,7 +60,9 @@ function asynchronousMethods(holder: object): [object, string, PropertyDescripto
     (Reflect as MetadataApi).getMetadata?.('design:returntype', holder, key) === Promise ||
     guardsByHolder.get(holder)?.has(key) === true ||
     asyncMethods.own(holder).some((method) => method.key === key);
-  return declaredMethods(holder).flatMap(([key, method]) => (isAsynchronous(key, method) ? [[holder, key, method]] : []));
+  return declaredMethods(holder).flatMap(([key, method]) =>
+    isAsynchronous(key, method) ? [[holder, key, method]] : [],
+  );
 }
 
 /** The first decorator to ask wraps the method, once for all. */

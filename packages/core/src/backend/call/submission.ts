@@ -42,7 +42,12 @@ interface SlotOptions {
 }
 
 /** Runs `work` in one of the executor's slots, on the caller's terms. */
-export function inSlot<T>(executor: TaskExecutor, caller: Caller, work: SlotWork<T>, options?: SlotOptions): Promise<T> {
+export function inSlot<T>(
+  executor: TaskExecutor,
+  caller: Caller,
+  work: SlotWork<T>,
+  options?: SlotOptions,
+): Promise<T> {
   const submission = new Submission(caller, options?.kind ?? executor.name, options?.reserve ?? 0);
   const { deadline, ownSignal } = caller;
   let hasStarted = false;

@@ -1,4 +1,10 @@
-import { checkAnswer, checkOptions, MAX_DELAY, type OptionRule, optionRules as rules } from '../../options/check-options';
+import {
+  checkAnswer,
+  checkOptions,
+  MAX_DELAY,
+  type OptionRule,
+  optionRules as rules,
+} from '../../options/check-options';
 
 export type ErrorClass = abstract new (...args: never[]) => unknown;
 

@@ -1,0 +1,77 @@
+import { Backend, ConcurrencyLimit, Retryable } from '@deferral/core';
+import { cleanUps, eventually, recordingLogger, sleep } from '#test/http';
+import { gate } from '#test/tasks';
+import { HOSTS } from './hosts';
+
+const OK = { ok: true };
+const timeout = 600_000;
+const APPS = {
+  'a handler': (handler, limit = timeout) => ({ routes: { '/': [handler, { timeout: limit }] } }),
+  'a Callable': (handler, limit = timeout) => ({ routes: { '/': [() => handler, { timeout: limit }] } }),
+  'a plain handler behind the protection': (handler, limit = timeout) => ({
+    plain: { '/': handler },
+    protection: { timeout: limit },
+  }),
+};
+
+describe.each(HOSTS)('a Backend on %s', (_name, host) => {
+  describe.each(Object.entries(APPS))('in %s', (_kind, appOf) => {
+    const create = (options = {}) => new Backend({ name: 'vendor', logger: recordingLogger(), ...options });
+
+    test('has the deadline, and is cancelled when the client leaves', async () => {
+      const backend = create();
+      let task;
+      const work = (own) => {
+        task = own;
+        return new Promise((resolve) => own.signal.addEventListener('abort', resolve));
+      };
+      const { open } = await host(appOf(() => backend.call(work)));
+      const socket = open('/');
+      await eventually(() => expect(Math.round((task.deadline - Date.now()) / 60_000)).toBe(10));
+      socket.destroy();
+      await eventually(() => expect(task.signal.reason.code).toBe('CLIENT_DISCONNECTED'));
+    });
+
+    test('answers a refusal that nobody catches with 503 and Retry-After, and logs no fault', async () => {
+      const [backend, held] = [create({ concurrency: 1, queueCapacity: 0 }), gate()];
+      backend.call(() => held.opened);
+      cleanUps.push(held.open);
+      const { request, logger } = await host(appOf(() => backend.call(() => OK)));
+      expect(await request('/')).toMatchObject({ status: 503, headers: { 'retry-after': '1' } });
+      expect(logger.problems()).toEqual([]);
+    });
+
+    test('finishes what is left running after the answer', async () => {
+      const [backend, answered] = [create(), gate()];
+      let audit;
+      const record = async ({ signal }) => {
+        await answered.opened.then(() => sleep(450));
+        return signal.aborted;
+      };
+      const handler = () => {
+        audit = backend.call(record).then((wasAborted) => wasAborted || backend.call(() => 'recorded'));
+        audit.catch(() => {});
+        return OK;
+      };
+      const { request } = await host(appOf(handler, 400));
+      const { status } = await request('/');
+      answered.open();
+      expect([status, await audit]).toEqual([200, 'recorded']);
+    });
+  });
+
+  test('so do @Retryable and @ConcurrencyLimit work', async () => {
+    class Rates {
+      failures = 2;
+
+      @Retryable({ delay: 1 })
+      @ConcurrencyLimit(1)
+      async today() {
+        if (this.failures-- > 0) throw new Error('busy');
+        return OK;
+      }
+    }
+    const { request } = await host(APPS['a handler'](() => new Rates().today()));
+    expect((await request('/')).body).toEqual(OK);
+  });
+});

@@ -61,6 +61,7 @@ export class Backend {
     const size = concurrency === undefined ? {} : { adaptive: true, maxPoolSize: concurrency };
     this.#executor = new PooledTaskExecutor({ name, maxRunTime: timeout, ...queue, ...size });
     this.#executor.liftCeiling();
+    this.#executor.failFast();
     const createTurnstile = (): PooledTaskExecutor =>
       new PooledTaskExecutor({ name: `${name}:rate`, corePoolSize: 1, ...queue });
     this.#pace = new Pace(1000 / ratePerSecond, maxQueueWait, createTurnstile);

@@ -4,6 +4,8 @@ import { never, recordingLogger, sleep, work } from '#test/tasks';
 
 const logger = recordingLogger();
 const executor = () => new PooledTaskExecutor({ logger, adaptive: true, maxPoolSize: 5000 });
+/** It limits no route, so what is refused is refused by the Backend. */
+const fixed = () => new PooledTaskExecutor({ logger, corePoolSize: 5000 });
 const options = { timeout: 1000 };
 const create = (more) => new Backend({ name: 'vendor', logger, ...more });
 const SIZES = [{ concurrency: 5 }, {}];
@@ -35,7 +37,7 @@ describe.each(SIZES)('a Backend with %j', (size) => {
       const start = performance.now();
       return backend.call(attempt).finally(() => start > 10_000 && start < 14_000 && waits.push(performance.now() - start));
     };
-    const run = await simulate({ executor, flows: [{ rate: 50, options: terms, task }], seconds: 22 });
+    const run = await simulate({ executor: fixed, flows: [{ rate: 50, options: terms, task }], seconds: 22 });
     const trials = tried.filter((time) => time > 10_000 && time < 14_000).length;
     expect([trials >= 1, trials < 40]).toEqual([true, true]);
     expect(waits.filter((wait) => wait < 10).length / waits.length).toBeGreaterThan(0.8);
@@ -58,7 +60,7 @@ test('calls are refused at once while every slot is held by one that ignores its
     const start = performance.now();
     return backend.call(never).finally(() => start > 5000 && waits.push(performance.now() - start));
   };
-  await simulate({ executor, flows: [{ rate: 50, options, task }], seconds: 10 });
+  await simulate({ executor: fixed, flows: [{ rate: 50, options, task }], seconds: 10 });
   expect(waits.filter((wait) => wait < 10).length / waits.length).toBeGreaterThan(0.8);
 });
 

@@ -243,6 +243,8 @@ export class KindGate {
  * failure counts only if it came so late that it was probably a timeout of the task's own.
  */
 function isLoss(task: Task, outcome: Outcome | 'refused', ran: number, limit: KindLimit): boolean {
+  // However long it had waited, it had all the time that its work is allowed.
+  if (outcome === 'timedOut' && task.limits?.hasOverrun) return true;
   if (outcome === 'refused' || ran < (task.startedAt as number) - task.submittedAt) return false;
   if (outcome === 'timedOut' && !task.isHurried) return true;
   return ran >= LEAST_PATIENCE && (outcome !== 'failed' || limit.isUnusual(ran));

@@ -14,6 +14,8 @@ export interface LimitedTask {
 
 /** Stops a task when its caller's signal aborts or its time is up. A task with nothing of the kind to watch has none. */
 export class TaskLimits {
+  /** Whether `maxRunTime` ended the task. */
+  hasOverrun = false;
   /** When `maxRunTime` will end the task, while it runs. */
   private runEndsAt = Infinity;
   /** Reads the caller's deadline again: a request's moves when its handler returns a value with a timeout. */
@@ -63,6 +65,7 @@ export class TaskLimits {
   failed(error: unknown): void {
     if (!(error instanceof AsyncRequestTimeoutError) || error.deadline === undefined) return;
     if (Math.abs(toExpiry(error.deadline, now()) - this.runEndsAt) > DEADLINE_TOLERANCE) return;
+    this.hasOverrun = true;
     this.task.expire(new AsyncRequestTimeoutError({ limit: 'run-time', cause: error }));
   }
 
@@ -100,6 +103,7 @@ export class TaskLimits {
     const { task } = this;
     const extended = this.currentExpiry?.() ?? task.expiresAt;
     if (isPhaseOver) {
+      this.hasOverrun = phase === 'run-time';
       const retry = phase === 'queue-wait' ? { retryAfterSeconds: 1 } : {};
       task.expire(new AsyncRequestTimeoutError({ limit: phase, ...retry }));
     } else if (extended - task.expiresAt <= DEADLINE_TOLERANCE) {

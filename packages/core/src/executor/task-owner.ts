@@ -18,6 +18,8 @@ export interface OwnedTask {
   /** Leaves the task's run time out of every estimate and its outcome out of its kind's limit, since neither shows
    * what the work takes. Such a task does not settle itself when it ends: its owner does, for the statistics. */
   disregard(): void;
+  /** Frees the slot of a task that was cancelled and has not ended, as if it had. */
+  writeOff(): void;
   /** For a task that was submitted before its request was known. What the submitter gave stays. */
   learn(expiresAt: number, kind: string | undefined, tenant?: string): void;
 }

@@ -6,7 +6,7 @@ import type { TaskContext } from './task-executor';
 /** What a run needs to know of its task. */
 interface RunTask extends Omit<TaskContext, 'name' | 'deadline'> {
   readonly expiresAt: number;
-  readonly limits: { readonly runEndsAt: number } | undefined;
+  readonly limits: { readonly endsAt: number } | undefined;
 }
 
 class RunningTask implements TaskContext {

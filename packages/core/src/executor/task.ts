@@ -196,6 +196,10 @@ export class Task extends AsyncResource implements QueuedTask, OwnedTask, Queued
     this.cancel(error);
   }
 
+  writeOff(): void {
+    if (this.cancelled && this.state === 'running') this.end(true);
+  }
+
   private giveUp(reason: unknown): void {
     const { state } = this;
     this.cancelledAt = now();
@@ -247,7 +251,8 @@ export class Task extends AsyncResource implements QueuedTask, OwnedTask, Queued
   }
 
   private end(failed: boolean): void {
-    const run = this.run as Run;
+    const { run } = this;
+    if (!run) return;
     this.state = 'ended';
     this.run = undefined;
     this.limits?.release();

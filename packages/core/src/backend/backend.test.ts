@@ -179,6 +179,17 @@ test('timeout bounds each attempt from its start, is in its deadline, and ends n
   ]);
 });
 
+test('a call that ignores its signal keeps its slot, but for no more than ten timeouts', async () => {
+  const backend = create({ concurrency: 1, timeout: 100 });
+  const calls = [() => sleep(5000), () => 'next'].map((each) => watch(backend.call(each)));
+  await advance(1099);
+  expect(calls.map(({ outcome }) => outcome)).toEqual(['ASYNC_REQUEST_TIMEOUT', 'pending']);
+  await advance(1);
+  expect(calls[1].outcome).toBe('next');
+  await advance(5000);
+  expect(backend.stats().active).toBe(0);
+});
+
 test('a call from inside a call borrows its slot', async () => {
   const backend = create({ concurrency: 1 });
   const outer = watch(backend.call(() => backend.call(() => 'inner')));

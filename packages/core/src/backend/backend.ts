@@ -19,6 +19,9 @@ import { RetryPolicy } from './retry/retry-policy';
 
 const RETRY_DEFAULTS = { delay: 100, multiplier: 2, jitter: 0.5 };
 const DEFAULT_MAX_PAUSE = 30_000;
+/** An attempt that is aborted keeps its slot for at most this many timeouts, and this long. It may never end. */
+const GRACE_TIMEOUTS = 10;
+const LONGEST_GRACE = 30_000;
 /** What an attempt gives if it got its slot during a pause. */
 const PAUSED = Symbol('paused');
 
@@ -43,6 +46,7 @@ export class Backend {
   readonly #pace: Pace;
   readonly #runner: CallRunner;
   readonly #maxPause: number;
+  readonly #slotOptions: { readonly grace: number };
   readonly #logger: Logger;
 
   constructor(options: BackendOptions) {
@@ -51,6 +55,7 @@ export class Backend {
     const { name, concurrency, ratePerSecond = Infinity, timeout, retry, maxQueueWait = 0, tenantWeight } = options;
     this.name = name;
     this.#logger = options.logger ?? consoleLogger;
+    this.#slotOptions = { grace: Math.min(GRACE_TIMEOUTS * (timeout || Infinity), LONGEST_GRACE) };
     this.#maxPause = options.maxPause ?? DEFAULT_MAX_PAUSE;
     this.#runner = new CallRunner(
       name,
@@ -129,8 +134,8 @@ export class Backend {
 
   #attempt<T>(caller: Caller, work: SlotWork<T>, onStart: () => void): Promise<T> {
     const pace = this.#pace;
-    const enter = (onTurnTaken?: () => void): Promise<T | typeof PAUSED> =>
-      inSlot(this.#executor, caller, (context, task) => {
+    const enter = (onTurnTaken?: () => void): Promise<T | typeof PAUSED> => {
+      const start: SlotWork<T | typeof PAUSED> = (context, task) => {
         if (pace.pauseLeft > 0) {
           task.disregard();
           task.settle('failed');
@@ -138,8 +143,10 @@ export class Backend {
         }
         onTurnTaken?.();
         onStart();
-        return work(context, task) as T;
-      });
+        return work(context, task);
+      };
+      return inSlot(this.#executor, caller, start, this.#slotOptions);
+    };
     const result = pace.isFree ? enter() : pace.pass(caller, enter);
     return result.then((value) => (value === PAUSED ? this.#attempt(caller, work, onStart) : value));
   }

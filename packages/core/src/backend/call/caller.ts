@@ -1,7 +1,7 @@
 import { type AmbientRequest, ambient, withAmbient } from '../../context/ambient';
 import { DEADLINE_TOLERANCE } from '../../context/clock';
 import { onAbort } from '../../context/on-abort';
-import type { TaskRun } from '../../executor/task-run';
+import type { Run } from '../../executor/task';
 import { checkValue, optionRules as rules } from '../../options/check-options';
 
 /** On whose behalf a call is made. A TaskContext or a WebRequest will do. */
@@ -31,7 +31,7 @@ export class Caller {
 
   private constructor(
     private readonly terms: CallTerms & Pick<AmbientRequest, 'isAnswered'>,
-    private readonly run: TaskRun | undefined,
+    private readonly run: Run | undefined,
   ) {
     this.signal = terms.signal;
     this.priority = terms.priority;
@@ -41,7 +41,7 @@ export class Caller {
   /** The one that was `given`, else the innermost of the request and the running task. */
   static find(given?: CallTerms): Caller {
     if (given) return new Caller(given, undefined);
-    const { request, run, isRunInnermost } = ambient<TaskRun>();
+    const { request, run, isRunInnermost } = ambient<Run>();
     const task = isRunInnermost || !request ? run?.context : undefined;
     return task ? new Caller(task, run) : new Caller(request ?? NOBODY, undefined);
   }

@@ -1,5 +1,6 @@
 import { DEADLINE_TOLERANCE } from '../../context/clock';
 import { onAbort } from '../../context/on-abort';
+import type { Task } from '../../executor/task';
 import type { SubmitOptions, TaskContext, TaskExecutor } from '../../executor/task-executor';
 import type { OwnedTask } from '../../executor/task-owner';
 import { AsyncRequestTimeoutError } from '../../failure/errors';
@@ -29,7 +30,7 @@ class Submission implements SubmitOptions {
     return deadline === undefined ? undefined : deadline - this.reserve;
   }
 
-  onTask(task: OwnedTask): void {
+  onTask(task: Task): void {
     this.task = task;
   }
 }
@@ -39,6 +40,8 @@ interface SlotOptions {
   readonly kind?: string;
   /** Milliseconds before the caller's deadline by which the work must end. */
   readonly reserve?: number;
+  /** Milliseconds for which work that was cancelled, and does not end, keeps its slot. Default: no limit. */
+  readonly grace?: number;
 }
 
 /** Runs `work` in one of the executor's slots, on the caller's terms. */
@@ -51,20 +54,30 @@ export function inSlot<T>(
   const submission = new Submission(caller, options?.kind ?? executor.name, options?.reserve ?? 0);
   const { deadline, ownSignal } = caller;
   let hasStarted = false;
+  let running: unknown;
   let result = executor.submit((context) => {
     hasStarted = true;
-    return work(context, submission.task) as T;
+    running = work(context, submission.task);
+    return running as T;
   }, submission);
   if (ownSignal) {
     const cancel = (): void => submission.task.cancel(ownSignal.reason);
     if (ownSignal.aborted) cancel();
     else result = result.finally(onAbort(ownSignal, cancel));
   }
-  if (deadline === undefined) return result;
-  // The queue judges a task by the deadline that it came with, which is lifted when its request is answered.
   return result.catch((error) => {
+    const { task } = submission;
+    if (options?.grace && task?.state === 'running') writeOffAfter(options.grace, task, running);
+    // The queue judges a task by the deadline that it came with, which is lifted when its request is answered.
     const wasShed = !hasStarted && error instanceof AsyncRequestTimeoutError && error.predicted;
-    if (!wasShed || (caller.deadline ?? Infinity) - deadline <= DEADLINE_TOLERANCE) throw error;
+    const isLifted = deadline !== undefined && (caller.deadline ?? Infinity) - deadline > DEADLINE_TOLERANCE;
+    if (!wasShed || !isLifted) throw error;
     return inSlot(executor, caller, work, options);
   });
+}
+
+function writeOffAfter(grace: number, task: OwnedTask, running: unknown): void {
+  const timer = setTimeout(() => task.writeOff(), grace);
+  const stop = (): void => clearTimeout(timer);
+  Promise.resolve(running).then(stop, stop);
 }

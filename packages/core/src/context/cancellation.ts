@@ -3,6 +3,7 @@ export class Cancellation {
   cancelled = false;
   reason: unknown = undefined;
   private controller: AbortController | undefined = undefined;
+  private listeners: Set<() => void> | undefined = undefined;
 
   get signal(): AbortSignal {
     if (!this.controller) {
@@ -14,7 +15,14 @@ export class Cancellation {
 
   /** Whether anybody could have noticed the cancellation. */
   get watched(): boolean {
-    return this.controller !== undefined;
+    return this.controller !== undefined || this.listeners !== undefined;
+  }
+
+  /** As `onAbort` does for a signal. */
+  listen(listener: () => void): () => void {
+    this.listeners ??= new Set();
+    this.listeners.add(listener);
+    return () => this.listeners?.delete(listener);
   }
 
   cancel(reason: unknown): void {
@@ -22,5 +30,6 @@ export class Cancellation {
     this.cancelled = true;
     this.reason = reason;
     this.controller?.abort(reason);
+    if (this.listeners) for (const listener of this.listeners) listener();
   }
 }

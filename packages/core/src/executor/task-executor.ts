@@ -1,3 +1,4 @@
+import type { Cancellation } from '../context/cancellation';
 import type { RejectionReason, ShedCause } from '../failure/errors';
 import type { Logger } from '../logging/logger';
 import type { TaskOwner } from './task-owner';
@@ -6,6 +7,8 @@ import type { TaskOwner } from './task-owner';
 export interface TaskContext {
   /** Aborts when the result is not wanted any more. Its `reason` says why. */
   readonly signal: AbortSignal;
+  /** @internal What aborts `signal`. Following it saves making one. */
+  readonly cancellation?: Cancellation | undefined;
   /** The earliest of the limits that would end the task, `maxRunTime` included, in epoch milliseconds. */
   readonly deadline: number | undefined;
   /** The slot that runs the task, such as `images-3`. */

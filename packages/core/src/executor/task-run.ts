@@ -1,3 +1,4 @@
+import type { Cancellation } from '../context/cancellation';
 import { toDeadline } from '../context/clock';
 import type { Slot } from './slot-pool';
 import { ORIGIN } from './submit-options';
@@ -6,6 +7,7 @@ import type { TaskContext } from './task-executor';
 /** What a run needs to know of its task. */
 interface RunTask extends Omit<TaskContext, 'name' | 'deadline'> {
   readonly expiresAt: number;
+  readonly cancellation: Cancellation;
   readonly limits: { readonly endsAt: number } | undefined;
 }
 
@@ -22,6 +24,10 @@ class RunningTask implements TaskContext {
 
   get signal(): AbortSignal {
     return this.#task.signal;
+  }
+
+  get cancellation(): Cancellation {
+    return this.#task.cancellation;
   }
 
   get deadline(): number | undefined {

@@ -71,7 +71,7 @@ export class Task extends AsyncResource implements QueuedTask, OwnedTask, Queued
 
   /** Undefined for no deadline, since V8 would give each task a boxed Infinity of its own. */
   private expiry: number | undefined = undefined;
-  private cancellation: Cancellation | undefined = undefined;
+  private madeCancellation: Cancellation | undefined = undefined;
 
   constructor(
     readonly host: TaskHost,
@@ -126,7 +126,7 @@ export class Task extends AsyncResource implements QueuedTask, OwnedTask, Queued
   }
 
   get cancelReason(): unknown {
-    return this.cancellation?.reason;
+    return this.madeCancellation?.reason;
   }
 
   get cancelled(): boolean {
@@ -135,11 +135,15 @@ export class Task extends AsyncResource implements QueuedTask, OwnedTask, Queued
 
   /** Whether it was cancelled and could tell, so that its run time says little of what it needed. */
   get wasCutShort(): boolean {
-    return this.cancelled && (this.cancellation?.watched === true || this.onCancel !== undefined);
+    return this.cancelled && (this.madeCancellation?.watched === true || this.onCancel !== undefined);
+  }
+
+  get cancellation(): Cancellation {
+    this.madeCancellation ??= new Cancellation();
+    return this.madeCancellation;
   }
 
   get signal(): AbortSignal {
-    this.cancellation ??= new Cancellation();
     const { signal } = this.cancellation;
     if (this.run) runsBySignal.set(signal, this.run);
     return signal;
@@ -208,7 +212,6 @@ export class Task extends AsyncResource implements QueuedTask, OwnedTask, Queued
       this.host.dropped(this, reason);
     }
     this.settle(outcomeOf(reason, state === 'waiting'), this.cancelledAt);
-    this.cancellation ??= new Cancellation();
     this.cancellation.cancel(reason);
     if (state === 'ended') return;
     this.onCancel?.(reason);

@@ -32,11 +32,14 @@ describe.each(HOSTS)('a Backend on %s', (_name, host) => {
       await eventually(() => expect(task.signal.reason.code).toBe('CLIENT_DISCONNECTED'));
     });
 
-    test('answers a refusal that nobody catches with 503 and Retry-After, and logs no fault', async () => {
+    test.each([
+      ['as it is', (error) => error],
+      ['wrapped by a library', (cause) => new Error('The query failed', { cause })],
+    ])('answers a refusal that nobody catches, %s, with 503 and Retry-After', async (_how, wrap) => {
       const [backend, held] = [create({ concurrency: 1, queueCapacity: 0 }), gate()];
       backend.call(() => held.opened);
       cleanUps.push(held.open);
-      const { request, logger } = await host(appOf(() => backend.call(() => OK)));
+      const { request, logger } = await host(appOf(() => backend.call(() => OK).catch((error) => Promise.reject(wrap(error)))));
       expect(await request('/')).toMatchObject({ status: 503, headers: { 'retry-after': '1' } });
       expect(logger.problems()).toEqual([]);
     });

@@ -4,7 +4,8 @@ import { listen } from '../harness/listen';
 import { appOf, backend, cockatiel, noGuard, TIMEOUT } from './guards';
 
 const CALLS = 2000;
-const work = async (): Promise<string> => 'answer';
+/** It takes its signal, as a real call does. */
+const work = async ({ signal }: { signal?: AbortSignal }): Promise<string> => (signal?.aborted ? 'late' : 'answer');
 
 const GUARDS = {
   'no guard': () => noGuard,

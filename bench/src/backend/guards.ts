@@ -7,9 +7,9 @@ import { silent } from '../harness/silent';
 
 export const TIMEOUT = 1000;
 
-export type Guard = <T>(work: () => Promise<T>) => Promise<T>;
+export type Guard = <T>(work: (task: { signal?: AbortSignal }) => Promise<T>) => Promise<T>;
 
-export const noGuard: Guard = (work) => work();
+export const noGuard: Guard = (work) => work({});
 
 /** The three policies that match a Backend. It knows no deadline, so its outermost timeout stands for the request's. */
 export function cockatiel(slots: number, queue: number, maxAttempts: number): Guard {

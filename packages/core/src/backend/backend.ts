@@ -25,6 +25,7 @@ const LONGEST_GRACE = 30_000;
 /** What an attempt gives if it got its slot during a pause. */
 const PAUSED = Symbol('paused');
 
+const SIGNAL = rules.withMethods('an AbortSignal', 'addEventListener');
 const TERMS: OptionRule = {
   expected: 'a TaskContext, a WebRequest, or an object with some of signal, deadline, priority and tenant',
   accepts: (value) =>
@@ -103,7 +104,7 @@ export class Backend {
     const caller = findCaller('Backend.fetch', task);
     const request = input instanceof Request ? input : undefined;
     const options = optionsOf(request, init);
-    caller.ownSignal = options.signal ?? undefined;
+    if (options.signal) caller.follow(checkedSignal('Backend.fetch', options.signal));
     // Headers may be given as an iterator, which a second attempt would find empty.
     options.headers = new Headers(options.headers);
 
@@ -156,7 +157,7 @@ export class Backend {
       let hasGiven = false;
       const holding: SlotWork<void> = async (context, task) => {
         const give = (result: T, outcome: Outcome = 'served'): void => {
-          if (context.signal.aborted) return;
+          if (context.cancellation?.cancelled) return;
           hasGiven = true;
           task.settle(outcome);
           resolve(result);
@@ -164,7 +165,7 @@ export class Backend {
         try {
           await work(context, give);
         } catch (err) {
-          if (!hasGiven || context.signal.aborted) throw err;
+          if (!hasGiven || context.cancellation?.cancelled) throw err;
           this.#logger.error({ err, backend: this.name }, 'A call failed after it had given its result');
         }
         if (!hasGiven) throw new IllegalStateError('Backend.hold: the work ended before it called give');
@@ -183,5 +184,11 @@ export class Backend {
 
 function findCaller(method: string, task: CallTerms | undefined): Caller {
   checkValue(method, 'task', task, TERMS);
+  if (task && !('cancellation' in task) && task.signal) checkedSignal(method, task.signal);
   return Caller.find(task);
+}
+
+function checkedSignal(method: string, signal: AbortSignal): AbortSignal {
+  checkValue(method, 'signal', signal, SIGNAL);
+  return signal;
 }

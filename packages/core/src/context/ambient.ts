@@ -1,8 +1,11 @@
 import { AsyncLocalStorage, AsyncResource } from 'node:async_hooks';
+import type { Cancellation } from './cancellation';
 
 /** What a request hands on to the work that is done for it. */
 export interface AmbientRequest {
   readonly signal: AbortSignal;
+  /** What aborts `signal`. Following it saves making one. */
+  readonly cancellation?: Cancellation | undefined;
   readonly deadline: number | undefined;
   readonly priority?: number | undefined;
   readonly tenant?: string | undefined;

@@ -1,4 +1,5 @@
 import { isUtf8 } from 'node:buffer';
+import type { Cancellation } from '../context/cancellation';
 import { now, toDeadline } from '../context/clock';
 import { ORIGIN } from '../executor/submit-options';
 import { IllegalStateError } from '../failure/errors';
@@ -87,6 +88,11 @@ export abstract class AsyncWebRequest implements WebRequest {
   /** True once nothing more can be written. */
   get isClosed(): boolean {
     return this.#lifecycle.isClosed;
+  }
+
+  /** @internal */
+  get cancellation(): Cancellation {
+    return this.#lifecycle.ownCancellation;
   }
 
   /** @internal */

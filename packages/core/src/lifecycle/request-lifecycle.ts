@@ -116,8 +116,12 @@ export class RequestLifecycle implements WaitHost {
   }
 
   get signal(): AbortSignal {
+    return this.ownCancellation.signal;
+  }
+
+  get ownCancellation(): Cancellation {
     this.cancellation ??= new Cancellation();
-    return this.cancellation.signal;
+    return this.cancellation;
   }
 
   get cancelReason(): Error | undefined {
@@ -260,8 +264,7 @@ export class RequestLifecycle implements WaitHost {
 
   /** Aborts `innermost`, the waits around it, and the request's own signal. */
   private cancel(reason: Error, innermost: Wait | undefined): void {
-    this.cancellation ??= new Cancellation();
-    const { cancellation } = this;
+    const cancellation = this.ownCancellation;
     this.runInContext(() => {
       for (let wait = innermost; wait; wait = wait.previous) wait.abort(reason);
       cancellation.cancel(reason);

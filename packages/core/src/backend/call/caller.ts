@@ -1,7 +1,8 @@
 import { type AmbientRequest, ambient, withAmbient } from '../../context/ambient';
+import { Cancellation } from '../../context/cancellation';
 import { DEADLINE_TOLERANCE } from '../../context/clock';
 import { onAbort } from '../../context/on-abort';
-import type { Run } from '../../executor/task';
+import type { Run, Task } from '../../executor/task';
 import { checkValue, optionRules as rules } from '../../options/check-options';
 
 /** On whose behalf a call is made. A TaskContext or a WebRequest will do. */
@@ -13,7 +14,9 @@ export interface CallTerms {
   readonly tenant?: string | undefined;
 }
 
-const NOBODY: CallTerms = {};
+type Terms = CallTerms & Pick<AmbientRequest, 'isAnswered' | 'cancellation'>;
+
+const NOBODY: Terms = {};
 
 /** Runs `action`, and all that it starts, outside the current request or task: its calls to backends outlive them. */
 export function detached<T>(action: () => T): T {
@@ -23,27 +26,32 @@ export function detached<T>(action: () => T): T {
 
 /** The request or task that a call works for. */
 export class Caller {
-  readonly signal: AbortSignal | undefined;
   readonly priority: number | undefined;
   readonly tenant: string | undefined;
-  /** One more signal that ends the call, such as the one given to `fetch`. */
-  ownSignal: AbortSignal | undefined = undefined;
+  /** Any one of them ends the call. */
+  private readonly enders: (Cancellation | AbortSignal)[];
 
   private constructor(
-    private readonly terms: CallTerms & Pick<AmbientRequest, 'isAnswered'>,
+    private readonly terms: Terms,
     private readonly run: Run | undefined,
   ) {
-    this.signal = terms.signal;
+    const ender = terms.cancellation instanceof Cancellation ? terms.cancellation : terms.signal;
+    this.enders = ender ? [ender] : [];
     this.priority = terms.priority;
     this.tenant = terms.tenant;
   }
 
   /** The one that was `given`, else the innermost of the request and the running task. */
   static find(given?: CallTerms): Caller {
-    if (given) return new Caller(given, undefined);
     const { request, run, isRunInnermost } = ambient<Run>();
-    const task = isRunInnermost || !request ? run?.context : undefined;
-    return task ? new Caller(task, run) : new Caller(request ?? NOBODY, undefined);
+    const context = isRunInnermost || !request ? run?.context : undefined;
+    const terms = given ?? context ?? request ?? NOBODY;
+    return new Caller(terms, terms === context ? run : undefined);
+  }
+
+  /** The running task that waits for the call. */
+  get task(): Task | undefined {
+    return this.run?.task;
   }
 
   /** Work that is left running after its request was answered, or its task has ended, has none. */
@@ -53,12 +61,27 @@ export class Caller {
   }
 
   get isAborted(): boolean {
-    return this.signal?.aborted === true || this.ownSignal?.aborted === true;
+    return this.enders.some(hasEnded);
+  }
+
+  /** Lets one more signal end the call. */
+  follow(signal: AbortSignal): void {
+    this.enders.push(signal);
   }
 
   throwIfAborted(): void {
-    this.signal?.throwIfAborted();
-    this.ownSignal?.throwIfAborted();
+    for (const ender of this.enders) if (hasEnded(ender)) throw ender.reason;
+  }
+
+  /** For a call that has not been aborted yet. Returns the function that stops listening. */
+  onAbort(listener: (reason: unknown) => void): () => void {
+    const stops = this.enders.map((ender) => {
+      const tell = (): void => listener(ender.reason);
+      return ender instanceof Cancellation ? ender.listen(tell) : onAbort(ender, tell);
+    });
+    return () => {
+      for (const stop of stops) stop();
+    };
   }
 
   /** Whether any time would be left after a wait of this many milliseconds. */
@@ -68,19 +91,17 @@ export class Caller {
 
   /** Rejects with the reason as soon as the call is aborted. */
   sleep(milliseconds: number): Promise<void> {
-    return sleep(milliseconds, this.signal, this.ownSignal);
+    return new Promise((resolve, reject) => {
+      this.throwIfAborted();
+      const timer = setTimeout(() => resolve(stop()), Math.ceil(milliseconds));
+      const stop = this.onAbort((reason) => {
+        clearTimeout(timer);
+        stop();
+        reject(reason);
+      });
+    });
   }
 }
 
-export function sleep(milliseconds: number, ...signals: (AbortSignal | undefined)[]): Promise<void> {
-  return new Promise((resolve, reject) => {
-    for (const signal of signals) signal?.throwIfAborted();
-    const end = (settle: () => void): void => {
-      clearTimeout(timer);
-      for (const stop of stops) stop?.();
-      settle();
-    };
-    const timer = setTimeout(() => end(resolve), Math.ceil(milliseconds));
-    const stops = signals.map((signal) => signal && onAbort(signal, () => end(() => reject(signal.reason))));
-  });
-}
+const hasEnded = (ender: Cancellation | AbortSignal): boolean =>
+  ender instanceof Cancellation ? ender.cancelled : ender.aborted;

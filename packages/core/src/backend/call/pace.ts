@@ -1,8 +1,9 @@
 import { now } from '../../context/clock';
 import type { TaskContext, TaskExecutor } from '../../executor/task-executor';
 import type { OwnedTask } from '../../executor/task-owner';
+import { noteBackendRefusal } from '../../failure/backend-refusals';
 import { AsyncRequestTimeoutError } from '../../failure/errors';
-import { type Caller, sleep } from './caller';
+import { Caller } from './caller';
 import { inSlot } from './submission';
 
 /** Timers fire about this late. The next call makes up for it, or a high rate could never be reached. */
@@ -81,14 +82,15 @@ export class Pace {
   }
 
   private async awaitTurn(caller: Caller, arrivedAt: number, context: TaskContext, task: OwnedTask): Promise<void> {
+    const turn = Caller.find(context);
     try {
       while (this.wait > 0) {
         // Neither a pause nor a refusal shows how long a turn takes.
         if (this.pauseLeft > 0) task.disregard();
         this.checkWait(caller, arrivedAt);
-        await sleep(this.wait, context.signal);
+        await turn.sleep(this.wait);
       }
-      context.signal.throwIfAborted();
+      turn.throwIfAborted();
     } catch (error) {
       task.disregard();
       task.settle('failed');
@@ -104,6 +106,7 @@ export class Pace {
     const limit = isTooLong ? 'queue-wait' : 'deadline';
     const retryAfterSeconds = Math.ceil(wait / 1000);
     const { deadline } = caller;
-    throw new AsyncRequestTimeoutError({ predicted: true, shedCause: limit, limit, deadline, retryAfterSeconds });
+    const details = { predicted: true, shedCause: limit, limit, deadline, retryAfterSeconds } as const;
+    throw noteBackendRefusal(new AsyncRequestTimeoutError(details));
   }
 }

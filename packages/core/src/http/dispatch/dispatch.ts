@@ -1,4 +1,5 @@
 import { RESOLVED } from '../../context/waiting';
+import { backendRefusalBehind } from '../../failure/backend-refusals';
 import { AsyncRequestTimeoutError, ClientDisconnectedError, TaskRejectedError } from '../../failure/errors';
 import { isError, toError } from '../../failure/to-error';
 import { AsyncWebRequest } from '../../lifecycle/async-web-request';
@@ -34,8 +35,9 @@ export function dispatch<Request extends HttpRequest>(request: Request, endpoint
 export async function dispatchFailure<Request extends HttpRequest>(
   request: Request,
   endpoint: Endpoint<Request> | undefined,
-  failure: Error,
+  thrown: Error,
 ): Promise<void> {
+  const failure = backendRefusalBehind(thrown) ?? thrown;
   lifecycleOf(request).recordFailure(failure);
   for (const name of request.getResponseHeaderNames()) {
     if (describesBody(name, request.getResponseHeader(name))) request.removeResponseHeader(name);
@@ -52,8 +54,8 @@ export async function dispatchFailure<Request extends HttpRequest>(
       request.responseStatus = handler.status ?? 200;
       const outcome = await lifecycleOf(request).call(() => handler.invoke(request), followUp(request, endpoint));
       return writeOutcome(request, orThrow(outcome), undefined);
-    } catch (thrown) {
-      error = toError(thrown);
+    } catch (own) {
+      error = toError(own);
     }
   }
   if (error instanceof ClientDisconnectedError && request.isClosed) {

@@ -1,3 +1,4 @@
+import { backendRefusalBehind } from '../../failure/backend-refusals';
 import { DeferralError } from '../../failure/errors';
 import { isFault } from './problem';
 
@@ -7,6 +8,6 @@ import { isFault } from './problem';
  */
 export function expectedErrorOf(thrown: unknown): DeferralError | undefined {
   const { name, cause } = Object(thrown) as Partial<Error>;
-  const error = name === 'AbortError' ? cause : thrown;
+  const error = name === 'AbortError' ? cause : (backendRefusalBehind(thrown) ?? thrown);
   return error instanceof DeferralError && !isFault(error) ? error : undefined;
 }

@@ -39,7 +39,9 @@ describe.each(HOSTS)('a Backend on %s', (_name, host) => {
       const [backend, held] = [create({ concurrency: 1, queueCapacity: 0 }), gate()];
       backend.call(() => held.opened);
       cleanUps.push(held.open);
-      const { request, logger } = await host(appOf(() => backend.call(() => OK).catch((error) => Promise.reject(wrap(error)))));
+      const { request, logger } = await host(
+        appOf(() => backend.call(() => OK).catch((error) => Promise.reject(wrap(error)))),
+      );
       expect(await request('/')).toMatchObject({ status: 503, headers: { 'retry-after': '1' } });
       expect(logger.problems()).toEqual([]);
     });

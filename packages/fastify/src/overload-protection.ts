@@ -32,7 +32,11 @@ export const overloadProtection: FastifyPluginAsync<OverloadProtectionOptions> =
       gate.pass(new ReplyPassage(request, request.raw, reply, done)),
     );
     fastify.addHook('onError', (_request, reply, error, done) => {
-      if (expectedErrorOf(error)) logOnlyFaults(reply);
+      const expected: { status?: number; headers?: Record<string, string>; code: string } | undefined =
+        expectedErrorOf(error);
+      if (expected) logOnlyFaults(reply);
+      // Fastify would look for these only on the error that wraps it.
+      if (expected?.status && expected !== error) reply.code(expected.status).headers(expected.headers ?? {});
       done();
     });
   });

@@ -34,7 +34,8 @@ test.each([
 
 test('bad arguments reject', async () => {
   await expect(create().call(Promise.resolve())).rejects.toThrow('the work must be a function');
-  await expect(create().call(never, { timeout: 5 })).rejects.toThrow('task must be a TaskContext');
+  await expect(create().call(never, { timeout: 5 })).rejects.toThrow('unknown option "timeout"');
+  await expect(create().call(never, new AbortController().signal)).rejects.toThrow('task must be a TaskContext');
   await expect(create().call(never, { signal: 5 })).rejects.toThrow('signal must be an AbortSignal');
 });
 
@@ -190,11 +191,22 @@ test('a call that ignores its signal keeps its slot, but for no more than ten ti
   expect(backend.stats().active).toBe(0);
 });
 
-test('a call from inside a call borrows its slot', async () => {
-  const backend = create({ concurrency: 1 });
-  const outer = watch(backend.call(() => backend.call(() => 'inner')));
+test.each([
+  ['found', () => undefined],
+  ['passed', (task) => task],
+  ['spread', (task) => ({ ...task, priority: 1 })],
+  ['given by its signal', ({ signal }) => ({ signal })],
+])('a call from inside a call, which is %s, borrows its slot and ends with it', async (_how, pass) => {
+  const [backend, controller] = [create({ concurrency: 1, queueCapacity: 0 }), new AbortController()];
+  let signal;
+  const inner = (task) => {
+    signal = task.signal;
+    return never();
+  };
+  watch(backend.call((task) => backend.call(inner, pass(task)), controller));
   await advance();
-  expect(outer.outcome).toBe('inner');
+  controller.abort('left');
+  expect(signal.reason).toBe('left');
 });
 
 test('no listener or timer is left, whatever becomes of the calls', async () => {

@@ -5,11 +5,11 @@ import type { Outcome } from '../executor/task-owner';
 import { IllegalStateError } from '../failure/errors';
 import { fetchWithin, optionsOf } from '../http/deadline/fetch-within';
 import { consoleLogger, type Logger } from '../logging/logger';
-import { checkOptions, checkValue, type OptionRule, optionRules as rules } from '../options/check-options';
+import { checkOptions, checkValue, optionRules as rules } from '../options/check-options';
 import { BACKEND_RULES, type BackendOptions, type BackendStats } from './backend-options';
 import { channels } from './call/backend-events';
 import { Call } from './call/call';
-import { Caller, type CallTerms } from './call/caller';
+import { Caller, type CallTerms, readTerms, SIGNAL } from './call/caller';
 import { Pace } from './call/pace';
 import { inSlot, type SlotWork } from './call/submission';
 import { FetchCall, isFailure, isRepeatable, pauseAskedBy } from './fetch/fetch-call';
@@ -24,16 +24,6 @@ const GRACE_TIMEOUTS = 10;
 const LONGEST_GRACE = 30_000;
 /** What an attempt gives if it got its slot during a pause. */
 const PAUSED = Symbol('paused');
-
-const SIGNAL = rules.withMethods('an AbortSignal', 'addEventListener');
-const TERMS: OptionRule = {
-  expected: 'a TaskContext, a WebRequest, or an object with some of signal, deadline, priority and tenant',
-  accepts: (value) =>
-    value === undefined ||
-    (rules.object.accepts(value) &&
-      (['signal', 'deadline', 'priority', 'tenant'].some((key) => key in (value as object)) ||
-        (Object.getPrototypeOf(value) === Object.prototype && Object.keys(value as object).length === 0))),
-};
 
 type HoldingWork<T> = (task: TaskContext, give: (result: T, outcome?: Outcome) => void) => PromiseLike<unknown>;
 
@@ -78,7 +68,7 @@ export class Backend {
   call<T>(work: (task: TaskContext) => T | PromiseLike<T>, task?: CallTerms): Promise<T> {
     try {
       checkValue('Backend.call', 'the work', work, rules.function);
-      const caller = findCaller('Backend.call', task);
+      const caller = Caller.find(readTerms('Backend.call', task));
       return this.#runner.run(new Call(caller, (onStart) => this.#attempt(caller, (own) => work(own), onStart)));
     } catch (error) {
       return Promise.reject(error);
@@ -94,17 +84,20 @@ export class Backend {
     task?: CallTerms,
   ): Promise<T> {
     checkValue('Backend.hold', 'the work', work, rules.function);
-    const caller = findCaller('Backend.hold', task);
+    const caller = Caller.find(readTerms('Backend.hold', task));
     const holding: HoldingWork<T> = (own, give) => work(own, (result) => give(result));
     return this.#runner.run(new Call(caller, (onStart) => this.#attemptHolding(caller, holding, onStart)));
   }
 
   /** The global `fetch`, with the deadline in its headers. It keeps its slot until the response's body has ended. */
   async fetch(input: string | URL | Request, init?: RequestInit, task?: CallTerms): Promise<Response> {
-    const caller = findCaller('Backend.fetch', task);
+    const caller = Caller.find(readTerms('Backend.fetch', task));
     const request = input instanceof Request ? input : undefined;
     const options = optionsOf(request, init);
-    if (options.signal) caller.follow(checkedSignal('Backend.fetch', options.signal));
+    if (options.signal) {
+      checkValue('Backend.fetch', 'signal', options.signal, SIGNAL);
+      caller.follow(options.signal);
+    }
     // Headers may be given as an iterator, which a second attempt would find empty.
     options.headers = new Headers(options.headers);
 
@@ -180,15 +173,4 @@ export class Backend {
     this.#pace.pause(duration);
     if (channels.pause.hasSubscribers) channels.pause.publish({ backend: this.name, duration });
   }
-}
-
-function findCaller(method: string, task: CallTerms | undefined): Caller {
-  checkValue(method, 'task', task, TERMS);
-  if (task && !('cancellation' in task) && task.signal) checkedSignal(method, task.signal);
-  return Caller.find(task);
-}
-
-function checkedSignal(method: string, signal: AbortSignal): AbortSignal {
-  checkValue(method, 'signal', signal, SIGNAL);
-  return signal;
 }

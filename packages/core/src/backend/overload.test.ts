@@ -28,21 +28,26 @@ describe.each(SIZES)('a Backend with %j', (size) => {
     [{ timeout: 300 }, options],
     [{ timeout: 300 }, {}],
     [{}, options],
-  ])('and %j fails fast while it does not answer, and is used again when it does; callers have %j', async (own, terms) => {
-    const backend = create({ ...size, ...own });
-    const isDown = () => performance.now() > 3000 && performance.now() < 15_000;
-    const [tried, waits] = [[], []];
-    const attempt = ({ signal }) => work(isDown() ? 600_000 : 20, signal, tried.push(performance.now()));
-    const task = () => {
-      const start = performance.now();
-      return backend.call(attempt).finally(() => start > 10_000 && start < 14_000 && waits.push(performance.now() - start));
-    };
-    const run = await simulate({ executor: fixed, flows: [{ rate: 50, options: terms, task }], seconds: 22 });
-    const trials = tried.filter((time) => time > 10_000 && time < 14_000).length;
-    expect([trials >= 1, trials < 40]).toEqual([true, true]);
-    expect(waits.filter((wait) => wait < 10).length / waits.length).toBeGreaterThan(0.8);
-    expect(run.shareServed(18)).toBe(1);
-  });
+  ])(
+    'and %j fails fast while it does not answer, and is used again when it does; callers have %j',
+    async (own, terms) => {
+      const backend = create({ ...size, ...own });
+      const isDown = () => performance.now() > 3000 && performance.now() < 15_000;
+      const [tried, waits] = [[], []];
+      const attempt = ({ signal }) => work(isDown() ? 600_000 : 20, signal, tried.push(performance.now()));
+      const task = () => {
+        const start = performance.now();
+        return backend
+          .call(attempt)
+          .finally(() => start > 10_000 && start < 14_000 && waits.push(performance.now() - start));
+      };
+      const run = await simulate({ executor: fixed, flows: [{ rate: 50, options: terms, task }], seconds: 22 });
+      const trials = tried.filter((time) => time > 10_000 && time < 14_000).length;
+      expect([trials >= 1, trials < 40]).toEqual([true, true]);
+      expect(waits.filter((wait) => wait < 10).length / waits.length).toBeGreaterThan(0.8);
+      expect(run.shareServed(18)).toBe(1);
+    },
+  );
 
   test('that is merely slow, or fails quickly, is still called', async () => {
     const backend = create(size);

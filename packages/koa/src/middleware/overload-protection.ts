@@ -108,6 +108,6 @@ class ContextPassage implements Passage<Context> {
     } else if (expected instanceof ClientDisconnectedError) {
       // A handler that heeds its signal fails when its client leaves, which is no fault.
       this.answerWith(expected);
-    } else this.reject(error);
+    } else this.reject(expected ?? error);
   }
 }

@@ -2,8 +2,9 @@ import { type AmbientRequest, ambient, withAmbient } from '../../context/ambient
 import { Cancellation } from '../../context/cancellation';
 import { DEADLINE_TOLERANCE } from '../../context/clock';
 import { onAbort } from '../../context/on-abort';
-import type { Run, Task } from '../../executor/task';
-import { checkValue, optionRules as rules } from '../../options/check-options';
+import { ORIGIN, readSubmitOptions } from '../../executor/submit-options';
+import { type Run, Task } from '../../executor/task';
+import { checkOptions, checkValue, optionRules as rules } from '../../options/check-options';
 
 /** On whose behalf a call is made. A TaskContext or a WebRequest will do. */
 export interface CallTerms {
@@ -17,6 +18,24 @@ export interface CallTerms {
 type Terms = CallTerms & Pick<AmbientRequest, 'isAnswered' | 'cancellation'>;
 
 const NOBODY: Terms = {};
+
+export const SIGNAL = rules.withMethods('an AbortSignal', 'addEventListener');
+const RULES = { signal: SIGNAL, deadline: rules.number, priority: rules.number, tenant: rules.text };
+const TERMS = {
+  expected: `a TaskContext, a WebRequest, or an object with some of ${Object.keys(RULES).join(', ')}`,
+  accepts: (value: unknown) => rules.object.accepts(value) && (isLiteral(value) || 'signal' in (value as object)),
+};
+
+const isLiteral = (value: unknown): boolean => Object.getPrototypeOf(value) === Object.prototype;
+
+/** Checks what a user passed as a call's task. A spread of a TaskContext or a WebRequest keeps all of its terms. */
+export function readTerms(method: string, given: CallTerms | undefined): CallTerms | undefined {
+  if (given === undefined) return undefined;
+  checkValue(method, 'task', given, TERMS);
+  if (!isLiteral(given) || ORIGIN in given || 'name' in given) return readSubmitOptions(given);
+  checkOptions(method, given, RULES);
+  return given;
+}
 
 /** Runs `action`, and all that it starts, outside the current request or task: its calls to backends outlive them. */
 export function detached<T>(action: () => T): T {
@@ -35,7 +54,8 @@ export class Caller {
     private readonly terms: Terms,
     private readonly run: Run | undefined,
   ) {
-    const ender = terms.cancellation instanceof Cancellation ? terms.cancellation : terms.signal;
+    // A spread may have a signal of its own.
+    const ender = (Object.hasOwn(terms, 'signal') ? undefined : terms.cancellation) ?? terms.signal;
     this.enders = ender ? [ender] : [];
     this.priority = terms.priority;
     this.tenant = terms.tenant;
@@ -45,13 +65,14 @@ export class Caller {
   static find(given?: CallTerms): Caller {
     const { request, run, isRunInnermost } = ambient<Run>();
     const context = isRunInnermost || !request ? run?.context : undefined;
-    const terms = given ?? context ?? request ?? NOBODY;
-    return new Caller(terms, terms === context ? run : undefined);
+    const terms: Terms = given ?? context ?? request ?? NOBODY;
+    return new Caller(terms, context && terms.cancellation === context.cancellation ? run : undefined);
   }
 
   /** The running task that waits for the call. */
   get task(): Task | undefined {
-    return this.run?.task;
+    const [ender] = this.enders;
+    return ender instanceof Cancellation ? this.run?.task : Task.withSignal(ender);
   }
 
   /** Work that is left running after its request was answered, or its task has ended, has none. */

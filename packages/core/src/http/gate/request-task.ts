@@ -1,3 +1,4 @@
+import type { Cancellation } from '../../context/cancellation';
 import { toDeadline } from '../../context/clock';
 import { ORIGIN } from '../../executor/submit-options';
 import type { TaskContext } from '../../executor/task-executor';
@@ -21,6 +22,10 @@ export class RequestTask implements TaskContext {
 
   get signal(): AbortSignal {
     return this.#task.signal;
+  }
+
+  get cancellation(): Cancellation | undefined {
+    return (this.#task as TaskContext).cancellation;
   }
 
   get deadline(): number | undefined {

@@ -1,4 +1,4 @@
-import { DEADLINE_TOLERANCE, expiryAfter, now, toDeadline, toExpiry } from '../context/clock';
+import { clearTimer, DEADLINE_TOLERANCE, expiryAfter, now, toDeadline, toExpiry } from '../context/clock';
 import { onAbort } from '../context/on-abort';
 import { AsyncRequestTimeoutError, type TimeLimit } from '../failure/errors';
 import { MAX_DELAY } from '../options/check-options';
@@ -17,7 +17,7 @@ export class TaskLimits {
   /** Whether `maxRunTime` ended the task. */
   hasOverrun = false;
   /** When `maxRunTime` will end the task, while it runs. */
-  private runEndsAt = Infinity;
+  runEndsAt = Infinity;
   /** Reads the caller's deadline again: a request's moves when its handler returns a value with a timeout. */
   private currentExpiry: (() => number) | undefined = undefined;
   private timer: NodeJS.Timeout | undefined = undefined;
@@ -29,11 +29,6 @@ export class TaskLimits {
     readonly maxQueueWait = 0,
     private readonly maxRunTime = 0,
   ) {}
-
-  /** The earliest of the limits that would end the running task. */
-  get endsAt(): number {
-    return Math.min(Math.max(this.currentExpiry?.() ?? 0, this.task.expiresAt), this.runEndsAt);
-  }
 
   /** The task is cancelled on return if the signal or the deadline has already fired. */
   follow(caller: SubmitOptions): void {
@@ -71,7 +66,7 @@ export class TaskLimits {
 
   release(): void {
     this.runEndsAt = Infinity;
-    if (this.timer) clearTimeout(this.timer);
+    clearTimer(this.timer);
     this.stopListening?.();
     this.timer = this.stopListening = undefined;
   }

@@ -27,6 +27,8 @@ export interface OwnedTask {
 /** The request that a task works for. It keeps the deadline's timer, and cancels the task itself. */
 export interface TaskOwner {
   readonly expiresAt: number;
+  /** True once there is no deadline any more, because the request has been answered without the task. */
+  readonly isLifted?: boolean;
   /** True until a handler has returned the owner, and so its deadline is known. */
   readonly isUnattached?: boolean;
   /** Whether its task may be refused in overload even with no deadline, because a client is waiting for it. */

@@ -8,7 +8,8 @@ import type { TaskContext } from './task-executor';
 interface RunTask extends Omit<TaskContext, 'name' | 'deadline'> {
   readonly expiresAt: number;
   readonly cancellation: Cancellation;
-  readonly limits: { readonly endsAt: number } | undefined;
+  readonly limits: { readonly runEndsAt: number } | undefined;
+  readonly owner: { readonly isLifted?: boolean } | undefined;
 }
 
 class RunningTask implements TaskContext {
@@ -31,7 +32,8 @@ class RunningTask implements TaskContext {
   }
 
   get deadline(): number | undefined {
-    return toDeadline(this.#task.limits?.endsAt ?? this.#task.expiresAt);
+    const { owner, expiresAt, limits } = this.#task;
+    return toDeadline(Math.min(owner?.isLifted ? Infinity : expiresAt, limits?.runEndsAt ?? Infinity));
   }
 
   get priority(): number | undefined {

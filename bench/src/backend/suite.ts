@@ -54,10 +54,12 @@ async function cacheWith(hitShare: number, app: App, postgres?: string): Promise
 
 async function cache(): Promise<void> {
   const peers: App[] = ['no guard', 'cockatiel, a queue of 1,000', 'cockatiel, a queue of 10'];
-  for (const hitShare of [0.5, 0.9]) {
-    for (const app of [...peers, 'Backend, sized', 'Backend, not sized'] as const) await cacheWith(hitShare, app);
-    await onPostgres((url) => cacheWith(hitShare, 'guardPool', url));
-  }
+  const ours: App[] = ['Backend, sized', 'Backend, not sized'];
+  // At 300 requests a second the servers only wait, so they can run side by side.
+  for (const apps of [peers, ours]) await Promise.all(apps.map((app) => cacheWith(0.5, app)));
+  await onPostgres((url) => cacheWith(0.5, 'guardPool', url));
+  for (const app of [...peers, ...ours]) await cacheWith(0.9, app);
+  await onPostgres((url) => cacheWith(0.9, 'guardPool', url));
 }
 
 async function retries(): Promise<void> {

@@ -128,6 +128,7 @@ export class Backend {
 
   #attempt<T>(caller: Caller, work: SlotWork<T>, onStart: () => void): Promise<T> {
     const pace = this.#pace;
+    let hasStarted = false;
     const enter = (onTurnTaken?: () => void): Promise<T | typeof PAUSED> => {
       const start: SlotWork<T | typeof PAUSED> = (context, task) => {
         if (pace.pauseLeft > 0) {
@@ -135,6 +136,7 @@ export class Backend {
           task.settle('failed');
           return PAUSED;
         }
+        hasStarted = true;
         onTurnTaken?.();
         onStart();
         return work(context, task);
@@ -142,6 +144,7 @@ export class Backend {
       return inSlot(this.#executor, caller, start, this.#slotOptions);
     };
     const result = pace.isFree ? enter() : pace.pass(caller, enter);
+    if (hasStarted) return result as Promise<T>;
     return result.then((value) => (value === PAUSED ? this.#attempt(caller, work, onStart) : value));
   }
 

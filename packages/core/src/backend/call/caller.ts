@@ -81,6 +81,11 @@ export class Caller {
     return isOver ? undefined : this.terms.deadline;
   }
 
+  /** A request or a task aborts at its deadline. One that is only given as a number needs a timer. */
+  get keepsOwnTime(): boolean {
+    return this.enders[0] instanceof Cancellation || this.terms.deadline === undefined;
+  }
+
   get isAborted(): boolean {
     return this.enders.some(hasEnded);
   }

@@ -1,9 +1,9 @@
-import { DEADLINE_TOLERANCE } from '../../context/clock';
+import { DEADLINE_TOLERANCE, now, toExpiry } from '../../context/clock';
 import { ignore } from '../../context/waiting';
 import { join } from '../../executor/slot-loans';
 import type { Task } from '../../executor/task';
 import type { SubmitOptions, TaskContext, TaskExecutor } from '../../executor/task-executor';
-import type { OwnedTask } from '../../executor/task-owner';
+import type { OwnedTask, TaskOwner } from '../../executor/task-owner';
 import { noteBackendRefusal } from '../../failure/backend-refusals';
 import { AsyncRequestTimeoutError } from '../../failure/errors';
 import type { Caller } from './caller';
@@ -24,8 +24,12 @@ export function inSlot<T>(executor: TaskExecutor, caller: Caller, work: SlotWork
   return new Submission(executor, caller, work, options).submit();
 }
 
-/** One task. It is also the options from which the executor reads the caller's terms. */
-class Submission<T> implements SubmitOptions {
+/** One task. It is also its owner, and the options from which the executor reads the caller's terms. */
+class Submission<T> implements SubmitOptions, TaskOwner {
+  readonly owner: TaskOwner | undefined;
+  readonly startsAtOnce = true;
+  readonly deadline: number | undefined;
+  readonly expiresAt: number;
   readonly priority: number | undefined;
   readonly tenant: string | undefined;
   readonly kind: string;
@@ -43,15 +47,22 @@ class Submission<T> implements SubmitOptions {
     this.priority = caller.priority;
     this.tenant = caller.tenant;
     this.kind = options.kind ?? executor.name;
+    const { deadline } = caller;
+    this.deadline = deadline === undefined ? undefined : deadline - (options.reserve ?? 0);
+    this.expiresAt = deadline === undefined ? Infinity : toExpiry(this.deadline, now());
+    this.owner = caller.keepsOwnTime ? this : undefined;
   }
 
-  get deadline(): number | undefined {
-    const { deadline } = this.caller;
-    return deadline === undefined ? undefined : deadline - (this.options.reserve ?? 0);
+  get isLifted(): boolean {
+    return this.caller.deadline === undefined;
   }
+
+  adopt(): void {}
+
+  expireEarly(): void {}
 
   submit(): Promise<T> {
-    const { deadline, task: parent } = this.caller;
+    const parent = this.caller.task;
     const result = this.executor.submit((context) => this.run(context), this);
     if (parent && this.task) join(parent, this.task);
     return result.then(
@@ -59,7 +70,7 @@ class Submission<T> implements SubmitOptions {
         this.stopListening();
         return value;
       },
-      (error) => this.fail(error, deadline),
+      (error) => this.fail(error),
     );
   }
 
@@ -83,7 +94,7 @@ class Submission<T> implements SubmitOptions {
     return this.running as T;
   }
 
-  private fail(error: unknown, firstDeadline: number | undefined): Promise<T> {
+  private fail(error: unknown): Promise<T> {
     const { caller, options, task } = this;
     this.stopListening();
     if (options.grace && task?.state === 'running') {
@@ -93,8 +104,8 @@ class Submission<T> implements SubmitOptions {
     }
     // The queue judges a task by the deadline that it came with, which is lifted when its request is answered.
     const wasShed = !this.hasStarted && error instanceof AsyncRequestTimeoutError && error.predicted;
-    const isLifted = (caller.deadline ?? Infinity) - (firstDeadline ?? Infinity) > DEADLINE_TOLERANCE;
-    if (wasShed && isLifted) return inSlot(this.executor, caller, this.work, options);
+    const gained = (caller.deadline ?? Infinity) - (this.deadline ?? Infinity) - (options.reserve ?? 0);
+    if (wasShed && gained > DEADLINE_TOLERANCE) return inSlot(this.executor, caller, this.work, options);
     throw noteBackendRefusal(error);
   }
 }

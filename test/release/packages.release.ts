@@ -4,7 +4,7 @@ import { basename, join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { eventually } from '#test/http';
 import { codeBlocks, projectFiles, read } from '#test/manual';
-import { root, run, succeed, tool, withServer } from '#test/process';
+import { userEnv as env, root, run, succeed, tool, withServer } from '#test/process';
 import { libraries, manifestOf, published } from '../../scripts/workspace';
 
 // These need the network, and take minutes. The install from git sees only what is committed.
@@ -18,10 +18,6 @@ const ENTRIES = Object.keys(subpaths)
   .filter((subpath) => subpath !== './package.json')
   .map((subpath) => `deferral${subpath.slice(1)}`);
 const ALL = [...LIBRARIES, 'deferral-image-server'];
-/** A user's shell has none of the variables that `npm run` sets. */
-const env = Object.fromEntries(
-  Object.entries(process.env).filter(([name]) => !/^npm_(package|lifecycle|config_local)|^NODE_PATH$/.test(name)),
-);
 
 beforeAll(() => succeed(process.execPath, ['scripts/pack.js', join(outside, 'tarballs')]));
 afterAll(() => rmSync(outside, { recursive: true, force: true }));
@@ -59,7 +55,7 @@ const node = (cwd, type, program) => run(process.execPath, [`--input-type=${type
 describe.each([
   ['tarballs with npm', NPM, FOR_EXPRESS, [...ALL.map(tarball), 'prom-client']],
   ['tarballs with pnpm', PNPM, FOR_EXPRESS, [...ALL.map(tarball), 'prom-client']],
-  ['git with npm', NPM, [`git+${pathToFileURL(root)}`], ['prom-client']],
+  ['git with npm', NPM, [`git+${pathToFileURL(root)}`], []],
 ])('installed from %s', (name, command, forExpress, rest) => {
   let cwd;
   beforeAll(async () => {
@@ -72,6 +68,10 @@ describe.each([
       expect(installed).toContain('croner');
       const unwanted = /^(koa|tsyringe|fastify|@nestjs\/.*|typescript|jest|@biomejs\/.*|playwright-core)$/;
       expect(installed.filter((each) => unwanted.test(each))).toEqual([]);
+    });
+
+    test("it adds no types of Koa's to those that the project checks", () => {
+      expect(existsSync(join(cwd, 'node_modules/@types/koa'))).toBe(false);
     });
 
     test("the core's names and the adapter load", async () => {
@@ -87,7 +87,7 @@ describe.each([
       ['module', "import { DeferredResult, asyncHandler } from 'deferral'"],
     ])('in %s, %s says what to install', async (type, program) => {
       const { output } = await node(cwd, type, program);
-      expect(output).toMatch(/^Error: .* needs .*koa and tsyringe.* Run: npm install .*koa tsyringe$/m);
+      expect(output).toMatch(/^Error: .* needs .*koa and tsyringe.* Run: .*npm install koa tsyringe$/m);
     });
   });
 
@@ -122,10 +122,8 @@ describe.each([
       for (const folder of published) {
         const dist = join(modules, manifestOf(folder).name, 'dist');
         for (const file of readdirSync(dist, { recursive: true }).filter((each) => /\.(js|ts)$/.test(each))) {
-          const checked = read(join(folder, 'dist', file));
-          // A file that is compiled by itself looks its decorators' types up when it runs.
-          if (existsSync(carried) && checked.includes('__metadata(')) continue;
-          expect([file, readFileSync(join(dist, file), 'utf8')]).toEqual([file, checked]);
+          const installed = readFileSync(join(dist, file), 'utf8').replace(/^\/{3} <reference .*koa-types.*\n/, '');
+          expect([file, installed]).toEqual([file, read(join(folder, 'dist', file))]);
         }
       }
     });
@@ -185,12 +183,31 @@ test('`npm install` in a clone leaves a build that runs', async () => {
   );
 });
 
-test('the core and the Koa adapter install no sharp, Redis or piscina', async () => {
-  const cwd = await install('slim', NPM, [
-    ...['deferral', 'deferral-core', 'deferral-koa'].map(tarball),
-    'koa',
-    'tsyringe',
-  ]);
+test("from git, a Koa project has Koa's types, and its own @types/koa comes first", async () => {
+  const cwd = await install('koa types', NPM, [`git+${pathToFileURL(root)}`, 'koa', 'tsyringe']);
+  const check = (more) => {
+    const program = `import type { KoaWebRequest } from 'deferral/koa';
+      import Koa, { type Context } from 'koa';
+      export const contextOf = ({ ctx }: KoaWebRequest): Context => ctx;
+      // @ts-expect-error: a status is a number
+      new Koa().use((ctx) => { ctx.status = 'ok'; });
+      ${more}`;
+    writeFileSync(join(cwd, 'app.ts'), program);
+    return run(tool('tsc'), '--strict --noEmit --module node20 --types node app.ts'.split(' '), { cwd, env });
+  };
+  expect(await check('')).toEqual({ code: 0, output: '' });
+  await add(NPM, cwd, ['@types/koa@2']);
+  const augmented = `declare module 'koa' { interface Request { user: string } }
+    export const userOf = ({ ctx }: KoaWebRequest): string => ctx.request.user;`;
+  expect(await check(augmented)).toEqual({ code: 0, output: '' });
+});
+
+test('the light install brings no sharp, Redis or piscina, and needs no clone afterwards', async () => {
+  const cwd = await install('light', NPM, ['koa', 'tsyringe']);
+  await succeed(process.execPath, [join(root, 'scripts/add.js'), 'koa'], { cwd, env });
+  expect(readFileSync(join(cwd, 'package-lock.json'), 'utf8')).not.toMatch(/file:(\.\.|\/)/);
+  await succeed('npm', ['ci', '--no-audit', '--no-fund'], { cwd, env });
+  expect(await node(cwd, 'commonjs', "require('deferral/koa')")).toEqual({ code: 0, output: '' });
   const installed = installedIn(cwd);
   expect(installed).toContain('croner');
   expect(installed.filter((name) => /sharp|redis|bullmq|piscina/.test(name))).toEqual([]);

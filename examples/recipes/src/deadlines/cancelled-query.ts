@@ -1,8 +1,8 @@
 import type { Logger } from '@deferral/core';
-import { Bean, Configuration, GetMapping, PathVariable, RestController } from '@deferral/koa';
+import { Bean, Configuration, GetMapping, type HealthIndicator, PathVariable, RestController } from '@deferral/koa';
 import { guardPool } from '@deferral/pg';
 import { Pool } from 'pg';
-import { inject } from 'tsyringe';
+import { inject, injectable } from 'tsyringe';
 import { z } from 'zod';
 
 const Seconds = z.number().min(0).max(60);
@@ -20,6 +20,16 @@ export class DatabaseConfig {
       logger: this.logger,
     });
     return Object.assign(pool, { dispose: () => pool.end() });
+  }
+}
+
+/** `/health/ready` asks this. */
+@injectable()
+export class DatabaseHealth implements HealthIndicator {
+  constructor(@inject('database') private readonly database: Pool) {}
+
+  checkHealth(): Promise<unknown> {
+    return this.database.query('SELECT 1');
   }
 }
 

@@ -1,5 +1,8 @@
 import { Backend, ConcurrencyLimit, Retryable } from '@deferral/core';
-import { cleanUps, eventually, recordingLogger, sleep } from '#test/http';
+import { GetMapping, RestController } from '@deferral/koa';
+import { Module, Controller as NestController, Get as NestGet } from '@nestjs/common';
+import { NestFactory } from '@nestjs/core';
+import { cleanUps, clientFor, eventually, recordingLogger, sleep, start } from '#test/http';
 import { gate } from '#test/tasks';
 import { HOSTS } from './hosts';
 
@@ -64,19 +67,42 @@ describe.each(HOSTS)('a Backend on %s', (_name, host) => {
       expect([status, await audit]).toEqual([200, 'recorded']);
     });
   });
+});
 
-  test('so do @Retryable and @ConcurrencyLimit work', async () => {
+describe('@Retryable and @ConcurrencyLimit, above and below a route and on its class,', () => {
+  function controllerWith(Controller, Get) {
+    let calls = 0;
+    const everyOther = () => (++calls % 2 === 1 ? Promise.reject(new Error('busy')) : OK);
+    @Retryable({ delay: 1 })
+    @Controller('/rates')
     class Rates {
-      failures = 2;
-
-      @Retryable({ delay: 1 })
       @ConcurrencyLimit(1)
-      async today() {
-        if (this.failures-- > 0) throw new Error('busy');
-        return OK;
+      @Get('/above')
+      async above() {
+        return everyOther();
+      }
+
+      @Get('/below')
+      @Retryable({ delay: 2 })
+      async below() {
+        return everyOther();
       }
     }
-    const { request } = await host(APPS['a handler'](() => new Rates().today()));
-    expect((await request('/')).body).toEqual(OK);
+    return Rates;
+  }
+
+  async function check({ request }) {
+    expect([(await request('/rates/above')).body, (await request('/rates/below')).body]).toEqual([OK, OK]);
+  }
+
+  test('work in a Koa application', async () =>
+    check(await start({ controllers: [controllerWith(RestController, GetMapping)] })));
+
+  test('work in a NestJS application', async () => {
+    @Module({ controllers: [controllerWith(NestController, NestGet)] })
+    class App {}
+    const app = await NestFactory.create(App, { logger: false });
+    cleanUps.push(() => app.close());
+    await check(clientFor(await app.listen(0, '127.0.0.1')));
   });
 });

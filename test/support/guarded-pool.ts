@@ -13,8 +13,13 @@ export function inRequest(action) {
   const controller = new AbortController();
   const reason = new Error('The client left');
   const outcome = new Promise((resolve) => {
-    const run = async () => resolve(await action().catch((error) => error));
-    requests.submit(run, { signal: controller.signal }).catch(() => {});
+    let hasStarted = false;
+    const run = async () => {
+      hasStarted = true;
+      resolve(await action().catch((error) => error));
+    };
+    // On a busy machine the client can leave before its request has started.
+    requests.submit(run, { signal: controller.signal }).catch((error) => hasStarted || resolve(error));
   });
   return { outcome, reason, leave: () => controller.abort(reason) };
 }

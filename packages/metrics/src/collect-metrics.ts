@@ -1,4 +1,5 @@
 import { register } from 'prom-client';
+import { backendMetrics } from './backend-metrics';
 import { BoundedLabel } from './bounded-label';
 import { executorMetrics } from './executor-metrics';
 import { kindMetrics } from './kind-metrics';
@@ -24,6 +25,7 @@ export function collectMetrics(options: MetricsOptions = {}): MetricsCollector {
   const [known, names] = [new KnownExecutors(executors), new BoundedLabel(maxExecutors)];
   kindMetrics(metrics, known, names, maxRoutes);
   const listeners = {
+    ...backendMetrics(metrics, new BoundedLabel(maxExecutors)),
     ...executorMetrics(metrics, known, names),
     ...requestMetrics(metrics, new BoundedLabel(maxRoutes)),
   };

@@ -1,3 +1,4 @@
+import type { Cancellation } from '../context/cancellation';
 import { toDeadline } from '../context/clock';
 import type { Slot } from './slot-pool';
 import { ORIGIN } from './submit-options';
@@ -6,7 +7,9 @@ import type { TaskContext } from './task-executor';
 /** What a run needs to know of its task. */
 interface RunTask extends Omit<TaskContext, 'name' | 'deadline'> {
   readonly expiresAt: number;
+  readonly cancellation: Cancellation;
   readonly limits: { readonly runEndsAt: number } | undefined;
+  readonly owner: { readonly isLifted?: boolean } | undefined;
 }
 
 class RunningTask implements TaskContext {
@@ -24,8 +27,13 @@ class RunningTask implements TaskContext {
     return this.#task.signal;
   }
 
+  get cancellation(): Cancellation {
+    return this.#task.cancellation;
+  }
+
   get deadline(): number | undefined {
-    return toDeadline(Math.min(this.#task.expiresAt, this.#task.limits?.runEndsAt ?? Infinity));
+    const { owner, expiresAt, limits } = this.#task;
+    return toDeadline(Math.min(owner?.isLifted ? Infinity : expiresAt, limits?.runEndsAt ?? Infinity));
   }
 
   get priority(): number | undefined {

@@ -111,9 +111,17 @@ export class RequestLifecycle implements WaitHost {
     return this.connection !== 'open';
   }
 
+  get isAnswered(): boolean {
+    return this.state === ANSWERED || this.state === COMPLETED;
+  }
+
   get signal(): AbortSignal {
+    return this.ownCancellation.signal;
+  }
+
+  get ownCancellation(): Cancellation {
     this.cancellation ??= new Cancellation();
-    return this.cancellation.signal;
+    return this.cancellation;
   }
 
   get cancelReason(): Error | undefined {
@@ -256,8 +264,7 @@ export class RequestLifecycle implements WaitHost {
 
   /** Aborts `innermost`, the waits around it, and the request's own signal. */
   private cancel(reason: Error, innermost: Wait | undefined): void {
-    this.cancellation ??= new Cancellation();
-    const { cancellation } = this;
+    const cancellation = this.ownCancellation;
     this.runInContext(() => {
       for (let wait = innermost; wait; wait = wait.previous) wait.abort(reason);
       cancellation.cancel(reason);

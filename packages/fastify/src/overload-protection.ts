@@ -70,17 +70,18 @@ class ReplyPassage extends CallbackPassage<FastifyRequest, FastifyReply> {
 }
 
 /** A handler that heeds its signal fails with the timeout or the disconnect, which Fastify would log as an error. */
-function logOnlyFaults(reply: FastifyReply, onLateFailure?: () => void): void {
+function logOnlyFaults(reply: FastifyReply, onLateEnd?: () => void): void {
   const { log } = reply;
   const error = (...args: Parameters<typeof log.error>): void => {
     const { err } = Object(args[0]);
-    onLateFailure?.();
+    onLateEnd?.();
     // Fastify's own `request.signal` aborts at the timeout too, with no reason of ours.
-    if (!expectedErrorOf(err) && !(onLateFailure && err?.name === 'AbortError')) log.error(...args);
+    if (!expectedErrorOf(err) && !(onLateEnd && err?.name === 'AbortError')) log.error(...args);
   };
-  // With `handlerTimeout`, a late result does not come to `send`.
+  // With `handlerTimeout` or that signal, a late result does not come to `send`.
   const warn = (...args: Parameters<typeof log.warn>): void => {
-    if (!onLateFailure || Object(args[0]).err?.code !== 'FST_ERR_REP_ALREADY_SENT') log.warn(...args);
+    if (onLateEnd && Object(args[0]).err?.code === 'FST_ERR_REP_ALREADY_SENT') onLateEnd();
+    else log.warn(...args);
   };
   reply.log = Object.assign(Object.create(log), { error, warn });
 }

@@ -1,4 +1,5 @@
 import { types } from 'node:util';
+import { isThenable } from '../../context/waiting';
 import { ConfigurationError } from '../../failure/errors';
 import { checkAnswer, type OptionRule } from '../../options/check-options';
 import type { Passage } from './passage';
@@ -15,7 +16,7 @@ export const PATH_PATTERN: OptionRule = {
     stemOf(value).every((segment) => ONE_SEGMENT.test(segment) || !OTHER_SYNTAX.test(segment)),
 };
 
-const AT_ONCE: OptionRule = { expected: 'true or false', accepts: (value) => !(value instanceof Promise) };
+const AT_ONCE: OptionRule = { expected: 'true or false', accepts: (value) => !isThenable(value) };
 
 /** Routers take a path with and without its last slash alike, so this does too. */
 const stemOf = (pattern: string): string[] => pattern.replace(ALL_BELOW, '').replace(/\/$/, '').split('/');

@@ -1,3 +1,4 @@
+import { types } from 'node:util';
 import { now } from '../../context/clock';
 import { ignore } from '../../context/waiting';
 import { PooledTaskExecutor } from '../../executor/pooled-task-executor';
@@ -141,7 +142,7 @@ export class OverloadGate<Request> {
 
 const HEADERS: OptionRule = {
   expected: 'an object of headers',
-  accepts: (value) => rules.object.accepts(value) && !(value instanceof Promise),
+  accepts: (value) => rules.object.accepts(value) && !types.isPromise(value),
 };
 
 function checked<T>(option: string, answer: T | undefined, rule: OptionRule): T | undefined {
@@ -165,5 +166,5 @@ export function taskOf(request: NodeRequest | { req: NodeRequest } | { raw: Node
 
 /** For adapters: gives the gate what a handler returned. If that is a promise, a late handler ends when it settles. */
 export function followHandler(req: NodeRequest, result: unknown): void {
-  if (result instanceof Promise) scopeOf(req)?.follow(result);
+  if (types.isPromise(result)) scopeOf(req)?.follow(result);
 }

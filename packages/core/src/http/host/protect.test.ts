@@ -10,7 +10,10 @@ import { cleanUps, clientFor, eventually, recordingLogger, sleep } from '#test/h
 async function start(listener, options = {}, server = createServer()) {
   const { executor } = protect(server.on('request', listener), { logger: recordingLogger(), ...options });
   await once(server.listen(0, '127.0.0.1'), 'listening');
-  cleanUps.push(() => server.close().closeAllConnections?.());
+  cleanUps.push(() => {
+    server.close();
+    server.closeAllConnections?.();
+  });
   const kind = (name) => executor.stats().kinds.find((each) => each.name === name);
   return { executor, kind, ...clientFor(server) };
 }

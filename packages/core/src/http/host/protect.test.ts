@@ -1,7 +1,7 @@
 import { once } from 'node:events';
 import { createServer, get } from 'node:http';
 import { connect, createServer as createHttp2Server } from 'node:http2';
-import { PassThrough } from 'node:stream';
+import { PassThrough, Readable } from 'node:stream';
 import { text } from 'node:stream/consumers';
 import { Async, enableAsync, PooledTaskExecutor } from '@deferral/core';
 import { deferContinue, protect } from '@deferral/core/http';
@@ -84,6 +84,19 @@ describe('a timeout leaves nothing behind', () => {
     await request('/own');
     await eventually(() => expect(Object.values(sources).map(({ destroyed }) => destroyed)).toEqual([true, false]));
   });
+});
+
+test('a web stream of the body, as Hono makes one, fails after a timeout', async () => {
+  const outcomes = [];
+  const listener = async (req, res) => {
+    if (req.url === '/late') await once(res, 'close');
+    outcomes.push(await text(Readable.toWeb(req)).catch((error) => error.code));
+    res.end();
+  };
+  const { request } = await start(listener, { timeout: 300 });
+  await request('/late', { method: 'PUT', body: 'whole' });
+  await request('/', { method: 'PUT', body: 'whole' });
+  await eventually(() => expect(outcomes).toEqual(['ASYNC_REQUEST_TIMEOUT', 'whole']));
 });
 
 describe('a response that has begun', () => {

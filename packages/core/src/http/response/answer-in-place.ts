@@ -7,6 +7,7 @@ import type { Readable } from 'node:stream';
 import { ignore } from '../../context/waiting';
 import { cutResponse } from './cut';
 import { acceptLatePipelines } from './late-pipeline';
+import { failLateWebStreams } from './late-web-stream';
 import { isHttp2, type NodeRequest, type NodeResponse } from './node-types';
 import { prepareProblem } from './send-problem';
 
@@ -64,6 +65,7 @@ function destroyRequest(req: NodeRequest, error: Error): boolean {
   // Node's own would destroy the socket too, and the answer with it.
   req._destroy = (reason, done) => done(reason);
   req.destroy(error);
+  failLateWebStreams(req);
   if (socket && req.httpVersionMajor === 1 && ('content-length' in headers || 'transfer-encoding' in headers)) {
     // Express's parsers take a request that is complete, or whose socket has closed, as parsed, and run the route with
     // no body. Otherwise they fail, once they have heard the socket close.

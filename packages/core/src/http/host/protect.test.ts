@@ -4,7 +4,7 @@ import { connect, createServer as createHttp2Server } from 'node:http2';
 import { PassThrough, Readable } from 'node:stream';
 import { text } from 'node:stream/consumers';
 import { Async, enableAsync, PooledTaskExecutor } from '@deferral/core';
-import { deferContinue, protect } from '@deferral/core/http';
+import { deferContinue, protect, taskOf } from '@deferral/core/http';
 import { cleanUps, clientFor, eventually, recordingLogger, sleep } from '#test/http';
 
 async function start(listener, options = {}, server = createServer()) {
@@ -97,6 +97,37 @@ test('a web stream of the body, as Hono makes one, fails after a timeout', async
   await request('/late', { method: 'PUT', body: 'whole' });
   await request('/', { method: 'PUT', body: 'whole' });
   await eventually(() => expect(outcomes).toEqual(['ASYNC_REQUEST_TIMEOUT', 'whole']));
+});
+
+describe('a timeout is answered, and nothing throws', () => {
+  const TIMED_OUT = /^HTTP\/1.1 503 .*ASYNC_REQUEST_TIMEOUT.*\}$/s;
+  const GET = 'GET / HTTP/1.1\r\nHost: test\r\n\r\n';
+
+  test("when middleware answers late through Node's own methods, which it kept", async () => {
+    let outcome;
+    const listener = async (req, res) => {
+      const { setHeader, writeHead, write, end } = res;
+      await once(taskOf(req).signal, 'abort');
+      try {
+        setHeader.call(res, 'ETag', '"1"');
+        writeHead.call(res, 200);
+        write.call(res, 'late');
+        end.call(res, 'late');
+        outcome = [res.headersSent, res.statusCode];
+      } catch (error) {
+        outcome = error.code;
+      }
+    };
+    expect(await text((await start(listener, { timeout: 200 })).raw(GET))).toMatch(TIMED_OUT);
+    expect(outcome).toEqual([true, 503]);
+  });
+
+  test.each([
+    ['middleware holds the head back', (_req, res) => Object.assign(res, { writeHead: () => res })],
+    ['the handler has announced a trailer', (_req, res) => res.setHeader('Trailer', 'Server-Timing')],
+  ])('when %s', async (_title, listener) => {
+    expect(await text((await start(listener, { timeout: 200 })).raw(GET))).toMatch(TIMED_OUT);
+  });
 });
 
 describe('a response that has begun', () => {

@@ -40,7 +40,7 @@ export function answerInPlace(req: NodeRequest, res: NodeResponse, error: Error,
   if (isAborted) req.emit('aborted');
 }
 
-/** Hooks on the head still run. Those on the body are passed by, since they may hold it back, as to save a session. */
+/** Hooks on the head still run, but cannot hold it back. Those on the body, as to save a session, are passed by. */
 function send(response: NodeResponse, error: Error): void {
   const res = response as ServerResponse;
   const body = prepareProblem(res, error);
@@ -49,7 +49,8 @@ function send(response: NodeResponse, error: Error): void {
   // A handler that fails later has its host destroy the connection, which must not be serving another request then.
   if (!isHttp2(response)) res.setHeader('Connection', 'close');
   res.writeHead(res.statusCode);
-  const { write, end } = Object.getPrototypeOf(res) as Record<'write' | 'end', Method>;
+  const { writeHead, write, end } = Object.getPrototypeOf(res) as Record<'writeHead' | 'write' | 'end', Method>;
+  if (!res.headersSent) writeHead.call(res, res.statusCode);
   if (res.req.method !== 'HEAD') write.call(res, body);
   end.call(res);
   if (isHttp2(response)) setTimeout(() => response.stream.close(), RESET_AFTER).unref();
@@ -94,6 +95,10 @@ function closeAsUnfinished(res: NodeResponse): void {
 function mute(res: NodeResponse, onAnswer: () => void): void {
   const methods = res as unknown as Methods;
   for (const name of HEADER_METHODS) methods[name] = () => res;
+  // Middleware may have kept Node's own methods. Those throw if they find a head, and emit an error after the end.
+  fix(res, 'headersSent', res.headersSent);
+  Reflect.set(res, '_header', null);
+  res.on('error', ignore);
   // An access log reads the status when the first answer is out.
   fix(res, 'statusCode', res.statusCode);
   for (const name of ANSWER_METHODS) {

@@ -4,7 +4,8 @@ import { type Failure, PROBLEM_TYPE, problemOf, serializeProblem } from '../prob
 import { cutResponse } from './cut';
 import { isHttp2, type NodeResponse } from './node-types';
 
-const DESCRIBES_BODY = /^(content-(?!security)|(etag|last-modified|repr-digest|transfer-encoding|x-accel-buffering)$)/;
+const DESCRIBES_BODY =
+  /^(content-(?!security)|(etag|last-modified|repr-digest|trailer|transfer-encoding|x-accel-buffering)$)/;
 
 /** Whether a header must go with the body that will not be sent. CORS, security and tracing headers stay, and `no-store`. */
 export const describesBody = (name: string, value: unknown): boolean =>

@@ -6,7 +6,8 @@ import type { Passage } from './passage';
 
 const ONE_SEGMENT = /^(:\w+|\*)$/;
 const ALL_BELOW = /\/(\*\*?|\*\w+|\{\*\w+\})$/;
-const OTHER_SYNTAX = /^:|[*?(){}[\]\\]/;
+/** A segment that ends in a separator shows several paths in one text. */
+const OTHER_SYNTAX = /^:|[*?(){}[\]\\]|[,;|]\s*$/;
 
 export const PATH_PATTERN: OptionRule = {
   expected: 'a path that starts with /, where a whole segment may be :name or *, and the last may be **',
@@ -21,8 +22,11 @@ const AT_ONCE: OptionRule = { expected: 'true or false', accepts: (value) => !is
 /** Routers take a path with and without its last slash alike, so this does too. */
 const stemOf = (pattern: string): string[] => pattern.replace(ALL_BELOW, '').replace(/\/$/, '').split('/');
 
+/** Clients escape spaces and all that is not ASCII. */
+const literal = (segment: string): string => segment.replace(/[^!-~]+/g, encodeURI).replace(/[.+^$|]/g, '\\$&');
+
 function sourceOf(pattern: string): string {
-  const segments = stemOf(pattern).map((each) => (ONE_SEGMENT.test(each) ? '[^/]+' : each.replace(/[.+^$|]/g, '\\$&')));
+  const segments = stemOf(pattern).map((each) => (ONE_SEGMENT.test(each) ? '[^/]+' : literal(each)));
   return segments.join('/') + (ALL_BELOW.test(pattern) ? '(?:/|$)' : '/?$');
 }
 

@@ -22,6 +22,15 @@ test('it says what it needs', () => {
   expect(() => protect(() => {})).toThrow("the server must be one of Node's HTTP servers");
 });
 
+test('`except` takes a path as it is written in a router, and no list in one text', async () => {
+  const { request, executor } = await start((_req, res) => res.end(), { except: ['/café', '/a%20b', '/c d/:id'] });
+  executor.shutdownNow();
+  const paths = ['/café', '/a b', '/c d/1', '/cafe'];
+  expect(await Promise.all(paths.map(async (path) => (await request(path)).status))).toEqual([200, 200, 200, 503]);
+  for (const list of ['/a;/b', '/a|/b', '/a,/b', '/a, /b'])
+    expect(() => protect(createServer(), { except: [list] })).toThrow('except');
+});
+
 test("an option's failure is logged, and answered with 500", async () => {
   const logger = recordingLogger();
   const { request } = await start(() => {}, { logger, timeout: () => 'soon' });

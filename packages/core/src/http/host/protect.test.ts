@@ -202,6 +202,18 @@ describe('over HTTP/2', () => {
     expect(await answerTo(post('/').end('whole'))).toEqual([200, 'whole']);
   });
 
+  test("a header that is set late through Node's own method does not throw", async () => {
+    let setLate;
+    const listener = (_req, res) => {
+      const setHeader = res.setHeader.bind(res);
+      res.on('close', () => (setLate = () => setHeader('ETag', '"1"')));
+    };
+    const { post, answerTo } = await startHttp2(listener, { timeout: 200 });
+    await answerTo(post('/').end());
+    await eventually(() => expect(setLate).toBeDefined());
+    expect(setLate).not.toThrow();
+  });
+
   test('a slow upload outlasts the timeout, and one that stalls beside it is given up', async () => {
     const echo = async (req, res) => res.end(await text(req).catch(() => ''));
     const { post, answerTo } = await startHttp2(echo, { timeout: 400, uploadIdleTimeout: 600 });

@@ -29,6 +29,14 @@ export function dryRunLog(logger: Logger): (route: string, event: 'refused' | 't
   };
 }
 
+/** The executor does not know that its tasks are shadows, and would say that it is limiting requests. */
+export const dryRunLogger = (logger: Logger): Logger => ({
+  error: (fields, message) => logger.error(fields, message),
+  warn: (fields, message) => logger.warn(fields, `Dry run: ${message}`),
+  info: (fields, message) => logger.info(fields, message),
+  debug: (fields, message) => logger.debug(fields, message),
+});
+
 /** The handlers run at once. A task that only stands for them goes through the executor, and meets their fate. */
 export class ShadowRequest extends GatedRequest {
   override isQueued = false;

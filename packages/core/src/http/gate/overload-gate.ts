@@ -11,7 +11,7 @@ import { timeArrivals } from '../../request/arrival';
 import { tenantName } from '../../request/tenant-name';
 import { callerExpiry } from '../deadline/caller-budget';
 import type { NodeRequest } from '../response/node-types';
-import { dryRunLog, ShadowRequest } from './dry-run';
+import { dryRunLog, dryRunLogger, ShadowRequest } from './dry-run';
 import { excepting } from './except';
 import { GATE_RULES, type OverloadProtectionOptions } from './gate-options';
 import { GatedRequest } from './gated-request';
@@ -49,7 +49,8 @@ export class OverloadGate<Request> {
     };
     if (options.timeout || options.acceptCallerDeadlines) timeArrivals();
     this.executor = options.executor ?? new PooledTaskExecutor();
-    this.executor.useDefaults({ name: 'requests', logger: options.logger ?? logger });
+    const executorLogger = options.dryRun && !options.executor ? dryRunLogger(this.#logger) : options.logger;
+    this.executor.useDefaults({ name: 'requests', logger: executorLogger ?? logger });
     this.executor.liftCeiling();
   }
 

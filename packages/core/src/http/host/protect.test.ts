@@ -22,6 +22,21 @@ test('it says what it needs', () => {
   expect(() => protect(() => {})).toThrow("the server must be one of Node's HTTP servers");
 });
 
+test("in a dry run, the executor's warnings say so", async () => {
+  const warnings = [];
+  const logger = { ...recordingLogger(), warn: (_fields, message) => warnings.push(message) };
+  const { request } = await start((_req, res) => setTimeout(() => res.end(), 300), {
+    logger,
+    timeout: 100,
+    dryRun: true,
+  });
+  await eventually(async () => {
+    await Promise.all(Array.from({ length: 20 }, () => request('/')));
+    expect(warnings.join()).toContain('is overloaded');
+  });
+  expect(warnings.filter((message) => !message.startsWith('Dry run: '))).toEqual([]);
+});
+
 test('`except` takes a path as it is written in a router, and no list in one text', async () => {
   const { request, executor } = await start((_req, res) => res.end(), { except: ['/café', '/a%20b', '/c d/:id'] });
   executor.shutdownNow();

@@ -37,6 +37,18 @@ test("in a dry run, the executor's warnings say so", async () => {
   expect(warnings.filter((message) => !message.startsWith('Dry run: '))).toEqual([]);
 });
 
+test("the server's own close waits for a handler that has timed out", async () => {
+  const [server, events] = [createServer(), []];
+  let late;
+  const { request } = await start((_req, res) => (late = res), { timeout: 200, lease: 20_000 }, server);
+  await request('/');
+  server.close(() => events.push('closed'));
+  await sleep(200);
+  events.push('answered');
+  late.end();
+  await eventually(() => expect(events).toEqual(['answered', 'closed']));
+});
+
 test('`except` takes a path as it is written in a router, and no list in one text', async () => {
   const { request, executor } = await start((_req, res) => res.end(), { except: ['/café', '/a%20b', '/c d/:id'] });
   executor.shutdownNow();

@@ -6,6 +6,7 @@ import { consoleLogger } from '../../logging/logger';
 import { checkValue, optionRules as rules } from '../../options/check-options';
 import type { OverloadProtectionOptions } from '../gate/gate-options';
 import { OverloadGate } from '../gate/overload-gate';
+import { awaitLateHandlers, hasLateHandlers } from '../gate/overrun';
 import type { NodeRequest, NodeResponse } from '../response/node-types';
 import { sendProblem } from '../response/send-problem';
 import { CallbackPassage } from './callback-passage';
@@ -43,6 +44,11 @@ export function protect<Request extends NodeRequest = IncomingMessage>(
   const invited = new WeakSet<object>();
 
   function emitProtected(this: Server, event: string, ...args: unknown[]): boolean {
+    if (event === 'close' && hasLateHandlers(this)) {
+      // With no protection their connections would hold the server open.
+      void awaitLateHandlers(this).then(() => emitOrCrash(() => emit.call(this, event)));
+      return true;
+    }
     if (event !== 'request' && event !== 'checkContinue') return emit.call(this, event, ...args);
     const [req, res] = args as [Request, NodeResponse];
     if (invited.has(req) || ENGINE_IO.test(req.url ?? '')) return emit.call(this, event, ...args);

@@ -79,6 +79,13 @@ export {
   enableAsync,
 } from './method/async-method-support';
 export { AsyncResult, Future } from './method/future';
+export { InMemoryOperations, type InMemoryOperationsOptions } from './operation/in-memory-operations';
+export { Operation, type OperationSubmitOptions } from './operation/operation';
+export { type OperationOptions, Operations, type OperationsOptions } from './operation/operations';
+export type { OperationFunction, OperationTask } from './operation/run/runner';
+export type { OperationStatus } from './operation/store/operation-store';
+export type { OperationState } from './operation/store/outcome';
+export { OperationStart, type OperationStartOptions } from './operation/wire/operation-start';
 export { type ContextCarrier, carryContext } from './portable/carried-context';
 export { NotPortableError, WorkerLostError } from './portable/errors';
 export type { PortableErrorClass } from './portable/packed-error';
@@ -109,7 +116,7 @@ export {
   type StreamingResponseBodyOptions,
 } from './stream/streaming-response-body';
 
-// For adapters: another server, executor or broadcaster.
+// For adapters: another server, executor, broadcaster or store.
 export { type BroadcastMessage, BroadcastTopic } from './broadcast/broadcast-topic';
 export { BroadcasterBase } from './broadcast/broadcaster-base';
 export { toError } from './failure/to-error';
@@ -118,6 +125,19 @@ export type { DrainOptions } from './lifecycle/drain';
 export { WebAsyncManager } from './lifecycle/web-async-manager';
 export { consoleLogger } from './logging/logger';
 export { asyncMethodNames } from './method/async-method';
+export { OperationRoutes, type OperationRoutesOptions } from './operation/operation-routes';
+export type { OperationStoreSettings } from './operation/operations';
+export { unconfirmedOperation } from './operation/store/errors';
+export type {
+  NewOperation,
+  OperationAttempt,
+  OperationAudience,
+  OperationChange,
+  OperationEnding,
+  OperationRecord,
+  OperationStore,
+  OperationWork,
+} from './operation/store/operation-store';
 export { checkOptions, checkValue, type OptionRule, optionRules } from './options/check-options';
 export type { PortableCancellation } from './portable/cancellation-watch';
 export type { CarriedContext } from './portable/carried-context';

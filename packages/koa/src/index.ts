@@ -14,6 +14,7 @@ export {
   type WebMvcConfigurer,
 } from './application/configuration';
 export { createApplication } from './application/create-application';
+export { operationsController } from './application/operations-controller';
 export { Readiness } from './application/readiness';
 export type { ApplicationHooks } from './application/service-hooks';
 export { readBytes, readFiles } from './argument/request-body';
@@ -55,6 +56,7 @@ export type { HandlerInterceptor, HandlerMethod } from './dispatch/handler-inter
 export type { KoaWebRequest } from './dispatch/koa-web-request';
 export { asyncHandler, type HandlerResult } from './middleware/async-handler';
 export { type AsyncSupportMiddleware, asyncSupport, type CloseOptions } from './middleware/async-support';
+export { operationRoutes } from './middleware/operation-routes';
 export {
   type OverloadProtectionMiddleware,
   type OverloadProtectionOptions,

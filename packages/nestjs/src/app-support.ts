@@ -8,10 +8,17 @@ import {
   ServerShutdown,
 } from '@deferral/core/http';
 import type { Type } from '@nestjs/common';
-import type { AbstractHttpAdapter, ApplicationConfig, DiscoveryService, HttpAdapterHost } from '@nestjs/core';
+import type {
+  AbstractHttpAdapter,
+  ApplicationConfig,
+  DiscoveryService,
+  HttpAdapterHost,
+  ModulesContainer,
+} from '@nestjs/core';
 import { Exchange, type ExchangeOwner } from './exchange';
 import { type DeferralModuleOptions, MODULE_RULES } from './module-options';
 import { nestLogger } from './nest-logger';
+import { mountMonitors } from './operations-controller';
 import { addEntrance, type PlatformRequest } from './platform';
 import { ProblemFilter, translateForFilters } from './problem-filter';
 import { bindAsyncMethods, instancesOf } from './providers';
@@ -32,7 +39,8 @@ export class AppSupport implements ExchangeOwner {
     private readonly options: DeferralModuleOptions<PlatformRequest>,
     private readonly discovery: DiscoveryService,
     private readonly adapterHost: HttpAdapterHost,
-    config: ApplicationConfig,
+    private readonly config: ApplicationConfig,
+    private readonly modules: ModulesContainer,
   ) {
     checkOptions('DeferralModule', options, MODULE_RULES);
     this.support = createAsyncSupport((configurer) => {
@@ -58,6 +66,7 @@ export class AppSupport implements ExchangeOwner {
         if (options.executor) this.support.executor(options.executor);
       }
     }
+    mountMonitors(httpAdapter.getHttpServer(), this.discovery, this.modules, this.config);
     this.enter(httpAdapter);
     translateForFilters(httpAdapter);
     this.shutdown.add(httpAdapter.getHttpServer());

@@ -1,6 +1,6 @@
 import { checkOptions, checkValue, optionRules as rules } from '@deferral/core';
 import { type DynamicModule, Inject, Module } from '@nestjs/common';
-import { ApplicationConfig, DiscoveryModule, DiscoveryService, HttpAdapterHost } from '@nestjs/core';
+import { ApplicationConfig, DiscoveryModule, DiscoveryService, HttpAdapterHost, ModulesContainer } from '@nestjs/core';
 import { AppSupport } from './app-support';
 import {
   ASYNC_RULES,
@@ -37,7 +37,7 @@ export class DeferralModule {
         { provide: OPTIONS, inject, useFactory },
         {
           provide: AppSupport,
-          inject: [OPTIONS, DiscoveryService, HttpAdapterHost, ApplicationConfig],
+          inject: [OPTIONS, DiscoveryService, HttpAdapterHost, ApplicationConfig, ModulesContainer],
           useFactory: (...parts: ConstructorParameters<typeof AppSupport>) => new AppSupport(...parts),
         },
       ],

@@ -9,7 +9,7 @@ export class NestRequest extends HostedRequest {
   #hasSetType = false;
 
   constructor(
-    private readonly request: PlatformRequest,
+    readonly request: PlatformRequest,
     req: NodeRequest,
     response: HostResponse,
     support: AsyncSupport,

@@ -21,7 +21,7 @@ import { CallableWait } from './callable-wait';
 import { DeferredWait } from './deferred-wait';
 import { PromiseWait } from './promise-wait';
 import { ReadableWait } from './readable-wait';
-import type { Wait, WaitHost } from './wait';
+import { isSelfWaiting, OWN_WAIT, type Wait, type WaitHost } from './wait';
 
 // Every kind of async value is listed twice here: how a request waits for it, and how it is released unanswered.
 
@@ -40,6 +40,7 @@ export function waitFor(value: unknown, host: WaitHost): Wait | undefined {
   }
   if (value instanceof DeferredResult) return new DeferredWait(host, value);
   if (value instanceof WebAsyncTask) return new CallableWait(host, value);
+  if (isSelfWaiting(value)) return value[OWN_WAIT](host);
   if (value instanceof StreamingResponseBody) {
     const { task, stream } = value.open();
     return new CallableWait(host, task, stream);

@@ -52,6 +52,15 @@ export type Interruption = 'timeout' | 'disconnect';
  */
 export type ShutdownClaim = 'finish' | 'resume' | 'endless';
 
+export const OWN_WAIT = Symbol('deferral.ownWait');
+
+/** An async value of a layer above this one, which brings its own wait. It holds nothing until that starts. */
+export interface SelfWaiting {
+  [OWN_WAIT](host: WaitHost): Wait;
+}
+
+export const isSelfWaiting = (value: object): value is SelfWaiting => OWN_WAIT in value;
+
 /** One wait for one async value. The state machine keeps the clock; a wait knows its kind of value and its hooks. */
 export abstract class Wait {
   /** The wait that gave this one its value. */

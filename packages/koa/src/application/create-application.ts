@@ -8,13 +8,14 @@ import {
   TaskScheduler,
 } from '@deferral/core';
 import { ExceptionHandlers } from '../controller/exception-handlers';
-import { hasMark } from '../controller/metadata';
+import { type Class, hasMark } from '../controller/metadata';
 import { type Route, routesOf } from '../routing/controller-routes';
 import { createRouter } from '../routing/router';
 import { type Application, type ApplicationParts, KoaApplication } from './application';
 import { type ApplicationOptions, checkApplicationOptions, startupTimeoutOf } from './application-options';
 import { configureAsyncSupport, enableAsyncMethods, isExecutor } from './async-setup';
 import { Components } from './components';
+import { withMonitors } from './operations-controller';
 import { provideAll } from './providers';
 import { Readiness } from './readiness';
 import { ServiceHooks } from './service-hooks';
@@ -105,9 +106,11 @@ function collectRoutes(options: ApplicationOptions, components: Components, supp
     .filter((type) => hasMark(type, 'advice'))
     .map((type) => new ExceptionHandlers(type, components.resolve(type)));
   const settings = { support, interceptors, advice, limits: { bodyLimit, multipart } };
-  return controllers
-    .filter((type) => hasMark(type, 'controller'))
-    .flatMap((type) => routesOf(type, components.resolve(type), settings));
+  const withRoutes = (type: Class): [object, Route[]] => {
+    const controller = components.resolve(type);
+    return [controller, routesOf(type, controller, settings)];
+  };
+  return withMonitors(controllers.filter((type) => hasMark(type, 'controller')).map(withRoutes));
 }
 
 function refuseAny([method]: readonly string[], decorator: string, enabler: string): void {

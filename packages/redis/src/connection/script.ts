@@ -19,3 +19,8 @@ export function script<Result>(name: string, lua: string): Script<Result> {
  * script that stores something must do that first. One that takes next to none may begin with this, which changes nothing.
  */
 export const EVEN_IF_FULL = `redis.call('PEXPIRE', KEYS[1] .. ':none', 1)`;
+
+/** Sets `now` to the time in Redis, in epoch milliseconds. */
+export const NOW = `
+  local time = redis.call('TIME')
+  local now = time[1] * 1000 + math.floor(time[2] / 1000)`;

@@ -1,10 +1,11 @@
 import { randomUUID } from 'node:crypto';
 import { type Logger, TaskRejectedError } from '@deferral/core';
-import { Queue } from 'bullmq';
+import type { Queue } from 'bullmq';
 import { inBatches } from '../connection/batches';
 import type { ConnectionSettings } from '../connection/connection-options';
 import { unavailable } from '../connection/failures';
 import { RedisLink } from '../connection/redis-link';
+import { openQueue } from '../queue/bull';
 import { encodeReason, JOB_VERSION, type JobData, splitMessage, toJobPriority } from './job-format';
 import { type JobState, Tickets } from './tickets';
 
@@ -58,10 +59,7 @@ export class JobClient {
     this.lease = Math.ceil(settings.reconnectGrace) + 5 * settings.timeout;
     this.replyTo = this.link.channelOf(this.link.key('replies', randomUUID()));
     this.link.subscribe(this.replyTo);
-    // BullMQ's checks at start would fail for good if Redis were down then. The link reports errors.
-    const skips = { skipWaitingForReady: true, skipVersionCheck: true, skipMetasUpdate: true };
-    this.queue = new Queue(queue, { connection: this.link.commands.client, prefix: this.tickets.jobPrefix, ...skips });
-    this.queue.on('error', ignore);
+    this.queue = openQueue(this.link, queue, this.tickets.jobPrefix);
   }
 
   /** Gives the encoded outcome. After an abort it rejects once the job is known not to be running. */

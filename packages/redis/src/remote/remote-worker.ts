@@ -1,16 +1,12 @@
-import { setTimeout as sleep } from 'node:timers/promises';
 import { checkOptions, checkValue, consoleLogger, optionRules as rules, TaskRejectedError } from '@deferral/core';
-import { type Job, Worker, type WorkerOptions } from 'bullmq';
+import type { Worker } from 'bullmq';
 import { KEY_NAME, resolveQueueConnection } from '../connection/connection-options';
+import { startWorker, windDown } from '../queue/bull';
 import type { JobData } from './job-format';
 import { JobProcessor } from './job-processor';
-import { BLOCK_SECONDS, RETRY_DELAY, WorkerBackend } from './worker-backend';
 import { type RemoteWorkerOptions, WORKER_RULES } from './worker-options';
 
 const OWNER = 'RemoteWorker';
-const POLL_INTERVAL = 20;
-/** How long a job that is aborted at closing has to end, and so be handed back at once. */
-const ABORT_GRACE = 1000;
 
 /** Runs the jobs of a RemoteExecutor's queue, from construction until `close`. It waits for Redis if that is down. */
 export class RemoteWorker {
@@ -25,23 +21,8 @@ export class RemoteWorker {
     checkValue(OWNER, 'functions', functions, rules.object);
     this.#processor = new JobProcessor(resolveQueueConnection(OWNER, options), options);
     const { link, tickets } = this.#processor;
-    const workerOptions: WorkerOptions = {
-      connection: link.commands.client,
-      prefix: tickets.jobPrefix,
-      concurrency,
-      lockDuration,
-      stalledInterval: Math.ceil(lockDuration / 4),
-      // The processor keeps this limit itself, because it can tell the caller.
-      maxStalledCount: Number.MAX_SAFE_INTEGER,
-      drainDelay: BLOCK_SECONDS,
-      runRetryDelay: RETRY_DELAY,
-    };
-    const process = (job: Job<JobData>): Promise<void> => this.#processor.process(job);
-    this.#worker = new Worker(queue, process, workerOptions, () => new WorkerBackend(link, queue, workerOptions));
-    // They come with every attempt to reconnect, and the link reports the cause once.
-    this.#worker.on('error', (err) => logger.debug({ err, queue }, 'BullMQ reported an error'));
-    this.#worker.on('stalled', (job) => logger.warn({ job, queue }, 'A job lost its worker, and is queued again'));
-    this.#worker.on('failed', (job, err) => logger.error({ err, job: job?.id, queue }, 'A job was dropped'));
+    const settings = { queue, prefix: tickets.jobPrefix, concurrency, lockDuration, logger };
+    this.#worker = startWorker<JobData>(link, settings, (job) => this.#processor.process(job));
   }
 
   /** The jobs that are running. */
@@ -67,19 +48,10 @@ export class RemoteWorker {
   async #shutDown(timeout: number): Promise<boolean> {
     this.#processor.isAccepting = false;
     await this.#worker.pause(true);
-    const isClean = await this.#becomesIdle(timeout || Infinity);
-    this.#processor.interruptAll(new TaskRejectedError('shutdown'));
-    await this.#becomesIdle(ABORT_GRACE);
+    const interrupt = (): void => this.#processor.interruptAll(new TaskRejectedError('shutdown'));
+    const isClean = await windDown(this.#processor.runs, timeout || Infinity, interrupt);
     // Forced, because BullMQ's own wait has no limit, and never ends while Redis is down.
     await Promise.all([this.#worker.close(true), this.#processor.link.close()]);
     return isClean;
-  }
-
-  /** Always waits once, which lets BullMQ record the job that ended last. */
-  async #becomesIdle(timeout: number): Promise<boolean> {
-    const end = performance.now() + timeout;
-    do await sleep(POLL_INTERVAL);
-    while (this.activeCount > 0 && performance.now() < end);
-    return this.activeCount === 0;
   }
 }

@@ -1,10 +1,6 @@
 import { isWriteStop } from '../connection/failures';
 import type { RedisLink } from '../connection/redis-link';
-import { EVEN_IF_FULL, script } from '../connection/script';
-
-const NOW = `
-  local time = redis.call('TIME')
-  local now = time[1] * 1000 + math.floor(time[2] / 1000)`;
+import { EVEN_IF_FULL, NOW, script } from '../connection/script';
 
 const issue = script<[now: number, isIssued: number, lapsed: string[]]>(
   'deferralIssue',

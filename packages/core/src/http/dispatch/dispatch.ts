@@ -24,6 +24,7 @@ const TRY_AGAIN = ResponseEntity.ok()
  * failure that no exception handler took, for the host's own error handling. A client's leaving is no failure.
  */
 export function dispatch<Request extends HttpRequest>(request: Request, endpoint: Endpoint<Request>): Promise<void> {
+  request.routeStatus = endpoint.status;
   if (endpoint.interceptors) return dispatchIntercepted(request, endpoint, endpoint.interceptors);
   const outcome = lifecycleOf(request).call(() => endpoint.invoke(request), endpoint.options);
   if (outcome instanceof Promise) return outcome.then((ready) => respond(request, endpoint, ready));

@@ -26,6 +26,8 @@ export class HttpRequest extends AsyncWebRequest {
   afterAsyncStart: (() => void) | undefined = undefined;
   /** @internal The failure that no exception handler took. */
   unhandled: Error | undefined = undefined;
+  /** @internal The route's status for a result that sets none. */
+  routeStatus: number | undefined = undefined;
   #isStatusSet = false;
 
   constructor(

@@ -16,6 +16,7 @@ import type { Passage } from './passage';
 import { PollWatch } from './poll-watch';
 import { RequestKinds } from './request-kinds';
 import { settleShapes } from './settle-shapes';
+import { isSpared } from './spared';
 
 const MAX_SLOTS = 2000;
 
@@ -47,7 +48,8 @@ export class OverloadGate<Request> {
     settleShapes(passage.req, passage.res);
     let terms: GateTerms | undefined;
     try {
-      terms = isUpgrade(passage.req) || this.#isExcepted(passage) ? undefined : this.#termsOf(passage);
+      terms =
+        isUpgrade(passage.req) || isSpared(passage) || this.#isExcepted(passage) ? undefined : this.#termsOf(passage);
     } catch (error) {
       passage.refuse(toError(error));
       return;

@@ -14,6 +14,7 @@ type Backend = RedisQueueBackend;
 
 /** BullMQ's scripts that take a job, renew its lock, and queue it again once its worker is lost. */
 const STEPS_OF_A_JOB = /^(moveToActive|extendLocks|moveStalledJobsToWait):/;
+const prepared = new WeakSet<Redis>();
 
 /**
  * Runs a BullMQ worker on the link's connections, so that it reaches only a server that has passed their checks. On
@@ -66,6 +67,8 @@ export class WorkerBackend extends RedisQueueBackend {
  * bytes, and the end frees the job's arguments. This relies on the names of BullMQ's scripts, which tests watch.
  */
 function workEvenIfFull(client: Redis): void {
+  if (prepared.has(client)) return;
+  prepared.add(client);
   const define = client.defineCommand.bind(client);
   client.defineCommand = (name, definition) =>
     define(name, STEPS_OF_A_JOB.test(name) ? { ...definition, lua: `${EVEN_IF_FULL}\n${definition.lua}` } : definition);

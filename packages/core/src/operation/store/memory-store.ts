@@ -1,0 +1,149 @@
+import { within } from '../../context/waiting';
+import { TaskCancelledError, TaskRejectedError } from '../../failure/errors';
+import { shutdownError } from '../../failure/shutdown-error';
+import type { Logger } from '../../logging/logger';
+import { interrupted } from './errors';
+import type {
+  NewOperation,
+  OperationAudience,
+  OperationChange,
+  OperationEnding,
+  OperationRecord,
+  OperationStore,
+  OperationWork,
+} from './operation-store';
+import { failed } from './outcome';
+import { Retained, type Retention } from './retained';
+
+interface Entry {
+  record: OperationRecord;
+  readonly key: string | undefined;
+  /** Until the end. */
+  controller: AbortController | undefined;
+  /** From the end. */
+  retention: Retention | undefined;
+}
+
+export interface MemoryLimits {
+  readonly retention: number;
+  readonly maxRetainedBytes: number;
+}
+
+/** About what an operation takes beside its outcome. */
+const ENTRY_BYTES = 600;
+
+/** Keeps operations in this process. The queue of each name is that of its executor. */
+export class MemoryStore implements OperationStore {
+  readonly isDurable = false;
+  private readonly entries = new Map<string, Entry>();
+  private readonly byKey = new Map<string, Entry>();
+  private readonly backlogs = new Map<string, number>();
+  private readonly retained: Retained;
+  private hasWarned = false;
+  /** Set from the moment of closing. */
+  private onIdle: (() => void) | undefined;
+
+  constructor(
+    { retention, maxRetainedBytes }: MemoryLimits,
+    private readonly audience: OperationAudience,
+    logger: Logger,
+  ) {
+    this.retained = new Retained(retention, maxRetainedBytes, (id, isEarly) => {
+      this.forget(id);
+      if (!isEarly || this.hasWarned) return;
+      this.hasWarned = true;
+      logger.warn({ maxRetainedBytes }, 'Operations and their keys are dropped early, to stay in maxRetainedBytes');
+    });
+  }
+
+  define(work: OperationWork): void {
+    this.backlogs.set(work.name, 0);
+  }
+
+  async add(operation: NewOperation, work: OperationWork): Promise<OperationRecord> {
+    const { id, name, key, owner, fingerprint, routeStatus, tenant, payload } = operation;
+    this.retained.trim();
+    const earlier = key && this.byKey.get(key);
+    if (earlier) return earlier.record;
+    if (this.onIdle) throw new TaskRejectedError('shutdown');
+    if (this.backlogOf(name) >= work.maxBacklog) throw new TaskRejectedError('full');
+
+    const record = {
+      id,
+      name,
+      owner,
+      fingerprint,
+      routeStatus,
+      status: 'NotStarted',
+      progress: 0,
+      version: 0,
+    } as const;
+    const controller = new AbortController();
+    const entry: Entry = { record, key, controller, retention: undefined };
+    this.entries.set(id, entry);
+    if (key) this.byKey.set(key, entry);
+    this.backlogs.set(name, this.backlogOf(name) + 1);
+    const report = (progress: number): void => this.change(entry, { status: 'Running', progress });
+    work
+      .run({ id, owner, tenant, payload, number: 1, timeout: work.timeout, signal: controller.signal, report })
+      .then((ending) => this.end(entry, ending));
+    return record;
+  }
+
+  async read(id: string): Promise<OperationRecord | undefined> {
+    this.retained.trim();
+    return this.entries.get(id)?.record;
+  }
+
+  async cancel(id: string): Promise<OperationRecord | undefined> {
+    this.retained.trim();
+    const entry = this.entries.get(id);
+    if (entry) this.end(entry, { status: 'Canceled' })?.abort(new TaskCancelledError());
+    return entry?.record;
+  }
+
+  forget(id: string): void {
+    const entry = this.entries.get(id);
+    if (!entry?.retention) return;
+    this.retained.remove(entry.retention);
+    this.entries.delete(id);
+    if (entry.key) this.byKey.delete(entry.key);
+  }
+
+  async close(timeout: number): Promise<boolean> {
+    const idle = new Promise<boolean>((resolve) => {
+      this.onIdle = () => [...this.backlogs.values()].every((count) => count === 0) && resolve(true);
+      this.onIdle();
+    });
+    if (await (timeout === Infinity ? idle : within(idle, timeout, () => false))) return true;
+    const reason = shutdownError();
+    const ending = failed(interrupted(reason));
+    // All end before any is aborted, or a slot that came free could start another.
+    const controllers = [...this.entries.values()].map((entry) => this.end(entry, ending));
+    for (const controller of controllers.reverse()) controller?.abort(reason);
+    return false;
+  }
+
+  private backlogOf(name: string): number {
+    return this.backlogs.get(name) ?? 0;
+  }
+
+  /** The first ending counts. Gives the run's controller if this was it. */
+  private end(entry: Entry, ending: OperationEnding | { status: 'Canceled' }): AbortController | undefined {
+    const { controller, record } = entry;
+    if (!controller) return undefined;
+    const { status, outcome, errorClass } = ending as Partial<OperationEnding> & Pick<OperationChange, 'status'>;
+    entry.retention = this.retained.add(record.id, ENTRY_BYTES + (outcome?.length ?? 0));
+    this.backlogs.set(record.name, this.backlogOf(record.name) - 1);
+    this.change(entry, { status, progress: status === 'Succeeded' ? 1 : record.progress, outcome, errorClass });
+    entry.controller = undefined;
+    this.onIdle?.();
+    return controller;
+  }
+
+  private change(entry: Entry, change: Omit<OperationChange, 'version'>): void {
+    if (!entry.controller) return;
+    entry.record = { ...entry.record, ...change, version: entry.record.version + 1 };
+    this.audience.tell(entry.record.id, entry.record);
+  }
+}

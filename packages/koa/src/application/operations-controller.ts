@@ -1,0 +1,75 @@
+import { OperationRoutes, type OperationRoutesOptions, Operations } from '@deferral/core';
+import type { HttpRequest } from '@deferral/core/http';
+import type { Context, Middleware } from 'koa';
+import { type InjectionToken, inject } from 'tsyringe';
+import { RestController } from '../controller/controller-decorators';
+import { DeleteMapping, GetMapping } from '../controller/mappings';
+import type { Class } from '../controller/metadata';
+import { CurrentRequest, PathVariable } from '../controller/parameter-decorators';
+import { contextOf, depthOf, prefixOf } from '../middleware/operation-routes';
+import type { Route } from '../routing/controller-routes';
+
+const monitors = new WeakMap<object, OperationRoutes<Context>>();
+
+/**
+ * Gives the controller that serves the monitors and results of operations, or of those that the container has under a
+ * token. Extend it to give it middleware or exception handlers.
+ */
+export function operationsController(
+  operations: Operations | InjectionToken<Operations>,
+  options: OperationRoutesOptions<Context> = {},
+): Class {
+  const path = OperationRoutes.pathOf(options);
+
+  class OperationsController {
+    readonly #routes: OperationRoutes<Context>;
+
+    constructor(...[injected]: unknown[]) {
+      this.#routes = new OperationRoutes((injected ?? operations) as Operations, options, contextOf);
+      monitors.set(this, this.#routes);
+    }
+
+    @GetMapping(`${path}/{id}`)
+    monitor(@CurrentRequest() request: object, @PathVariable('id') id: string): unknown {
+      return this.#routes.monitor(request as HttpRequest, id);
+    }
+
+    @GetMapping(`${path}/{id}/result`)
+    result(@CurrentRequest() request: object, @PathVariable('id') id: string): unknown {
+      return this.#routes.result(request as HttpRequest, id);
+    }
+
+    @DeleteMapping(`${path}/{id}`)
+    cancel(@CurrentRequest() request: object, @PathVariable('id') id: string): unknown {
+      return this.#routes.cancel(request as HttpRequest, id);
+    }
+  }
+  if (!(operations instanceof Operations)) {
+    Reflect.defineMetadata('design:paramtypes', [Object], OperationsController);
+    inject(operations)(OperationsController, undefined, 0);
+  }
+  RestController()(OperationsController);
+  return OperationsController;
+}
+
+/** The controllers' routes. If some are monitors, each route first tells those where the application is mounted. */
+export function withMonitors(controllers: readonly (readonly [controller: object, routes: Route[]])[]): Route[] {
+  const all = controllers.flatMap(([, routes]) => routes);
+  const served = controllers.flatMap(([controller, routes]) => {
+    const monitor = monitors.get(controller);
+    const path = monitor && routes.find((route) => route.path.endsWith(`${monitor.path}/:id`))?.path;
+    // A subclass may have put a path of its own in front.
+    return path ? [{ monitor, own: path.slice(0, -`${monitor.path}/:id`.length) }] : [];
+  });
+  if (served.length === 0) return all;
+  return all.map((route) => {
+    const locate: Middleware = (ctx, next) => {
+      // A router in which the application's is nested adds its prefix to each route.
+      const matched = String(ctx._matchedRoute);
+      const prefix = prefixOf(ctx, matched === route.path ? 0 : depthOf(matched) - depthOf(route.path));
+      for (const { monitor, own } of served) monitor.pass(ctx.req, prefix + own);
+      return next();
+    };
+    return { ...route, middleware: [locate, ...route.middleware] };
+  });
+}

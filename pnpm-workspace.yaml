@@ -20,6 +20,7 @@ packageExtensions:
   deferral:
     dependencies:
       "@arethetypeswrong/cli": ^0.18.5
+      "@azure/core-lro": ~3.3.1
       "@biomejs/biome": ^2.6.11
       "@deferral/core": ^0.1.0
       "@deferral/express": ^0.1.0

@@ -103,6 +103,10 @@ export { DeferredResult, type DeferredResultOptions } from './result/deferred-re
 export { ResponseEntity, type ResponseEntityBuilder, type ResponseHeaders } from './result/response-entity';
 export { WebAsyncTask, type WebAsyncTaskOptions } from './result/web-async-task';
 export { CronExpression } from './schedule/cron-expression';
+export { InMemoryScheduleLocks } from './schedule/in-memory-schedule-locks';
+export type { ScheduledRun } from './schedule/schedule';
+export type { ScheduleEndEvent } from './schedule/schedule-events';
+export { ScheduleLocks } from './schedule/schedule-locks';
 export { Scheduled } from './schedule/scheduled-decorator';
 export { TaskScheduler, type TaskSchedulerOptions } from './schedule/task-scheduler';
 export type { ScheduleOptions } from './schedule/trigger';
@@ -145,4 +149,5 @@ export { loadPortableFunction } from './portable/load-function';
 export { type PortableOutcome, packOutcome, runPortableFunction, unpackOutcome } from './portable/outcome';
 export { type PortableDispatch, PortableExecutor } from './portable/portable-executor';
 export { AsyncWebRequest } from './lifecycle/async-web-request';
+export type { LockClaim, LockState } from './schedule/schedule-locks';
 export { scheduledMethodNames } from './schedule/scheduled-decorator';

@@ -1,9 +1,10 @@
 import { subscribe, unsubscribe } from 'node:diagnostics_channel';
 import type { ExecutorEvents } from './executor/task-events';
 import type { RequestEvents } from './request/request-events';
+import type { ScheduleEvents } from './schedule/schedule-events';
 
 /** The `diagnostics_channel` names and their messages. */
-export interface DiagnosticsEvents extends RequestEvents, ExecutorEvents {}
+export interface DiagnosticsEvents extends RequestEvents, ExecutorEvents, ScheduleEvents {}
 
 /** Node's `subscribe`, with types. Returns the function that unsubscribes. */
 export function onDiagnostics<Name extends keyof DiagnosticsEvents>(

@@ -6,6 +6,7 @@ import { subscribeAll } from './listeners';
 import { MetricSet } from './metric-set';
 import { checkMetricsOptions, type MetricsOptions } from './metrics-options';
 import { requestMetrics } from './request-metrics';
+import { scheduleMetrics } from './schedule-metrics';
 
 export interface MetricsCollector {
   /** Stops listening, and takes the metrics out of the registry. Repeating it is harmless. */
@@ -13,6 +14,7 @@ export interface MetricsCollector {
 }
 
 const DEFAULT_BUCKETS = [0.001, 0.0025, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 5, 10, 30];
+const MAX_SCHEDULES = 500;
 
 /** Reports every request and executor of this process to a prom-client registry. It keeps none of them alive. */
 export function collectMetrics(options: MetricsOptions = {}): MetricsCollector {
@@ -23,6 +25,7 @@ export function collectMetrics(options: MetricsOptions = {}): MetricsCollector {
   const listeners = {
     ...executorMetrics(metrics, new KnownExecutors(executors), new BoundedLabel(maxExecutors)),
     ...requestMetrics(metrics, new BoundedLabel(maxRoutes)),
+    ...scheduleMetrics(metrics, new BoundedLabel(MAX_SCHEDULES)),
   };
   metrics.register();
   const subscriptions = subscribeAll(listeners);

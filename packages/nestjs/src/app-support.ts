@@ -1,4 +1,4 @@
-import { type AsyncMethodSupport, type AsyncSupport, checkOptions, TaskScheduler } from '@deferral/core';
+import { type AsyncMethodSupport, type AsyncSupport, checkOptions, type TaskScheduler } from '@deferral/core';
 import {
   answerWithProblem,
   createAsyncSupport,
@@ -21,14 +21,14 @@ import { nestLogger } from './nest-logger';
 import { mountMonitors } from './operations-controller';
 import { addEntrance, type PlatformRequest } from './platform';
 import { ProblemFilter, translateForFilters } from './problem-filter';
-import { bindAsyncMethods, instancesOf } from './providers';
+import { bindAsyncMethods, closeStores, startSchedules } from './providers';
 import { wrapRoutes } from './wrap-routes';
 
 /** Deferral's part in one Nest application, from its start to its shutdown. */
 export class AppSupport implements ExchangeOwner {
   readonly support: AsyncSupport;
   plainHandlers = 0;
-  private readonly scheduler: TaskScheduler;
+  private scheduler: TaskScheduler | undefined;
   private readonly gate: OverloadGate<PlatformRequest> | undefined;
   private readonly shutdown: ServerShutdown;
   private hasEntrance = false;
@@ -47,7 +47,6 @@ export class AppSupport implements ExchangeOwner {
       configurer.setLogger(nestLogger);
       return options.configure?.(configurer);
     });
-    this.scheduler = new TaskScheduler({ logger: this.support.logger });
     this.gate = options.overloadProtection && new OverloadGate(options.overloadProtection, this.support.logger);
     this.shutdown = new ServerShutdown(options, (steps) =>
       drainServer(this.support, { ...steps, isWorking: () => this.workCount > 0, onIdle: this.onIdle }),
@@ -79,7 +78,7 @@ export class AppSupport implements ExchangeOwner {
   }
 
   onApplicationBootstrap(): void {
-    for (const instance of instancesOf(this.discovery, { singletonsOnly: true })) this.scheduler.manage(instance);
+    this.scheduler = startSchedules(this.discovery, this.support.logger);
   }
 
   /**
@@ -87,7 +86,7 @@ export class AppSupport implements ExchangeOwner {
    * Draining goes on meanwhile, for a request that was still in middleware.
    */
   async beforeApplicationShutdown(): Promise<void> {
-    this.scheduler.stop();
+    this.scheduler?.stop();
     const idle = new Promise<void>((resolve) => {
       this.onIdle = resolve;
     });
@@ -96,12 +95,13 @@ export class AppSupport implements ExchangeOwner {
 
   async onApplicationShutdown(): Promise<void> {
     await this.shutdown.close();
+    await closeStores(this.discovery);
     await this.support.shutdownExecutors();
     this.methods?.disable();
   }
 
   private get workCount(): number {
-    return this.plainHandlers + this.scheduler.activeCount + (this.gate?.executor.stats().queueSize ?? 0);
+    return this.plainHandlers + (this.scheduler?.activeCount ?? 0) + (this.gate?.executor.stats().queueSize ?? 0);
   }
 
   /** Nest has no hook between the app's `enableCors()` and its own body parsers, but it starts the adapter there. */

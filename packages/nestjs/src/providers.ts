@@ -1,9 +1,18 @@
-import { type AsyncMethodSupport, type AsyncSupport, asyncMethodNames, enableAsync } from '@deferral/core';
+import {
+  type AsyncMethodSupport,
+  type AsyncSupport,
+  asyncMethodNames,
+  enableAsync,
+  type Logger,
+  Operations,
+  ScheduleLocks,
+  TaskScheduler,
+} from '@deferral/core';
 import type { DiscoveryService } from '@nestjs/core';
 import type { DeferralModuleOptions } from './module-options';
 
 /** For a provider that is made for each request or each user, Nest keeps a blank object of its class. */
-export function instancesOf(discovery: DiscoveryService, { singletonsOnly }: { singletonsOnly: boolean }): object[] {
+function instancesOf(discovery: DiscoveryService, { singletonsOnly }: { singletonsOnly: boolean }): object[] {
   return [...discovery.getProviders(), ...discovery.getControllers()]
     .filter((provider) => !singletonsOnly || (provider.isDependencyTreeStatic() && !provider.isTransient))
     .map(({ instance }) => instance)
@@ -31,4 +40,27 @@ export function bindAsyncMethods(
   }
   support.manage(methods.executor, 'async');
   return methods;
+}
+
+export function startSchedules(discovery: DiscoveryService, logger: Logger): TaskScheduler {
+  const singletons = instancesOf(discovery, { singletonsOnly: true });
+  const scheduler = new TaskScheduler({ logger, locks: singletons.find((each) => each instanceof ScheduleLocks) });
+  try {
+    for (const instance of singletons) scheduler.manage(instance);
+  } catch (error) {
+    scheduler.stop();
+    throw error;
+  }
+  for (const instance of instancesOf(discovery, { singletonsOnly: false })) {
+    scheduler.skip(instance, 'its provider is no singleton, or depends on one that is made for each request');
+  }
+  return scheduler;
+}
+
+/** Nest knows nothing of their `close`. */
+export async function closeStores(discovery: DiscoveryService): Promise<void> {
+  const stores = instancesOf(discovery, { singletonsOnly: true }).filter(
+    (each) => each instanceof Operations || each instanceof ScheduleLocks,
+  );
+  await Promise.all(stores.map((store) => store.close()));
 }

@@ -5,3 +5,4 @@ export { RedisDeferredResultRegistry, type RedisRegistryOptions } from './regist
 export { RemoteExecutor, type RemoteExecutorOptions } from './remote/remote-executor';
 export { RemoteWorker } from './remote/remote-worker';
 export type { RemoteWorkerOptions } from './remote/worker-options';
+export { RedisScheduleLocks, type RedisScheduleLocksOptions } from './schedule/redis-schedule-locks';

@@ -4,6 +4,7 @@ import {
   asyncMethodNames,
   ConfigurationError,
   consoleLogger,
+  ScheduleLocks,
   scheduledMethodNames,
   TaskScheduler,
 } from '@deferral/core';
@@ -78,8 +79,14 @@ async function assemble(options: ApplicationOptions, components: Components): Pr
       manage(component);
       if (!maySchedule) refuseAny(scheduledMethodNames(component), '@Scheduled', '@EnableScheduling()');
     }
-    components.seal({ onObject: bindAsyncMethods, onSingleton: manage });
-    const scheduler = new TaskScheduler({ logger: support.logger });
+    const locks = [...components.all].find((component) => component instanceof ScheduleLocks);
+    const scheduler = new TaskScheduler({ logger: support.logger, locks });
+    const scheduled = new Set([...components.all].map((component) => component.constructor));
+    const onObject = (component: object): void => {
+      bindAsyncMethods(component);
+      if (!scheduled.has(component.constructor)) scheduler.skip(component, 'its object was made after start-up');
+    };
+    components.seal({ onObject, onSingleton: manage });
     return {
       options,
       container: components.container,

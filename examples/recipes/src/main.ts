@@ -1,5 +1,5 @@
 import type { AddressInfo } from 'node:net';
-import { createApplication } from '@deferral/koa';
+import { createApplication, operationsController } from '@deferral/koa';
 import pino from 'pino';
 import { AsyncConfig } from './async-config';
 import { LongPollingController } from './coordination/long-polling';
@@ -14,6 +14,7 @@ import { SelfCallController } from './methods/self-call';
 import { AsyncContextController } from './results/async-context';
 import { CallableController } from './results/callable';
 import { DeferredResultController } from './results/deferred-result';
+import { ExportsController } from './results/operation';
 import { UploadController } from './results/upload';
 import { WebAsyncTaskController } from './results/web-async-task';
 import { CpuBoundController } from './scaling/cpu-bound';
@@ -35,6 +36,8 @@ async function main(): Promise<void> {
       WebAsyncTaskController,
       DeferredResultController,
       UploadController,
+      ExportsController,
+      operationsController('operations'),
       SelfCallController,
       AsyncCallsController,
       ParallelTasksController,

@@ -21,7 +21,7 @@ import { nestLogger } from './nest-logger';
 import { mountMonitors } from './operations-controller';
 import { addEntrance, type PlatformRequest } from './platform';
 import { ProblemFilter, translateForFilters } from './problem-filter';
-import { bindAsyncMethods, closeStores, startSchedules } from './providers';
+import { bindAsyncMethods, closeStores, operationsOf, startSchedules } from './providers';
 import { wrapRoutes } from './wrap-routes';
 
 /** Deferral's part in one Nest application, from its start to its shutdown. */
@@ -31,6 +31,7 @@ export class AppSupport implements ExchangeOwner {
   private scheduler: TaskScheduler | undefined;
   private readonly gate: OverloadGate<PlatformRequest> | undefined;
   private readonly shutdown: ServerShutdown;
+  private windingDownCount = 0;
   private hasEntrance = false;
   private methods: AsyncMethodSupport | undefined;
   private onIdle: (() => void) | undefined;
@@ -78,6 +79,7 @@ export class AppSupport implements ExchangeOwner {
   }
 
   onApplicationBootstrap(): void {
+    for (const operations of operationsOf(this.discovery)) operations.onApplicationReady();
     this.scheduler = startSchedules(this.discovery, this.support.logger);
   }
 
@@ -87,6 +89,10 @@ export class AppSupport implements ExchangeOwner {
    */
   async beforeApplicationShutdown(): Promise<void> {
     this.scheduler?.stop();
+    for (const operations of operationsOf(this.discovery)) {
+      this.windingDownCount++;
+      operations.onApplicationClosing().then(() => this.windingDownCount--);
+    }
     const idle = new Promise<void>((resolve) => {
       this.onIdle = resolve;
     });
@@ -101,7 +107,8 @@ export class AppSupport implements ExchangeOwner {
   }
 
   private get workCount(): number {
-    return this.plainHandlers + (this.scheduler?.activeCount ?? 0) + (this.gate?.executor.stats().queueSize ?? 0);
+    const inBackground = (this.scheduler?.activeCount ?? 0) + this.windingDownCount;
+    return this.plainHandlers + inBackground + (this.gate?.executor.stats().queueSize ?? 0);
   }
 
   /** Nest has no hook between the app's `enableCors()` and its own body parsers, but it starts the adapter there. */

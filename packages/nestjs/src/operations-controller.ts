@@ -30,11 +30,14 @@ export function operationsController<Request = HostRequest>(
 
   @Controller({ version: VERSION_NEUTRAL })
   class OperationsController {
+    /** The module finds them here, and winds their work down when the app closes. */
+    readonly operations: Operations;
     readonly #routes: OperationRoutes<Request>;
 
     constructor(...[injected]: unknown[]) {
       const requestOf = (request: HttpRequest): Request => (request as NestRequest).request as Request;
-      this.#routes = new OperationRoutes((injected ?? operations) as Operations, options, requestOf);
+      this.operations = (injected ?? operations) as Operations;
+      this.#routes = new OperationRoutes(this.operations, options, requestOf);
       monitors.set(this, this.#routes);
     }
 
@@ -57,6 +60,9 @@ export function operationsController<Request = HostRequest>(
   if (!(operations instanceof Operations)) Inject(operations)(OperationsController, undefined, 0);
   return OperationsController;
 }
+
+/** The operations that a controller serves, if it is one of these. */
+export const servedBy = (controller: object): unknown => monitors.has(controller) && Reflect.get(controller, 'operations');
 
 /** Tells each monitor of the app what Nest puts in front of its path. */
 export function mountMonitors(

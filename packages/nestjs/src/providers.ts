@@ -10,6 +10,7 @@ import {
 } from '@deferral/core';
 import type { DiscoveryService } from '@nestjs/core';
 import type { DeferralModuleOptions } from './module-options';
+import { servedBy } from './operations-controller';
 
 /** For a provider that is made for each request or each user, Nest keeps a blank object of its class. */
 function instancesOf(discovery: DiscoveryService, { singletonsOnly }: { singletonsOnly: boolean }): object[] {
@@ -57,10 +58,16 @@ export function startSchedules(discovery: DiscoveryService, logger: Logger): Tas
   return scheduler;
 }
 
-/** Nest knows nothing of their `close`. */
+/** Those that are provided, and those that a controller serves. */
+export function operationsOf(discovery: DiscoveryService): Set<Operations> {
+  const all = instancesOf(discovery, { singletonsOnly: true }).map((each) => servedBy(each) || each);
+  return new Set(all.filter((each) => each instanceof Operations));
+}
+
+/** Closes those that are provided: Nest knows nothing of `dispose`. */
 export async function closeStores(discovery: DiscoveryService): Promise<void> {
   const stores = instancesOf(discovery, { singletonsOnly: true }).filter(
     (each) => each instanceof Operations || each instanceof ScheduleLocks,
   );
-  await Promise.all(stores.map((store) => store.close()));
+  await Promise.all(stores.map((store) => store.dispose()));
 }

@@ -3,7 +3,9 @@ import {
   type DeferredResultRegistry,
   InMemoryBroadcaster,
   InMemoryDeferredResultRegistry,
+  InMemoryOperations,
   type Logger,
+  type Operations,
   PooledTaskExecutor,
   type TaskExecutor,
 } from '@deferral/core';
@@ -12,6 +14,7 @@ import {
   RedisBroadcaster,
   type RedisConnectionOptions,
   RedisDeferredResultRegistry,
+  RedisOperations,
   RemoteExecutor,
 } from '@deferral/redis';
 import { ThreadExecutor } from '@deferral/threads';
@@ -22,7 +25,7 @@ import { inject } from 'tsyringe';
 export class ScalingConfig {
   private readonly redis: RedisConnectionOptions | undefined;
 
-  constructor(@inject('logger') logger: Logger) {
+  constructor(@inject('logger') private readonly logger: Logger) {
     const connection = process.env.REDIS_URL;
     this.redis = connection ? { connection, logger } : undefined;
   }
@@ -40,6 +43,11 @@ export class ScalingConfig {
   @Bean()
   invoices(): TaskExecutor {
     return this.redis ? new RemoteExecutor({ ...this.redis, queue: 'invoices' }) : new PooledTaskExecutor();
+  }
+
+  @Bean()
+  operations(): Operations {
+    return this.redis ? new RedisOperations(this.redis) : new InMemoryOperations({ logger: this.logger });
   }
 
   @Bean()

@@ -17,6 +17,8 @@ export interface OperationsOptions {
   readonly maxInputBytes?: number | undefined;
   /** The size of a result. With a larger one the operation fails. Default: 1 MiB. */
   readonly maxResultBytes?: number | undefined;
+  /** Milliseconds that closing gives this process's work before it aborts that. 0 means no limit. Default: 10,000. */
+  readonly shutdownTimeout?: number | undefined;
   /** Your error classes, so that `instanceof` knows a failure that comes from another process. */
   readonly errorClasses?: readonly PortableErrorClass[] | undefined;
   /** Gets the failures that are hidden from clients. Default: the console. */
@@ -48,6 +50,7 @@ const RULES = {
   retention: timeUpTo(366 * 24 * HOUR),
   maxInputBytes: rules.integer(1),
   maxResultBytes: rules.integer(1),
+  shutdownTimeout: rules.milliseconds,
   errorClasses: ERROR_CLASSES,
   logger: rules.logger,
 };
@@ -56,8 +59,8 @@ const NAME: OptionRule = {
   expected: 'up to 100 letters, digits, ".", "_" and "-"',
   accepts: (value) => typeof value === 'string' && /^[\w.-]{1,100}$/.test(value),
 };
-/** An application closes its services last, and there must be time left to hand work on. */
-const CLOSE_TIMEOUT = 10_000;
+/** Well within an application's own limit, so that there is time left to hand work on. */
+const SHUTDOWN_TIMEOUT = 10_000;
 
 /** Work that outlives its request, and the place where it is kept. Use `InMemoryOperations` or `RedisOperations`. */
 export abstract class Operations {
@@ -67,6 +70,7 @@ export abstract class Operations {
   readonly sites = new Sites();
   readonly #options: OperationsOptions;
   readonly #runners = new Map<string, Runner>();
+  #isWindingDown = false;
   #closing: Promise<boolean> | undefined;
 
   /** `ownRules` are those of the options that the subclass adds. */
@@ -114,18 +118,34 @@ export abstract class Operations {
   }
 
   /**
-   * Gives this process's work `timeout` milliseconds to finish (default: 10,000; 0 means no limit), and aborts the rest.
+   * Gives this process's work `timeout` milliseconds to finish (default: `shutdownTimeout`), and aborts the rest.
    * It then resolves to false. Later calls get the same promise.
    */
   close(options: { readonly timeout?: number | undefined } = {}): Promise<boolean> {
     checkOptions('close', options, { timeout: rules.milliseconds });
-    this.#closing ??= this.#shutDown((options.timeout ?? CLOSE_TIMEOUT) || Infinity);
+    this.#closing ??= this.#shutDown(this.#limitOf(options.timeout));
     return this.#closing;
   }
 
-  /** As `close`, under the name that an application calls on its services. */
+  /** For applications. Operations that an earlier one has wound down take work again. */
+  onApplicationReady(): void {
+    if (!this.#closing) this.ledger.store.resume();
+  }
+
+  /** For applications. Work must end or be handed on before the services that it uses are disposed, or it would fail. */
+  async onApplicationClosing(): Promise<void> {
+    this.#isWindingDown = true;
+    await (this.#closing ?? this.ledger.store.windDown(this.#limitOf(undefined)));
+    this.#isWindingDown = false;
+  }
+
+  /** For applications: `close`. One that has not waited for the work to wind down has run out of time. */
   dispose(): Promise<boolean> {
-    return this.close();
+    return this.close({ timeout: this.#isWindingDown ? 1 : undefined });
+  }
+
+  #limitOf(timeout: number | undefined): number {
+    return (timeout ?? this.#options.shutdownTimeout ?? SHUTDOWN_TIMEOUT) || Infinity;
   }
 
   async #shutDown(timeout: number): Promise<boolean> {

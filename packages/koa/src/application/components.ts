@@ -1,5 +1,5 @@
 import { types } from 'node:util';
-import { asyncMethodNames, optionRules as rules, scheduledMethodNames } from '@deferral/core';
+import { asyncMethodNames, Operations, optionRules as rules, scheduledMethodNames } from '@deferral/core';
 import { type DependencyContainer, container as globalContainer } from 'tsyringe';
 import { type Class } from '../controller/metadata';
 import { naming } from '../controller/naming';
@@ -98,6 +98,7 @@ function isComponent(value: object): boolean {
   if (typeof value.constructor !== 'function') return false;
   return (
     rules.executor.accepts(value) ||
+    value instanceof Operations ||
     Reflect.getOwnMetadataKeys(value.constructor).length > 0 ||
     asyncMethodNames(value).length + scheduledMethodNames(value).length > 0
   );

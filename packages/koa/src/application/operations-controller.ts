@@ -22,10 +22,13 @@ export function operationsController(
   const path = OperationRoutes.pathOf(options);
 
   class OperationsController {
+    /** The application finds them here, and winds their work down when it closes. */
+    readonly operations: Operations;
     readonly #routes: OperationRoutes<Context>;
 
     constructor(...[injected]: unknown[]) {
-      this.#routes = new OperationRoutes((injected ?? operations) as Operations, options, contextOf);
+      this.operations = (injected ?? operations) as Operations;
+      this.#routes = new OperationRoutes(this.operations, options, contextOf);
       monitors.set(this, this.#routes);
     }
 

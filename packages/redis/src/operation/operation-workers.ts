@@ -42,7 +42,7 @@ class Run {
 export class OperationWorkers {
   readonly runs = new Map<string, Run>();
   private readonly workers: Worker[] = [];
-  private isClosing = false;
+  private isPaused = false;
 
   constructor(
     private readonly link: RedisLink,
@@ -54,17 +54,29 @@ export class OperationWorkers {
   start(work: OperationWork): void {
     const { name: queue, concurrency } = work;
     const settings = { ...this.settings, queue, concurrency, prefix: this.records.jobPrefix };
-    this.workers.push(startWorker(this.link, settings, (job) => this.process(work, job)));
+    const worker = startWorker(this.link, settings, (job) => this.process(work, job));
+    this.workers.push(worker);
+    if (this.isPaused) worker.pause(true);
   }
 
   /** What does not finish in time goes back to the queue. */
-  async close(timeout: number): Promise<boolean> {
-    this.isClosing = true;
+  async windDown(timeout: number): Promise<boolean> {
+    this.isPaused = true;
     await Promise.all(this.workers.map((worker) => worker.pause(true)));
-    const isClean = await windDown(this.runs, timeout, () => {
+    return windDown(this.runs, timeout, () => {
       const reason = new AsyncRequestTimeoutError({ limit: 'shutdown' });
       for (const { controller } of this.runs.values()) controller.abort(reason);
     });
+  }
+
+  resume(): void {
+    if (!this.isPaused) return;
+    this.isPaused = false;
+    for (const worker of this.workers) worker.resume();
+  }
+
+  async close(timeout: number): Promise<boolean> {
+    const isClean = await this.windDown(timeout);
     // Forced, because BullMQ's own wait has no limit, and never ends while Redis is down.
     await Promise.all(this.workers.map((worker) => worker.close(true)));
     return isClean;
@@ -77,7 +89,7 @@ export class OperationWorkers {
     const run = this.runs.get(id) ?? new Run();
     this.runs.set(id, run);
     // A failure to reach Redis leaves the operation open, and so it is handed back.
-    run.done ??= this.isClosing ? undefined : this.perform(work, job, run).catch(ignore);
+    run.done ??= this.isPaused ? undefined : this.perform(work, job, run).catch(ignore);
     await run.done;
     if (this.runs.get(id) === run) this.runs.delete(id);
     if (run.hasEnded) return;

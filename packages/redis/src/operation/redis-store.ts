@@ -98,6 +98,14 @@ export class RedisStore implements OperationStore {
     this.records.delete(id).catch(ignore);
   }
 
+  windDown(timeout: number): Promise<boolean> {
+    return this.workers.windDown(timeout);
+  }
+
+  resume(): void {
+    this.workers.resume();
+  }
+
   async close(timeout: number): Promise<boolean> {
     const isClean = await this.workers.close(timeout);
     this.isClosed = true;

@@ -40,8 +40,9 @@ export class MemoryStore implements OperationStore {
   private readonly backlogs = new Map<string, number>();
   private readonly retained: Retained;
   private hasWarned = false;
-  /** Set from the moment of closing. */
-  private onIdle: (() => void) | undefined;
+  private isClosed = false;
+  private openCount = 0;
+  private readonly idleListeners: (() => void)[] = [];
 
   constructor(
     { retention, maxRetainedBytes }: MemoryLimits,
@@ -56,16 +57,14 @@ export class MemoryStore implements OperationStore {
     });
   }
 
-  define(work: OperationWork): void {
-    this.backlogs.set(work.name, 0);
-  }
+  define(): void {}
 
   async add(operation: NewOperation, work: OperationWork): Promise<OperationRecord> {
     const { id, name, key, owner, fingerprint, routeStatus, tenant, payload } = operation;
     this.retained.trim();
     const earlier = key && this.byKey.get(key);
     if (earlier) return earlier.record;
-    if (this.onIdle) throw new TaskRejectedError('shutdown');
+    if (this.isClosed) throw new TaskRejectedError('shutdown');
     if (this.backlogOf(name) >= work.maxBacklog) throw new TaskRejectedError('full');
 
     const record = {
@@ -83,6 +82,7 @@ export class MemoryStore implements OperationStore {
     this.entries.set(id, entry);
     if (key) this.byKey.set(key, entry);
     this.backlogs.set(name, this.backlogOf(name) + 1);
+    this.openCount++;
     const report = (progress: number): void => this.change(entry, { status: 'Running', progress });
     work
       .run({ id, owner, tenant, payload, number: 1, timeout: work.timeout, signal: controller.signal, report })
@@ -110,11 +110,9 @@ export class MemoryStore implements OperationStore {
     if (entry.key) this.byKey.delete(entry.key);
   }
 
-  async close(timeout: number): Promise<boolean> {
-    const idle = new Promise<boolean>((resolve) => {
-      this.onIdle = () => [...this.backlogs.values()].every((count) => count === 0) && resolve(true);
-      this.onIdle();
-    });
+  async windDown(timeout: number): Promise<boolean> {
+    if (this.openCount === 0) return true;
+    const idle = new Promise<boolean>((resolve) => this.idleListeners.push(() => resolve(true)));
     if (await (timeout === Infinity ? idle : within(idle, timeout, () => false))) return true;
     const reason = shutdownError();
     const ending = failed(interrupted(reason));
@@ -122,6 +120,13 @@ export class MemoryStore implements OperationStore {
     const controllers = [...this.entries.values()].map((entry) => this.end(entry, ending));
     for (const controller of controllers.reverse()) controller?.abort(reason);
     return false;
+  }
+
+  resume(): void {}
+
+  close(timeout: number): Promise<boolean> {
+    this.isClosed = true;
+    return this.windDown(timeout);
   }
 
   private backlogOf(name: string): number {
@@ -137,7 +142,7 @@ export class MemoryStore implements OperationStore {
     this.backlogs.set(record.name, this.backlogOf(record.name) - 1);
     this.change(entry, { status, progress: status === 'Succeeded' ? 1 : record.progress, outcome, errorClass });
     entry.controller = undefined;
-    this.onIdle?.();
+    if (--this.openCount === 0) for (const listener of this.idleListeners.splice(0)) listener();
     return controller;
   }
 

@@ -84,7 +84,14 @@ export interface OperationStore {
   cancel(id: string): Promise<OperationRecord | undefined>;
   /** Drops an operation that has ended and has no key, since nobody will ask for it. */
   forget(id: string): void;
-  /** Gives running work `timeout` milliseconds, which may be Infinity. False if some had to be aborted. */
+  /**
+   * Takes no more work that another process could do, and gives the rest `timeout` milliseconds, which may be Infinity.
+   * False if some had to be aborted. Operations can still be added and read.
+   */
+  windDown(timeout: number): Promise<boolean>;
+  /** Undoes `windDown`, if there was one. */
+  resume(): void;
+  /** Winds down for good, and releases what the store holds. */
   close(timeout: number): Promise<boolean>;
 }
 

@@ -1,7 +1,8 @@
 import { ParameterError } from '../../http/problem/http-error';
 import type { WebRequest } from '../../request/web-request';
 
-const QUOTED = /^"((?:[^"\\]|\\["\\])*)"$/;
+/** A structured field's string. Its parameters mean nothing here. */
+const QUOTED = /^"((?:[^"\\]|\\["\\])*)"(?:;|$)/;
 /** One preference. A comma between quotes does not end it. */
 const PREFERENCE = /(?:[^,"]|"(?:[^"\\]|\\.)*")+/g;
 const WAIT = /^\s*wait\s*=\s*("?)(\d+)\1\s*(;|$)/i;

@@ -14,6 +14,16 @@ beforeAll(async () => {
 });
 
 describe('results', () => {
+  test('an export answers at once if it is quick, and otherwise with 202 after a second', async () => {
+    const [quick, slow] = await Promise.all([0, 60_000].map((ms) => recipes.post('/exports', { ms })));
+    expect(quick).toMatchObject({ status: 200, body: { ms: 0, runId: expect.any(String) } });
+    expect(slow).toMatchObject({ status: 202, body: { status: 'Running' }, elapsed: atLeast(1000) });
+    expect(slow.body.progress).toBeGreaterThan(0);
+    const canceled = await fetch(slow.headers.get('operation-location'), { method: 'DELETE' });
+    expect(await canceled.json()).toMatchObject({ status: 'Canceled' });
+    expect((await recipes.post('/exports', { ms: -1 })).status).toBe(400);
+  });
+
   test('an AsyncContext answers after a second, and tells its listener', async () => {
     expect(await recipes.request('/email/servletReq')).toMatchObject({
       status: 200,

@@ -35,6 +35,16 @@ describeWithRedis('two servers and a worker with REDIS_URL', () => {
     expect((await a.request('/invoices/7')).body).toEqual({ text: 'Invoice 7', pid: worker.pid });
   });
 
+  test('an export is started on one server, and repeated and awaited on the other', async () => {
+    const headers = { 'content-type': 'application/json', 'idempotency-key': 'once' };
+    const create = (server, prefer) =>
+      server.request('/exports', { method: 'POST', headers: { ...headers, prefer }, body: '{"ms":300}' });
+    const { id } = (await create(a, 'respond-async')).body;
+    const { body } = await create(b, 'wait=30');
+    expect(body).toEqual({ ms: 300, runId: expect.any(String) });
+    expect((await b.request(`/operations/${id}`)).body).toMatchObject({ status: 'Succeeded', result: body });
+  });
+
   test('without Redis only its routes give 503, and they recover', async () => {
     await redis.stop();
     const paths = ['/orders/2/wait', '/invoices/8', '/asyncFuture'];

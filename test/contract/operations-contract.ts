@@ -111,7 +111,7 @@ export function operationsContract(create) {
     expect(deadlines).toEqual([expect.any(Number)]);
   });
 
-  test("the signal of result() ends the wait, and not the operation", async () => {
+  test('the signal of result() ends the wait, and not the operation', async () => {
     const operations = open();
     const slow = operations.define('slow', untilAborted);
     const id = await slow.submit();
@@ -119,7 +119,7 @@ export function operationsContract(create) {
     await reaches(operations, id, { status: 'Running' });
   });
 
-  test("only carried context reaches the function", async () => {
+  test('only carried context reaches the function', async () => {
     const other = new AsyncLocalStorage();
     const read = open().define('read', () => [requestId.getStore(), other.getStore() ?? 'none']);
     const id = await requestId.run('r-7', () => other.run('private', () => read.submit()));

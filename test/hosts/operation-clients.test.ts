@@ -27,7 +27,10 @@ describe('@azure/core-lro', () => {
     const response = await fetch(url, { method });
     const body = await response.json();
     const headers = Object.fromEntries(response.headers);
-    return { flatResponse: body, rawResponse: { statusCode: response.status, headers, body, request: { method, url } } };
+    return {
+      flatResponse: body,
+      rawResponse: { statusCode: response.status, headers, body, request: { method, url } },
+    };
   }
   async function poll(run) {
     const { url } = await serve({ it: run });

@@ -8,6 +8,8 @@ export interface Child {
   /** Calls one of the functions that the child gave to `answer`. One call at a time. */
   ask<T>(command: string, argument?: unknown): Promise<T>;
   stop(): Promise<void>;
+  /** As a crash would. */
+  kill(): Promise<void>;
 }
 
 /** Runs a compiled file in a process of its own, so that peers share no heap and no compiled code. `gc()` is exposed. */
@@ -23,6 +25,10 @@ export function startChild(file: string, args: readonly string[] = []): Child {
     },
     async stop(): Promise<void> {
       child.disconnect();
+      await exited;
+    },
+    async kill(): Promise<void> {
+      child.kill('SIGKILL');
       await exited;
     },
   };

@@ -6,12 +6,24 @@ import { listen } from '../harness/listen';
 
 const MAX_LIFE = 15 * 60_000;
 
-/** A throwaway Redis on loopback, with no persistence. */
-export async function startRedis(): Promise<{ port: number; stop(): void }> {
+export interface RedisServer {
+  readonly port: number;
+  stop(): void;
+  /** As a crash would. */
+  kill(): Promise<unknown>;
+}
+
+async function freePort(): Promise<number> {
   const probe = createServer();
   const port = await listen(probe);
   await once(probe.close(), 'close');
-  const args = ['--bind', '127.0.0.1', '--port', String(port), '--save', ''];
+  return port;
+}
+
+/** A throwaway Redis on loopback, with no persistence unless `settings` ask for it. */
+export async function startRedis(settings: readonly string[] = [], givenPort?: number): Promise<RedisServer> {
+  const port = givenPort ?? (await freePort());
+  const args = ['--bind', '127.0.0.1', '--port', String(port), '--save', '', ...settings];
   const server = spawn('redis-server', args, { cwd: tmpdir(), timeout: MAX_LIFE });
   const stop = (): void => void server.kill();
   process.once('exit', stop);
@@ -20,5 +32,5 @@ export async function startRedis(): Promise<{ port: number; stop(): void }> {
     server.once('error', (cause) => reject(new Error('This suite needs redis-server', { cause })));
     server.once('exit', (code) => reject(new Error(`redis-server exited with ${code}`)));
   });
-  return { port, stop };
+  return { port, stop, kill: async () => server.kill('SIGKILL') && once(server, 'exit') };
 }

@@ -62,7 +62,8 @@ export function operationsController<Request = HostRequest>(
 }
 
 /** The operations that a controller serves, if it is one of these. */
-export const servedBy = (controller: object): unknown => monitors.has(controller) && Reflect.get(controller, 'operations');
+export const servedBy = (controller: object): unknown =>
+  monitors.has(controller) && Reflect.get(controller, 'operations');
 
 /** Tells each monitor of the app what Nest puts in front of its path. */
 export function mountMonitors(

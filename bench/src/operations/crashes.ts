@@ -12,7 +12,7 @@ import { serve } from './serve';
 const OPERATIONS = 2000;
 const SPACING = 20;
 const MAX_WORK = 2500;
-const CRASH_INTERVAL = 2500;
+const KEYS_A_CRASH = 100;
 /** Every fifth crash is that of Redis. */
 const REDIS_TURN = 5;
 /** How long a client goes on asking. */
@@ -81,11 +81,16 @@ export async function measureCrashes(): Promise<void> {
   let redis = await startRedis(settings);
   nodes.push(...(await Promise.all([0, 1, 2].map(() => serve('Redis', redis.port)))));
 
-  const keys = Array.from({ length: OPERATIONS }, (_, key) => sleep(key * SPACING).then(() => useKey(key)));
+  const keys: Promise<Told>[] = [];
   const crashes = { processes: 0, redis: 0 };
-  for (const end = performance.now() + OPERATIONS * SPACING; performance.now() < end; ) {
-    await sleep(CRASH_INTERVAL * (0.5 + random()));
-    if ((crashes.processes + crashes.redis + 1) % REDIS_TURN === 0) {
+  for (let round = 1; keys.length < OPERATIONS; round++) {
+    for (let index = 0; index < KEYS_A_CRASH; index++) {
+      const key = keys.length;
+      keys.push(sleep(index * SPACING).then(() => useKey(key)));
+    }
+    const sent = sleep(KEYS_A_CRASH * SPACING);
+    await sleep(KEYS_A_CRASH * SPACING * random());
+    if (round % REDIS_TURN === 0) {
       crashes.redis++;
       await redis.kill();
       await sleep(1000);
@@ -95,6 +100,7 @@ export async function measureCrashes(): Promise<void> {
       await nodes[index]?.child.kill();
       nodes[index] = await serve('Redis', redis.port);
     }
+    await sent;
   }
   const all = await Promise.all(keys);
   await Promise.all(nodes.splice(0).map(({ child }) => child.stop()));

@@ -3,14 +3,16 @@ import { TaskCancelledError, TaskRejectedError } from '../../failure/errors';
 import { shutdownError } from '../../failure/shutdown-error';
 import type { Logger } from '../../logging/logger';
 import { interrupted } from './errors';
-import type {
-  NewOperation,
-  OperationAudience,
-  OperationChange,
-  OperationEnding,
-  OperationRecord,
-  OperationStore,
-  OperationWork,
+import {
+  type NewOperation,
+  type OperationAudience,
+  type OperationChange,
+  type OperationEnding,
+  type OperationRecord,
+  type OperationStatus,
+  type OperationStore,
+  type OperationWork,
+  recordOf,
 } from './operation-store';
 import { failed } from './outcome';
 import { Retained, type Retention } from './retained';
@@ -31,6 +33,7 @@ export interface MemoryLimits {
 
 /** About what an operation takes beside its outcome. */
 const ENTRY_BYTES = 600;
+const NOT_STARTED: OperationChange = { status: 'NotStarted', progress: 0, version: 0 };
 
 /** Keeps operations in this process. The queue of each name is that of its executor. */
 export class MemoryStore implements OperationStore {
@@ -38,6 +41,8 @@ export class MemoryStore implements OperationStore {
   private readonly entries = new Map<string, Entry>();
   private readonly byKey = new Map<string, Entry>();
   private readonly backlogs = new Map<string, number>();
+  /** Those of runs that ended by themselves, to use again: a new one costs a tenth of a request. No function sees them. */
+  private readonly unaborted: AbortController[] = [];
   private readonly retained: Retained;
   private hasWarned = false;
   private isClosed = false;
@@ -60,33 +65,24 @@ export class MemoryStore implements OperationStore {
   define(): void {}
 
   async add(operation: NewOperation, work: OperationWork): Promise<OperationRecord> {
-    const { id, name, key, owner, fingerprint, routeStatus, tenant, payload } = operation;
+    const { id, name, key, owner, tenant, payload } = operation;
     this.retained.trim();
     const earlier = key && this.byKey.get(key);
     if (earlier) return earlier.record;
     if (this.isClosed) throw new TaskRejectedError('shutdown');
     if (this.backlogOf(name) >= work.maxBacklog) throw new TaskRejectedError('full');
 
-    const record = {
-      id,
-      name,
-      owner,
-      fingerprint,
-      routeStatus,
-      status: 'NotStarted',
-      progress: 0,
-      version: 0,
-    } as const;
-    const controller = new AbortController();
+    const record = recordOf(operation, NOT_STARTED);
+    const controller = this.unaborted.pop() ?? new AbortController();
     const entry: Entry = { record, key, controller, retention: undefined };
     this.entries.set(id, entry);
     if (key) this.byKey.set(key, entry);
     this.backlogs.set(name, this.backlogOf(name) + 1);
     this.openCount++;
-    const report = (progress: number): void => this.change(entry, { status: 'Running', progress });
+    const report = (progress: number): void => this.change(entry, 'Running', progress);
     work
       .run({ id, owner, tenant, payload, number: 1, timeout: work.timeout, signal: controller.signal, report })
-      .then((ending) => this.end(entry, ending));
+      .then((ending) => this.end(entry, ending) && this.unaborted.push(controller));
     return record;
   }
 
@@ -98,7 +94,7 @@ export class MemoryStore implements OperationStore {
   async cancel(id: string): Promise<OperationRecord | undefined> {
     this.retained.trim();
     const entry = this.entries.get(id);
-    if (entry) this.end(entry, { status: 'Canceled' })?.abort(new TaskCancelledError());
+    if (entry) this.end(entry, undefined)?.abort(new TaskCancelledError());
     return entry?.record;
   }
 
@@ -133,22 +129,24 @@ export class MemoryStore implements OperationStore {
     return this.backlogs.get(name) ?? 0;
   }
 
-  /** The first ending counts. Gives the run's controller if this was it. */
-  private end(entry: Entry, ending: OperationEnding | { status: 'Canceled' }): AbortController | undefined {
+  /** The first ending counts, and none is a cancel. Gives the run's controller if this was the first. */
+  private end(entry: Entry, ending: OperationEnding | undefined): AbortController | undefined {
     const { controller, record } = entry;
     if (!controller) return undefined;
-    const { status, outcome, errorClass } = ending as Partial<OperationEnding> & Pick<OperationChange, 'status'>;
-    entry.retention = this.retained.add(record.id, ENTRY_BYTES + (outcome?.length ?? 0));
+    const status = ending?.status ?? 'Canceled';
+    entry.retention = this.retained.add(record.id, ENTRY_BYTES + (ending?.outcome.length ?? 0));
     this.backlogs.set(record.name, this.backlogOf(record.name) - 1);
-    this.change(entry, { status, progress: status === 'Succeeded' ? 1 : record.progress, outcome, errorClass });
+    this.change(entry, status, status === 'Succeeded' ? 1 : record.progress, ending);
     entry.controller = undefined;
     if (--this.openCount === 0) for (const listener of this.idleListeners.splice(0)) listener();
     return controller;
   }
 
-  private change(entry: Entry, change: Omit<OperationChange, 'version'>): void {
+  private change(entry: Entry, status: OperationStatus, progress: number, ending?: OperationEnding): void {
     if (!entry.controller) return;
-    entry.record = { ...entry.record, ...change, version: entry.record.version + 1 };
+    const version = entry.record.version + 1;
+    const { outcome, errorClass } = ending ?? {};
+    entry.record = recordOf(entry.record, { status, progress, version, outcome, errorClass });
     this.audience.tell(entry.record.id, entry.record);
   }
 }

@@ -95,4 +95,11 @@ export interface OperationStore {
   close(timeout: number): Promise<boolean>;
 }
 
+/** Spelled out, since this is on every request's path and a spread is several times slower. */
+export function recordOf(facts: OperationFacts, change: OperationChange): OperationRecord {
+  const { id, name, owner, fingerprint, routeStatus } = facts;
+  const { status, progress, version, outcome, errorClass } = change;
+  return { id, name, owner, fingerprint, routeStatus, status, progress, version, outcome, errorClass };
+}
+
 export const hasEnded = ({ status }: OperationChange): boolean => status !== 'NotStarted' && status !== 'Running';

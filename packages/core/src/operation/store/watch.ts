@@ -10,6 +10,7 @@ import {
   type OperationRecord,
   type OperationStore,
   type OperationWork,
+  recordOf,
 } from './operation-store';
 
 export interface WatchListener {
@@ -96,7 +97,7 @@ export class Watch {
   hear(change: OperationChange): void {
     const { record } = this;
     if (!record) this.early = [...(this.early ?? []), change];
-    else if (change.version > record.version || hasEnded(change)) this.know({ ...record, ...change });
+    else if (change.version > record.version || hasEnded(change)) this.know(recordOf(record, change));
   }
 
   /** An operation that is still being added is answered for by the store. */

@@ -31,7 +31,7 @@ export function operationsContract(create) {
     const double = operations.define('double', async (task, { value }) => {
       task.progress(0.5);
       await opened;
-      return { value: value * 2, id: task.id, attempt: task.attempt, owner: task.owner, tenant: task.tenant };
+      return { value: value * 2, id: task.id, attempt: task.attempt, owner: task.ownedBy, tenant: task.tenant };
     });
     const id = await double.submit({ value: 21 }, { owner: 'ann', tenant: 'acme' });
     await reaches(operations, id, { id, status: 'Running', progress: 0.5 });
@@ -87,7 +87,7 @@ export function operationsContract(create) {
     const signals = [];
     const nested = (task) => signals.push(task.signal) && untilAborted(task);
     const slow = operations.define('slow', (task) => pool.submit(nested, task), { concurrency: 1 });
-    const [running, waiting] = [await slow.submit(), await slow.submit()];
+    const [running, waiting] = [await slow.submit(undefined, { owner: 'ann' }), await slow.submit()];
     await eventually(() => expect(signals).toHaveLength(1));
     expect(await operations.get(waiting)).toMatchObject({ status: 'NotStarted' });
     await operations.cancel(waiting);

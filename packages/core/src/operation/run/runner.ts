@@ -15,7 +15,8 @@ import { Progress } from './progress';
 /** What an operation's function gets. Its signal and deadline are the operation's own, and no request's. */
 export interface OperationTask extends TaskContext {
   readonly id: string;
-  readonly owner: string | undefined;
+  /** Its owner. An executor keeps the name `owner` for itself, among the options that a task may serve as. */
+  readonly ownedBy: string | undefined;
   /** 1, and one more each time that the operation is run again. */
   readonly attempt: number;
   /** Says how much is done, from 0 to 1. Call it as often as you like: clients hear it ten times a second at most. */
@@ -82,7 +83,7 @@ export class Runner implements OperationWork {
     const { id, owner, number } = attempt;
     attempt.report(0);
     // It stays the executor's own object, by which a nested `submit` knows its parent.
-    const own = Object.assign(task, { id, owner, attempt: number, progress: progress.set.bind(progress) });
+    const own = Object.assign(task, { id, ownedBy: owner, attempt: number, progress: progress.set.bind(progress) });
     return restoreContext(context, () => this.body(own, input as never));
   }
 }

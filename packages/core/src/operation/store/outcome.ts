@@ -38,7 +38,9 @@ export function succeeded(name: string, result: unknown, maxBytes: number): Oper
   try {
     if (isLive(value)) throw new Error('it is a stream or an async value');
     const bytes = asBuffer(value)?.toString('base64');
-    outcome = JSON.stringify(Object.assign(packed, bytes !== undefined ? { value: undefined, bytes } : { value: forJson(value) }));
+    outcome = JSON.stringify(
+      Object.assign(packed, bytes !== undefined ? { value: undefined, bytes } : { value: forJson(value) }),
+    );
   } catch (cause) {
     throw new NotPortableError(`The result of "${name}" cannot be kept: ${toError(cause).message}`, { cause });
   }

@@ -31,8 +31,8 @@ export interface MemoryLimits {
   readonly maxRetainedBytes: number;
 }
 
-/** About what an operation takes beside its outcome. */
-const ENTRY_BYTES = 600;
+/** About what an operation with a key takes on the heap, beside its outcome. */
+const ENTRY_BYTES = 1000;
 const NOT_STARTED: OperationChange = { status: 'NotStarted', progress: 0, version: 0 };
 
 /** Keeps operations in this process. The queue of each name is that of its executor. */

@@ -4,6 +4,14 @@ test.each(sourceFolders)('the folders of %s form a stack', (folder) => {
   expect(cyclicImports(importsIn(folder))).toEqual([]);
 });
 
+test('so do the files at the top of the executor', () => {
+  const imports = importsIn('packages/core/src/executor').filter((files) =>
+    files.every((file) => /executor\/[^/]+$/.test(file)),
+  );
+  const asFolders = imports.map((files) => files.map((file) => `${file.replace(/\.ts$/, '')}/index`));
+  expect([imports.length > 20, cyclicImports(asFolders)]).toEqual([true, []]);
+});
+
 test('type imports count', () => {
   const step = ['packages/koa/src/application/application.ts', 'packages/koa/src/application/application-options'];
   expect(importsIn('packages/koa/src')).toContainEqual(step);

@@ -14,6 +14,7 @@ export type {
   TaskEvent,
   TaskStartEvent,
 } from './executor/task-events';
+export type { ProtectedRequest, ProtectionEndEvent, ProtectionEvent } from './request/request-events';
 export type { RequestEndEvent, RequestEvent, RequestOutcome } from './request/request-events';
 export { executorOptionsFrom, executorOptionsFromEnv } from './executor/executor-properties';
 export type { ExecutorOptions, PooledTaskExecutorOptions, PoolSizeOptions } from './executor/pool-options';
@@ -29,6 +30,7 @@ export {
 } from './executor/rejection-policies';
 export { SimpleAsyncTaskExecutor, type SimpleAsyncTaskExecutorOptions } from './executor/simple-async-task-executor';
 export { SyncTaskExecutor, type SyncTaskExecutorOptions } from './executor/sync-task-executor';
+export type { LimitReason } from './executor/limit/kind-limit';
 export type {
   Callable,
   ExecutorDefaults,

@@ -1,6 +1,7 @@
 import { type AsyncMethodSupport, type AsyncSupport, checkOptions, type TaskScheduler } from '@deferral/core';
 import {
   answerWithProblem,
+  CallbackPassage,
   createAsyncSupport,
   drainServer,
   OverloadGate,
@@ -19,7 +20,7 @@ import { Exchange, type ExchangeOwner } from './exchange';
 import { type DeferralModuleOptions, MODULE_RULES } from './module-options';
 import { nestLogger } from './nest-logger';
 import { mountMonitors } from './operations-controller';
-import { addEntrance, type PlatformRequest } from './platform';
+import { addArrival, addEntrance, type PlatformRequest } from './platform';
 import { ProblemFilter, translateForFilters } from './problem-filter';
 import { bindAsyncMethods, closeStores, operationsOf, startSchedules } from './providers';
 import { wrapRoutes } from './wrap-routes';
@@ -27,6 +28,7 @@ import { wrapRoutes } from './wrap-routes';
 /** Deferral's part in one Nest application, from its start to its shutdown. */
 export class AppSupport implements ExchangeOwner {
   readonly support: AsyncSupport;
+  readonly takesResults: boolean;
   plainHandlers = 0;
   private scheduler: TaskScheduler | undefined;
   private readonly gate: OverloadGate<PlatformRequest> | undefined;
@@ -48,6 +50,7 @@ export class AppSupport implements ExchangeOwner {
       configurer.setLogger(nestLogger);
       return options.configure?.(configurer);
     });
+    this.takesResults = options.asyncResults ?? true;
     this.gate = options.overloadProtection && new OverloadGate(options.overloadProtection, this.support.logger);
     this.shutdown = new ServerShutdown(options, (steps) =>
       drainServer(this.support, { ...steps, isWorking: () => this.workCount > 0, onIdle: this.onIdle }),
@@ -68,6 +71,9 @@ export class AppSupport implements ExchangeOwner {
     }
     mountMonitors(httpAdapter.getHttpServer(), this.discovery, this.modules, this.config);
     this.enter(httpAdapter);
+    const { gate } = this;
+    if (gate)
+      addArrival(httpAdapter, (req, res) => gate.arrive(new CallbackPassage(req as object, req, res, () => {})));
     translateForFilters(httpAdapter);
     this.shutdown.add(httpAdapter.getHttpServer());
     this.onModuleInit();

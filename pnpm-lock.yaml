@@ -4,7 +4,7 @@ settings:
   autoInstallPeers: true
   excludeLinksFromLockfile: false
 
-packageExtensionsChecksum: sha256-N+xWKRYnsChcNbJ3a/DQgPsdwFjmHGHsmIQ5xu0wIrA=
+packageExtensionsChecksum: sha256-d+wdmNnRJcu41v5KOZWnQhLm+ug+/38KviyO7K9W9fY=
 
 importers:
 

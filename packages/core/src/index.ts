@@ -145,6 +145,7 @@ export type {
   OperationWork,
 } from './operation/store/operation-store';
 export { checkOptions, checkValue, type OptionRule, optionRules } from './options/check-options';
+export { checkPrivateMembers } from './options/private-members';
 export type { PortableCancellation } from './portable/cancellation-watch';
 export type { CarriedContext } from './portable/carried-context';
 export { loadPortableFunction } from './portable/load-function';

@@ -28,6 +28,7 @@ interface Plan {
 }
 
 const RULES = { logger: rules.logger, locks: rules.withMethods('a ScheduleLocks', 'claim', 'hold') };
+const NEVER_MATCHES = 'A cron expression matches no date, so its task will never run. To switch it off, write "-"';
 
 /** The schedules of every scheduler in the process. */
 const everywhere = new Set<Plan>();
@@ -111,7 +112,7 @@ export class TaskScheduler {
 
   #start(plan: Plan): Schedule {
     if (this.#isStopped) throw new IllegalStateError('The scheduler has been stopped');
-    const { label, lock } = plan;
+    const { label, lock, trigger } = plan;
     const onEnd = (): void => {
       this.#schedules.delete(schedule);
       everywhere.delete(plan);
@@ -120,6 +121,8 @@ export class TaskScheduler {
     const schedule = lock ? new LockedSchedule(parts, this.#locksFor(plan), lock) : new LocalSchedule(parts);
     const doubling = this.#doublingOf(plan);
     if (doubling) this.#logger.warn({ task: label }, `A schedule runs more than once: ${doubling}`);
+    // Not refused, since 31 February is a common way to switch a job off.
+    if (!trigger.isOff && trigger.next(undefined) === undefined) this.#logger.warn({ task: label }, NEVER_MATCHES);
     this.#schedules.set(schedule, plan);
     everywhere.add(plan);
     schedule.start();

@@ -28,6 +28,7 @@ export interface ScheduleOptions {
 export interface Trigger {
   /** Equal for triggers whose ticks are. */
   readonly description: string;
+  /** True if it is not meant to run. */
   readonly isOff: boolean;
   /** Cron follows the wall clock; rates and delays follow the monotonic one. */
   clock(): number;

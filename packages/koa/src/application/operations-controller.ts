@@ -56,13 +56,15 @@ export function operationsController(
 }
 
 /** The controllers' routes. If some are monitors, each route first tells those where the application is mounted. */
-export function withMonitors(controllers: readonly (readonly [controller: object, routes: Route[]])[]): Route[] {
-  const all = controllers.flatMap(([, routes]) => routes);
-  const served = controllers.flatMap(([controller, routes]) => {
+export function withMonitors(routes: readonly (readonly [controller: object, route: Route])[]): Route[] {
+  const all = routes.map(([, route]) => route);
+  const served = [...new Set(routes.map(([controller]) => controller))].flatMap((controller) => {
     const monitor = monitors.get(controller);
-    const path = monitor && routes.find((route) => route.path.endsWith(`${monitor.path}/:id`))?.path;
+    if (!monitor) return [];
+    const end = `${monitor.path}/:id`;
+    const [, route] = routes.find(([owner, { path }]) => owner === controller && path.endsWith(end)) ?? [];
     // A subclass may have put a path of its own in front.
-    return path ? [{ monitor, own: path.slice(0, -`${monitor.path}/:id`.length) }] : [];
+    return route ? [{ monitor, own: route.path.slice(0, -end.length) }] : [];
   });
   if (served.length === 0) return all;
   return all.map((route) => {

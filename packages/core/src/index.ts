@@ -91,6 +91,13 @@ export {
   enableAsync,
 } from './method/async-method-support';
 export { AsyncResult, Future } from './method/future';
+export { InMemoryOperations, type InMemoryOperationsOptions } from './operation/in-memory-operations';
+export { Operation, type OperationSubmitOptions } from './operation/operation';
+export { type OperationOptions, Operations, type OperationsOptions } from './operation/operations';
+export type { OperationFunction, OperationTask } from './operation/run/runner';
+export type { OperationStatus } from './operation/store/operation-store';
+export type { OperationState } from './operation/store/outcome';
+export { OperationStart, type OperationStartOptions } from './operation/wire/operation-start';
 export { type ContextCarrier, carryContext } from './portable/carried-context';
 export { NotPortableError, WorkerLostError } from './portable/errors';
 export type { PortableErrorClass } from './portable/packed-error';
@@ -111,6 +118,10 @@ export { DeferredResult, type DeferredResultOptions } from './result/deferred-re
 export { ResponseEntity, type ResponseEntityBuilder, type ResponseHeaders } from './result/response-entity';
 export { WebAsyncTask, type WebAsyncTaskOptions } from './result/web-async-task';
 export { CronExpression } from './schedule/cron-expression';
+export { InMemoryScheduleLocks } from './schedule/in-memory-schedule-locks';
+export type { ScheduledRun } from './schedule/schedule';
+export type { ScheduleEndEvent } from './schedule/schedule-events';
+export { ScheduleLocks } from './schedule/schedule-locks';
 export { Scheduled } from './schedule/scheduled-decorator';
 export { TaskScheduler, type TaskSchedulerOptions } from './schedule/task-scheduler';
 export type { ScheduleOptions } from './schedule/trigger';
@@ -124,7 +135,7 @@ export {
   type StreamingResponseBodyOptions,
 } from './stream/streaming-response-body';
 
-// For adapters: another server, executor or broadcaster.
+// For adapters: another server, executor, broadcaster or store.
 export { type BroadcastMessage, BroadcastTopic } from './broadcast/broadcast-topic';
 export { BroadcasterBase } from './broadcast/broadcaster-base';
 export { toError } from './failure/to-error';
@@ -133,6 +144,19 @@ export type { DrainOptions } from './lifecycle/drain';
 export { WebAsyncManager } from './lifecycle/web-async-manager';
 export { consoleLogger } from './logging/logger';
 export { asyncMethodNames } from './method/async-method';
+export { OperationRoutes, type OperationRoutesOptions } from './operation/operation-routes';
+export type { OperationStoreSettings } from './operation/operations';
+export { unconfirmedOperation } from './operation/store/errors';
+export type {
+  NewOperation,
+  OperationAttempt,
+  OperationAudience,
+  OperationChange,
+  OperationEnding,
+  OperationRecord,
+  OperationStore,
+  OperationWork,
+} from './operation/store/operation-store';
 export { checkOptions, checkValue, type OptionRule, optionRules } from './options/check-options';
 export { checkPrivateMembers } from './options/private-members';
 export type { PortableCancellation } from './portable/cancellation-watch';
@@ -141,4 +165,5 @@ export { loadPortableFunction } from './portable/load-function';
 export { type PortableOutcome, packOutcome, runPortableFunction, unpackOutcome } from './portable/outcome';
 export { type PortableDispatch, PortableExecutor } from './portable/portable-executor';
 export { AsyncWebRequest } from './lifecycle/async-web-request';
+export type { LockClaim, LockState } from './schedule/schedule-locks';
 export { scheduledMethodNames } from './schedule/scheduled-decorator';

@@ -1,4 +1,4 @@
-import { type AsyncMethodSupport, type AsyncSupport, checkOptions, TaskScheduler } from '@deferral/core';
+import { type AsyncMethodSupport, type AsyncSupport, checkOptions, type TaskScheduler } from '@deferral/core';
 import {
   answerWithProblem,
   CallbackPassage,
@@ -9,13 +9,20 @@ import {
   ServerShutdown,
 } from '@deferral/core/http';
 import type { Type } from '@nestjs/common';
-import type { AbstractHttpAdapter, ApplicationConfig, DiscoveryService, HttpAdapterHost } from '@nestjs/core';
+import type {
+  AbstractHttpAdapter,
+  ApplicationConfig,
+  DiscoveryService,
+  HttpAdapterHost,
+  ModulesContainer,
+} from '@nestjs/core';
 import { Exchange, type ExchangeOwner } from './exchange';
 import { type DeferralModuleOptions, MODULE_RULES } from './module-options';
 import { nestLogger } from './nest-logger';
+import { mountMonitors } from './operations-controller';
 import { addArrival, addEntrance, type PlatformRequest } from './platform';
 import { ProblemFilter, translateForFilters } from './problem-filter';
-import { bindAsyncMethods, instancesOf } from './providers';
+import { bindAsyncMethods, closeStores, operationsOf, startSchedules } from './providers';
 import { checkRouteKeys, wrapRoutes } from './wrap-routes';
 
 /** Deferral's part in one Nest application, from its start to its shutdown. */
@@ -23,9 +30,10 @@ export class AppSupport implements ExchangeOwner {
   readonly support: AsyncSupport;
   readonly takesResults: boolean;
   plainHandlers = 0;
-  private readonly scheduler: TaskScheduler;
+  private scheduler: TaskScheduler | undefined;
   private readonly gate: OverloadGate<PlatformRequest> | undefined;
   private readonly shutdown: ServerShutdown;
+  private windingDownCount = 0;
   private hasEntrance = false;
   private methods: AsyncMethodSupport | undefined;
   private onIdle: (() => void) | undefined;
@@ -34,7 +42,8 @@ export class AppSupport implements ExchangeOwner {
     private readonly options: DeferralModuleOptions<PlatformRequest>,
     private readonly discovery: DiscoveryService,
     private readonly adapterHost: HttpAdapterHost,
-    config: ApplicationConfig,
+    private readonly config: ApplicationConfig,
+    private readonly modules: ModulesContainer,
   ) {
     checkOptions('DeferralModule', options, MODULE_RULES);
     this.support = createAsyncSupport((configurer) => {
@@ -42,7 +51,6 @@ export class AppSupport implements ExchangeOwner {
       return options.configure?.(configurer);
     });
     this.takesResults = options.asyncResults ?? true;
-    this.scheduler = new TaskScheduler({ logger: this.support.logger });
     this.gate = options.overloadProtection && new OverloadGate(options.overloadProtection, this.support.logger);
     this.shutdown = new ServerShutdown(options, (steps) =>
       drainServer(this.support, { ...steps, isWorking: () => this.workCount > 0, onIdle: this.onIdle }),
@@ -62,6 +70,7 @@ export class AppSupport implements ExchangeOwner {
         if (options.executor) this.support.executor(options.executor);
       }
     }
+    mountMonitors(httpAdapter.getHttpServer(), this.discovery, this.modules, this.config);
     this.enter(httpAdapter);
     const { gate } = this;
     if (gate)
@@ -77,7 +86,8 @@ export class AppSupport implements ExchangeOwner {
   }
 
   onApplicationBootstrap(): void {
-    for (const instance of instancesOf(this.discovery, { singletonsOnly: true })) this.scheduler.manage(instance);
+    for (const operations of operationsOf(this.discovery)) operations.onApplicationReady();
+    this.scheduler = startSchedules(this.discovery, this.support.logger);
   }
 
   /**
@@ -85,7 +95,11 @@ export class AppSupport implements ExchangeOwner {
    * Draining goes on meanwhile, for a request that was still in middleware.
    */
   async beforeApplicationShutdown(): Promise<void> {
-    this.scheduler.stop();
+    this.scheduler?.stop();
+    for (const operations of operationsOf(this.discovery)) {
+      this.windingDownCount++;
+      operations.onApplicationClosing().then(() => this.windingDownCount--);
+    }
     const idle = new Promise<void>((resolve) => {
       this.onIdle = resolve;
     });
@@ -94,12 +108,14 @@ export class AppSupport implements ExchangeOwner {
 
   async onApplicationShutdown(): Promise<void> {
     await this.shutdown.close();
+    await closeStores(this.discovery);
     await this.support.shutdownExecutors();
     this.methods?.disable();
   }
 
   private get workCount(): number {
-    return this.plainHandlers + this.scheduler.activeCount + (this.gate?.executor.stats().queueSize ?? 0);
+    const inBackground = (this.scheduler?.activeCount ?? 0) + this.windingDownCount;
+    return this.plainHandlers + inBackground + (this.gate?.executor.stats().queueSize ?? 0);
   }
 
   /** Nest has no hook between the app's `enableCors()` and its own body parsers, but it starts the adapter there. */

@@ -3,7 +3,9 @@ import {
   type AsyncSupport,
   asyncMethodNames,
   ConfigurationError,
+  ScheduleLocks,
   scheduledMethodNames,
+  TaskScheduler,
 } from '@deferral/core';
 import type { Faults } from '../controller/faults';
 import type { Class } from '../controller/metadata';
@@ -19,11 +21,14 @@ interface Assembly {
   readonly faults: Faults;
 }
 
-/** Sees that every decorator on what start-up has made will take effect, and the same for what is made later. */
+/**
+ * Sees that every decorator on what start-up has made will take effect, and the same for what is made later. Gives the
+ * scheduler, with nothing started.
+ */
 export function adoptComponents(
   options: ApplicationOptions,
   { components, support, asyncMethods, faults }: Assembly,
-): void {
+): TaskScheduler {
   const bindAsyncMethods = (component: object): void => {
     if (asyncMethods) asyncMethods.manage(component);
     else refuseAny(asyncMethodNames(component), '@Async', '@EnableAsync()');
@@ -41,13 +46,20 @@ export function adoptComponents(
     if (typeof component.constructor === 'function')
       refuseIdleGuards(component.constructor as Class, options.configurations ?? [], faults);
   }
+  const locks = [...components.all].find((component) => component instanceof ScheduleLocks);
+  const scheduler = new TaskScheduler({ logger: support.logger, locks });
+  const scheduled = new Set([...components.all].map((component) => component.constructor));
   components.seal({
-    onObject: bindAsyncMethods,
+    onObject(component: object): void {
+      bindAsyncMethods(component);
+      if (!scheduled.has(component.constructor)) scheduler.skip(component, 'its object was made after start-up');
+    },
     onSingleton(component: object): void {
       asyncMethods?.manage(component);
       manageExecutor(component);
     },
   });
+  return scheduler;
 }
 
 function refuseAny([method]: readonly string[], decorator: string, enabler: string): void {

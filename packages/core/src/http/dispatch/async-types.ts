@@ -7,6 +7,7 @@ import { ResponseEntity, ResponseEntityBuilder } from '../../result/response-ent
 import { WebAsyncTask } from '../../result/web-async-task';
 import { ResponseBodyEmitter } from '../../stream/response-body-emitter';
 import { StreamingResponseBody } from '../../stream/streaming-response-body';
+import { isSelfWaiting } from '../../wait/wait';
 
 // For a host that calls its handlers itself, and hands over only the results that it cannot send.
 
@@ -23,7 +24,7 @@ const OWN_TYPES = [
 export function needsDispatch(value: unknown): boolean {
   if (typeof value !== 'object' || value === null) return typeof value === 'function';
   if (value.constructor === Object) return false;
-  return OWN_TYPES.some((type) => value instanceof type) || types.isGeneratorObject(value);
+  return OWN_TYPES.some((type) => value instanceof type) || isSelfWaiting(value) || types.isGeneratorObject(value);
 }
 
 /** Whether the value is a response or an error, with which a hook answers in the handler's place. */

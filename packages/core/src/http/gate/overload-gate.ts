@@ -19,6 +19,7 @@ import type { Passage } from './passage';
 import { RequestScope, type ScopeRules, scopeOf } from './request-scope';
 import { Routes } from './routes';
 import { settleShapes } from './settle-shapes';
+import { isSpared } from './spared';
 import { Sweep } from './sweep';
 
 const OWNER = 'overloadProtection';
@@ -101,7 +102,7 @@ export class OverloadGate<Request> {
   }
 
   #passesUntouched(passage: Passage<Request>): boolean {
-    return isUpgrade(passage.req) || this.#isExcepted(passage);
+    return isUpgrade(passage.req) || isSpared(passage) || this.#isExcepted(passage);
   }
 
   #requestOf(passage: Passage<Request>): GatedRequest {

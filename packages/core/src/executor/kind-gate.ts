@@ -48,10 +48,18 @@ export class KindGate {
     return this.troubled !== undefined && this.troubled.limited.size > 0;
   }
 
-  /** Whether the task's kind holds less than an equal share of `slotCount`, among the kinds that hold any. */
-  isBelowShare(task: Task, slotCount: number): boolean {
-    const { slots } = task.kindState as Kind<Task>;
+  /** Whether the kind holds less than an equal share of `slotCount`, among the kinds that hold any. */
+  isBelowShare({ slots }: Kind<Task>, slotCount: number): boolean {
     return slots < slotCount / (this.busyKinds + (slots === 0 ? 1 : 0));
+  }
+
+  /** Of the kinds that wait for a slot, the one that holds fewest. */
+  get neediest(): Kind<Task> | undefined {
+    let found: Kind<Task> | undefined;
+    for (const kind of this.kinds.all.values()) {
+      if (kind.waitsForSlot && kind.slots < (found?.slots ?? Infinity)) found = kind;
+    }
+    return found;
   }
 
   /** Limits are for a pool that has no fixed size. */

@@ -75,6 +75,17 @@ describe('on a fake clock', () => {
     expect(healthy.filter(({ outcome }) => outcome !== 1)).toEqual([]);
   });
 
+  test('a kind that found even the spare slots taken gets one when they come free', async () => {
+    const executor = create({ adaptive: true, maxPoolSize: 50 });
+    await executor.submit(() => {}, { kind: 'busy' });
+    for (let count = 0; count < 60; count++) watch(executor.submit(never, { kind: 'hung' }));
+    await tick(10);
+    for (let count = 0; count < 5; count++) executor.submit(() => sleep(10), { kind: 'busy' });
+    const quiet = [1, 2].map(() => watch(executor.submit(() => sleep(100).then(() => 'ran'), { kind: 'quiet' })));
+    await tick(150);
+    expect(quiet.map(({ outcome }) => outcome)).toEqual(['ran', 'ran']);
+  });
+
   test('losses at one moment set no limit, however many', async () => {
     const executor = create();
     for (let count = 0; count < 90; count++) watch(executor.submit(never, { kind: 'hung', timeout: 1000 }));

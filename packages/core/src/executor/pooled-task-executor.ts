@@ -4,6 +4,7 @@ import { TaskRejectedError } from '../failure/errors';
 import { checkOptions } from '../options/check-options';
 import { Admission } from './admission/admission';
 import { ExecutorBase } from './executor-base';
+import type { Kind } from './kind';
 import { KindGate } from './kind-gate';
 import { OverloadReporter } from './overload-reporter';
 import { LoopPacer } from './pacing/loop-pacer';
@@ -177,15 +178,20 @@ export class PooledTaskExecutor extends ExecutorBase {
 
   /** No kind can fill the pool for the others, even with calls that never end. It gives slots back as its tasks do end. */
   #isOwedSlot(task: Task): boolean {
-    const [slots, { first }] = [this.#slots, this.#queue];
-    if (!slots.hasSpare || slots.freeCount > 0 || this.#pacer.isHolding) return false;
-    if (first && this.#queue.compare(task, first) > 0) return false;
-    return this.#kinds.isBelowShare(task, slots.maxSize);
+    const { first } = this.#queue;
+    if (!this.#hasOnlySpares || (first && this.#queue.compare(task, first) > 0)) return false;
+    return this.#kinds.isBelowShare(task.kindState as Kind<Task>, this.#slots.maxSize);
   }
 
-  #startOwed(ended: Task, time: number): void {
-    const next = this.#queue.find(({ kindState }) => kindState === ended.kindState);
+  #startOwed(time: number): void {
+    const kind = this.#queue.size > 0 && this.#hasOnlySpares ? this.#kinds.neediest : undefined;
+    if (!kind || !this.#kinds.isBelowShare(kind, this.#slots.maxSize)) return;
+    const next = this.#queue.find(({ kindState }) => kindState === kind);
     if (next && this.#isOwedSlot(next)) this.#start(next, this.#slots.grow(), time);
+  }
+
+  get #hasOnlySpares(): boolean {
+    return this.#slots.hasSpare && this.#slots.freeCount === 0 && !this.#pacer.isHolding;
   }
 
   #hasRoomFor(task: Task): boolean {
@@ -273,6 +279,7 @@ export class PooledTaskExecutor extends ExecutorBase {
     if (task.owner?.isUnattached) nextTick(() => task.start(name));
     else task.start(name);
     this.#fill();
+    this.#startOwed(time);
     this.#afterChange();
   }
 
@@ -293,7 +300,7 @@ export class PooledTaskExecutor extends ExecutorBase {
     this.#kinds.ended(task, true);
     if (run.isAsync) this.#pacer.ended(time);
     if (this.#queue.size > 0 && !this.#pacer.isHolding) this.#startNext(time, run.isAsync);
-    if (this.#queue.size > 0 && task.kindState?.waitsForSlot && this.#isOwedSlot(task)) this.#startOwed(task, time);
+    this.#startOwed(time);
     if (!task.isDisregarded) task.settle(failed || task.owner?.hasFailed ? 'failed' : 'served', time);
     this.#afterChange();
     if (this.#onIdle && this.#isIdle) this.#onIdle();

@@ -28,6 +28,10 @@ class VirtualClock {
   /** Latest first. */
   private timers = [];
 
+  get timerCount() {
+    return this.timers.filter(({ isCleared }) => !isCleared).length;
+  }
+
   setAt(callback, at, interval = 0) {
     const timer = { callback, interval, at, isCleared: false, unref: () => timer };
     this.insert(timer);

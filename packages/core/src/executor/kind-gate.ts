@@ -79,15 +79,14 @@ export class KindGate {
 
   /** Stops limiting, and gives the tasks that wait. They must all be cancelled. */
   close(): Task[] {
-    this.troubled?.limited.clear();
     const tasks: Task[] = [];
     for (const kind of this.kinds.all.values()) {
       for (let task = kind.queue?.first; task; task = kind.queue?.first) {
         tasks.push(task);
         this.withdraw(task);
       }
-      this.release(kind, now());
     }
+    this.useLimits(false);
     return tasks;
   }
 
@@ -172,12 +171,15 @@ export class KindGate {
   }
 
   private equip(kind: Kind<Task>): Kind<Task> {
-    kind.limit =
+    const limit: KindLimit | undefined =
       this.troubled &&
       new KindLimit(this.troubled, (reason) => {
+        // Tasks that were open when a limit was taken away still report to it.
+        if (kind.limit !== limit) return;
         this.pool.limitChanged(kind, reason);
         if (reason === 'calm') this.release(kind, now());
       });
+    kind.limit = limit;
     return kind;
   }
 

@@ -10,8 +10,8 @@ import { Usual } from './usual';
  * - `lost`: nearly all its work was being lost, so only trials go through.
  * - `answered`: trials were answered, and the limit starts from what the backend served before.
  * - `quick`, `slow`: answers took less or more than the time that is aimed at.
- * - `recovered`: a trial was as quick as ever, and the load has not grown. There is no limit.
- * - `futile`: a trial was hardly in time even on its own, so no limit could help.
+ * - `recovered`: a trial was as quick as ever, and the load has not grown; or it ended an outage. There is no limit.
+ * - `futile`: a trial was hardly in time even on its own, or tasks that never end have filled the limit.
  * - `calm`: the limit has held nothing back for a while, or less is asked than was being served. There is no limit.
  */
 export type LimitReason = 'lost' | 'answered' | 'quick' | 'slow' | 'recovered' | 'futile' | 'calm';
@@ -20,6 +20,8 @@ export type LimitReason = 'lost' | 'answered' | 'quick' | 'slow' | 'recovered' |
 const HARDLY = 0.8;
 /** More is asked than was served when the one is this many times the other. */
 const EXCESS = 1.5;
+/** With no sign of a queue, what was served is no guide to a load that is this many times as high. */
+const UNTRIED = 4;
 /** A limit is lifted when it has let this many through with no wait, over at least this time; or after a long silence. */
 const CALM_TASKS = 10;
 const CALM_TIME = 2000;
@@ -44,6 +46,7 @@ export class KindLimit {
   private liftedAt = -Infinity;
   private mayLift = true;
   private heldAt = 0;
+  private enteredAt = 0;
   private sinceHeld = 0;
   /** How long callers wait, as their losses have shown. */
   private patience = Infinity;
@@ -89,7 +92,9 @@ export class KindLimit {
 
   /** Call now and then, since a kind that nobody asks for tells of nothing. */
   review(now: number): void {
-    this.liftAfter(SILENCE, now);
+    const isFilled = this.steering !== undefined && this.open >= this.steering.limit;
+    if (isFilled && now - this.enteredAt > Math.max(SILENCE, 2 * this.patience)) this.become(undefined, 'futile', now);
+    else this.liftAfter(SILENCE, now);
   }
 
   hasRoom(now: number): boolean {
@@ -120,6 +125,7 @@ export class KindLimit {
 
   entered(now: number): void {
     this.open++;
+    this.enteredAt = now;
     if (this.trials) this.pausedUntil = now + this.trials.interval(now, this.troubled.onTrial.size);
   }
 
@@ -183,10 +189,10 @@ export class KindLimit {
     // A slow kind's last answers trail off, so there the rate at which they came is no sign of a backlog.
     const isAsBefore = took <= 1.5 * usual.time + patience / 50 && (!this.isInExcess || usual.time > patience / 4);
     const isFutile = wasAlone && took > HARDLY * patience && troubled.limited.size === 1;
-    if (isUsualLoad && (isAsBefore || isFutile)) {
+    if ((isUsualLoad && (isAsBefore || isFutile)) || (wasAlone && this.isUntried(took))) {
       if (!isAsBefore) this.usual.time = took;
       this.liftedAt = now;
-      this.become(undefined, isAsBefore ? 'recovered' : 'futile', now);
+      this.become(undefined, isFutile && !isAsBefore ? 'futile' : 'recovered', now);
     } else if (wasAlone) {
       this.become(new Steering(took, this.served.value, patience, 1 / troubled.limited.size), 'answered', now);
     } else {
@@ -194,6 +200,13 @@ export class KindLimit {
       return;
     }
     troubled.passOnGoodNews(now);
+  }
+
+  /** After an outage, what was served shows only what was asked. One quiet kind among many has too few answers to tell. */
+  private isUntried(took: number): boolean {
+    const { asked, served, usual, troubled } = this;
+    const canTell = troubled.limited.size === 1 || asked.value * took > 2;
+    return this.mayLift && canTell && !usual.hasMetQueue && asked.value > UNTRIED * served.value;
   }
 
   private liftAfter(least: number, now: number): void {

@@ -7,6 +7,7 @@ const MEMORY = 15_000;
 export class Usual {
   /** The mean time from a start to its answer; 0 before the first. */
   time = 0;
+  private last = 0;
   private count = 0;
   private answeredAt = 0;
   private readonly answers = new Rate();
@@ -15,12 +16,18 @@ export class Usual {
     return this.count > 0;
   }
 
+  /** Whether its last answer was slow, as it is behind a growing queue. An outage gives no such warning. */
+  get hasMetQueue(): boolean {
+    return this.last > 1.25 * this.time;
+  }
+
   get rate(): number {
     return this.answers.value;
   }
 
   answered(took: number, now: number): void {
     this.time += (took - this.time) * Math.max(1 / ++this.count, Math.min((now - this.answeredAt) / MEMORY, 1 / 16));
+    this.last = took;
     this.answeredAt = now;
     this.answers.note(now, MEMORY);
   }

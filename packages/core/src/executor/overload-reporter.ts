@@ -80,7 +80,7 @@ export class OverloadReporter {
   private begin(): void {
     this.poolSince = now();
     const { limit, activeCount, queueSize, refusals } = this.executor.stats();
-    const reason = this.load.heldCount > 0 ? 'event-loop' : 'slots';
+    const reason = this.load.busyCount < this.load.slotCount ? 'event-loop' : 'slots';
     this.warn({ reason, limit, activeCount, queueSize, refusals }, 'The executor is overloaded');
   }
 

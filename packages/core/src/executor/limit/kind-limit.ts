@@ -194,7 +194,8 @@ export class KindLimit {
       this.liftedAt = now;
       this.become(undefined, isFutile && !isAsBefore ? 'futile' : 'recovered', now);
     } else if (wasAlone) {
-      this.become(new Steering(took, this.served.value, patience, 1 / troubled.limited.size), 'answered', now);
+      const steering = new Steering(took, this.served.value, patience, 1 / troubled.limited.size, usual.time || took);
+      this.become(steering, 'answered', now);
     } else {
       if (trials.answeredAt === Infinity) [trials.answeredAt, this.pausedUntil] = [now, 0];
       return;
@@ -205,7 +206,7 @@ export class KindLimit {
   /** After an outage, what was served shows only what was asked. One quiet kind among many has too few answers to tell. */
   private isUntried(took: number): boolean {
     const { asked, served, usual, troubled } = this;
-    const canTell = troubled.limited.size === 1 || asked.value * took > 2;
+    const canTell = troubled.limited.size === 1 || asked.value * took > UNTRIED;
     return this.mayLift && canTell && !usual.hasMetQueue && asked.value > UNTRIED * served.value;
   }
 

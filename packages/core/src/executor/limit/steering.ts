@@ -32,6 +32,7 @@ export class Steering {
     private readonly rate: number,
     private readonly patience: number,
     least: number,
+    private readonly usualTime: number,
   ) {
     this.took = this.best = this.longMean = this.last = took;
     this.floor = Math.max(rate * took, LEAST_LIMIT);
@@ -63,7 +64,7 @@ export class Steering {
     const { aim, best } = this;
     const room = (aim - took) / Math.max(Math.min(aim, 2.5 * (aim - best)), aim / 3);
     if (room < 0 || isReached) this.move(Math.min(Math.max(room, -1), 1));
-    if (took >= this.patience) this.floor *= 0.8;
+    this.doubtFloor(took);
     if (this.limit > this.floor) return;
     this.limit = this.floor;
     if (took < this.patience) this.best = Math.max(best, Math.min(this.took, this.longMean));
@@ -79,6 +80,17 @@ export class Steering {
   /** However patient callers are, a queue that is many times a call's own time gains nothing. */
   private get usualAim(): number {
     return Math.min(AIM * this.patience, 5 * this.best + 1000);
+  }
+
+  /**
+   * A small floor rests on few answers, which may all be from before the backend slowed. So slow answers take it down to
+   * what the kind had open in those days.
+   */
+  private doubtFloor(took: number): void {
+    const { floor, patience } = this;
+    if (took >= patience) this.floor *= 0.8;
+    else if (took > 0.45 * patience && floor < 3)
+      this.floor = Math.max(0.7 * floor, Math.min(floor, this.rate * this.usualTime));
   }
 
   private learn(took: number): void {

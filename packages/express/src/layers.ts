@@ -1,6 +1,6 @@
 import { subscribe, unsubscribe } from 'node:diagnostics_channel';
-import type { Logger } from '@deferral/core';
-import type { Request, RequestHandler } from 'express';
+import { checkPrivateMembers, type Logger } from '@deferral/core';
+import type { Application, Request, RequestHandler } from 'express';
 
 export interface Layer {
   readonly handle: RequestHandler;
@@ -13,7 +13,20 @@ const ARRIVALS = 'http.server.request.start';
 const MAX_LOOKS = 20;
 
 /** The middleware of the request's app, which only the router's private stack has. Express 4 throws at `app.router`. */
-export const layersOf = ({ app }: Request): readonly Layer[] => (app?._router ?? app?.router)?.stack ?? [];
+export function layersOf({ app }: { readonly app?: Application }): readonly Layer[] {
+  const stack: unknown = (app?._router ?? app?.router)?.stack;
+  return Array.isArray(stack) && isLayer(stack[0]) ? stack : [];
+}
+
+const isLayer = (layer?: Partial<Layer>): boolean =>
+  typeof layer?.handle === 'function' && typeof layer.match === 'function';
+
+/** For an app that has middleware. */
+export function checkLayers(app: Application): void {
+  const loss =
+    'a refusal lacks the headers of a later cors(), and protection that comes after the routes is not noticed';
+  checkPrivateMembers('Express', { "the router's stack": layersOf({ app }).length > 0 }, loss);
+}
 
 const hasRoutes = ({ route, handle }: Layer): boolean => route !== undefined || 'stack' in handle;
 

@@ -2,6 +2,7 @@ import { checkPrivateMembers } from '@deferral/core';
 import { expectedErrorOf, sendProblem } from '@deferral/core/http';
 import type { Application, NextFunction, Request, Response } from 'express';
 import { endIfTimedOut, isTooLate } from './late-answers';
+import { checkLayers } from './layers';
 
 const prepared = new WeakSet<Application>();
 
@@ -20,6 +21,7 @@ export function answerProblemsLast(req: Request): void {
   const loss = "the outer app's error middleware does not see a mounted app's refusals and timeouts";
   checkPrivateMembers('Express', { 'app.parent': app.mountpath === '/' }, loss);
   app.use(noteEnd, answerWithProblem);
+  checkLayers(app);
 }
 
 /** A late handler that passes its request on has ended, and Express's final handler would say nothing. */

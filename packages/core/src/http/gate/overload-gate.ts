@@ -9,7 +9,9 @@ import { checkAnswer, checkOptions, type OptionRule, optionRules as rules } from
 import { timeArrivals } from '../../request/arrival';
 import { tenantName } from '../../request/tenant-name';
 import { callerExpiry } from '../deadline/caller-budget';
+import { checkLatePipelines } from '../response/late-pipeline';
 import type { NodeRequest } from '../response/node-types';
+import { checkSockets } from '../response/sockets';
 import { dryRunLog, ShadowRequest } from './dry-run';
 import { excepting } from './except';
 import { GATE_RULES, type OverloadProtectionOptions } from './gate-options';
@@ -36,6 +38,8 @@ export class OverloadGate<Request> {
   /** `logger` is the host's, for an executor that has none. */
   constructor(options: OverloadProtectionOptions<Request> = {}, logger?: Logger) {
     checkOptions(OWNER, options, GATE_RULES);
+    checkSockets();
+    checkLatePipelines();
     this.#options = options;
     this.#logger = options.logger ?? logger ?? consoleLogger;
     this.#isExcepted = excepting(options.except);

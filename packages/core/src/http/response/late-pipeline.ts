@@ -1,4 +1,7 @@
+import { pipeline, Readable, Writable } from 'node:stream';
 import { runInNewContext } from 'node:vm';
+import { ignore } from '../../context/waiting';
+import { checkPrivateMembers } from '../../options/private-members';
 import type { NodeResponse } from './node-types';
 
 /**
@@ -6,7 +9,7 @@ import type { NodeResponse } from './node-types';
  * the callback and destroys the source. Later versions throw, which in a callback ends the process, and leak the source.
  *
  * They go by `closed` and `destroyed`. So does a handler that writes until its client has gone, which must go on seeing
- * the truth, and only the stack tells the two apart. Should Node move the check, it throws as it would without this.
+ * the truth, and only the stack tells the two apart.
  */
 export function acceptLatePipelines(res: NodeResponse): void {
   let isDestroyed: unknown = res.destroyed;
@@ -21,6 +24,20 @@ export function acceptLatePipelines(res: NodeResponse): void {
   }
   Object.defineProperty(res, 'closed', { get: closed, configurable: true });
   Object.defineProperty(res, 'destroyed', { get: destroyed, set: setDestroyed, configurable: true, enumerable: true });
+}
+
+/** Tries it on a stream that has been destroyed. */
+export function checkLatePipelines(): void {
+  const target = new Writable().destroy();
+  acceptLatePipelines(target as NodeResponse);
+  let isAccepted = true;
+  try {
+    pipeline(new Readable({ read: ignore }), target, ignore);
+  } catch {
+    isAccepted = false;
+  }
+  const loss = 'pipeline() throws in a handler whose request has timed out';
+  checkPrivateMembers('Node', { 'the file of stream.pipeline': isAccepted }, loss);
 }
 
 /** A context of its own has an `Error` of its own, which nothing that the app does to stack traces can reach. */

@@ -3,7 +3,7 @@ import type { Http2SecureServer, Http2Server, ServerHttp2Session } from 'node:ht
 import type { Server as NetServer, Socket } from 'node:net';
 import { now } from '../../context/clock';
 import { forgetLateHandlers, hasLateHandlers } from '../gate/overrun';
-import { checkSockets, isEventStream, isUpgraded, serverOf } from './sockets';
+import { checkSockets, isEventStream, isUpgraded, serverOf } from '../response/sockets';
 
 /** An HTTP/1.1 or HTTP/2 server of Node's, with or without TLS. */
 export type NodeServer = HttpServer | Http2Server | Http2SecureServer;

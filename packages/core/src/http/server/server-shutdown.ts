@@ -1,9 +1,9 @@
 import { expiryAfter, now } from '../../context/clock';
 import { checkOptions, optionRules as rules } from '../../options/check-options';
 import { type ClosingServer, closingServerOf } from '../dispatch/closing-server';
+import { serverOf } from '../response/sockets';
 import { Connections, type NodeServer } from './connections';
 import { closeOnSignals } from './signals';
-import { serverOf } from './sockets';
 
 export interface ShutdownOptions {
   /**

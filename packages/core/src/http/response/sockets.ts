@@ -1,5 +1,5 @@
-// What closing must know of a socket, and only Node's private members tell.
-import { createServer, OutgoingMessage, ServerResponse } from 'node:http';
+// What closing and overload protection must know of a socket, and only Node's private members tell.
+import { createServer, IncomingMessage, OutgoingMessage, ServerResponse } from 'node:http';
 import { Socket } from 'node:net';
 import { checkPrivateMembers } from '../../options/private-members';
 
@@ -31,9 +31,11 @@ export function checkSockets(): void {
     'socket.server': serverOf(socket) === server,
     'socket.parser': Boolean(Reflect.get(socket, 'parser')),
     'socket._httpMessage': Reflect.get(socket, '_httpMessage') === message,
+    'request.upgrade': 'upgrade' in new IncomingMessage(socket),
+    'response.chunkedEncoding': 'chunkedEncoding' in message,
     'response._header': '_header' in message,
     'response.shouldKeepAlive': 'shouldKeepAlive' in message,
   };
   socket.destroy();
-  checkPrivateMembers('Node', found, 'closing may wait for its limit, or refuse requests that it has accepted');
+  checkPrivateMembers('Node', found, 'closing and overload protection may misjudge what a connection is doing');
 }

@@ -1,3 +1,4 @@
+import { startTracking } from '../context/ambient';
 import { ClosedError, TaskRejectedError } from '../failure/errors';
 import { toError } from '../failure/to-error';
 import { checkOptions, checkValue, type OptionRule, optionRules as rules } from '../options/check-options';
@@ -35,6 +36,8 @@ export abstract class BroadcasterBase<T = unknown> implements Broadcaster<T> {
     checkOptions(new.target.name, options, { ...RULES, ...ownRules });
     const { history = 1000, retention = 300_000, maxEventBytes = 64 * 1024, maxSubscribers = 100_000 } = options;
     this.limits = { history, retention, maxEventBytes, maxSubscribers };
+    // A request releases the emitters that its handler subscribes after an `await` too.
+    startTracking();
   }
 
   /** The streams that are open in this process. */

@@ -17,6 +17,8 @@ export interface AmbientRequest {
 /** What an `@Async` call must know about its caller, and cannot be passed. The layers above name the types. */
 export interface Ambient<Run = unknown, Methods = unknown> {
   readonly request?: AmbientRequest | undefined;
+  /** Who releases the results that are made here. It changes whenever `request` does. */
+  readonly collector?: object | undefined;
   /** The task that is running. */
   readonly run?: Run | undefined;
   /** Whether the task began inside the request, and not around it. `withAmbient` works it out. */
@@ -25,7 +27,13 @@ export interface Ambient<Run = unknown, Methods = unknown> {
   readonly methods?: Methods | undefined;
 }
 
-const NOTHING: Ambient = { request: undefined, run: undefined, isRunInnermost: false, methods: undefined };
+const NOTHING: Ambient = {
+  request: undefined,
+  collector: undefined,
+  run: undefined,
+  isRunInnermost: false,
+  methods: undefined,
+};
 const storage = new AsyncLocalStorage<Ambient>();
 
 /** An AsyncLocalStorage in use slows every promise in the process, so ours is idle until something needs it. */
@@ -48,10 +56,11 @@ export function withAmbient<T>(change: Ambient, action: () => T): T {
   // Spelled out, since a spread of objects of many shapes is several times slower.
   const outer = ambient();
   const request = 'request' in change ? change.request : outer.request;
+  const collector = 'request' in change ? change.collector : outer.collector;
   const run = 'run' in change ? change.run : outer.run;
   const methods = 'methods' in change ? change.methods : outer.methods;
   const isRunInnermost = 'request' in change ? false : 'run' in change || outer.isRunInnermost;
-  return storage.run({ request, run, isRunInnermost, methods }, action);
+  return storage.run({ request, collector, run, isRunInnermost, methods }, action);
 }
 
 /**

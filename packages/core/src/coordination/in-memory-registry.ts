@@ -1,4 +1,4 @@
-import { inEmptyContext } from '../context/ambient';
+import { inEmptyContext, startTracking } from '../context/ambient';
 import { now } from '../context/clock';
 import { AsyncRequestTimeoutError, ClosedError, TaskRejectedError } from '../failure/errors';
 import { shutdownError } from '../failure/shutdown-error';
@@ -36,6 +36,8 @@ export class InMemoryDeferredResultRegistry<T = unknown> implements DeferredResu
     checkOptions(OWNER, options, RULES);
     const { retention = 10_000, maxRetained = 10_000, maxWaiters = 100_000 } = options;
     this.#limits = { retention, maxRetained, maxWaiters };
+    // A request releases the waiters that its handler parks after an `await` too.
+    startTracking();
   }
 
   get waiterCount(): number {

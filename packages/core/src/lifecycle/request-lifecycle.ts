@@ -16,10 +16,11 @@ import { ResponseDraft, type ResponseHead } from '../request/response-draft';
 import type { WebRequest } from '../request/web-request';
 import { CALLBACK_GRACE, runCallbacks } from '../result/callbacks';
 import type { DeferredState } from '../result/deferred-state';
-import { collectMade } from '../result/made-results';
+import { collectMade, trackIfResultsStray } from '../result/made-results';
 import type { ResponseStream } from '../stream/response-stream';
 import { abandon, abandonDeferred, waitFor } from '../wait/async-values';
 import { CallableWait } from '../wait/callable-wait';
+import { PromiseWait } from '../wait/promise-wait';
 import { type Interruption, Wait, type WaitHost } from '../wait/wait';
 import type { AsyncSupport } from './async-support';
 import { type DeadlineSource, type OuterScope, RequestClock } from './request-clock';
@@ -149,7 +150,8 @@ export class RequestLifecycle implements WaitHost {
     this.clock.restart(this.routeTimeout);
     // An exception handler is still called, to word the refusal.
     if (isFirst && this.clock.isSpent) return this.conclude(new AsyncRequestTimeoutError());
-    return isTracking ? withAmbient({ request: this.request }, () => this.handle(handler)) : this.handle(handler);
+    if (!isTracking) return this.handle(handler);
+    return withAmbient({ request: this.request, collector: this }, () => this.handle(handler));
   }
 
   /** As `call`, for a hook that runs beside the request's own wait. It has its own clock, and changes nothing here. */
@@ -169,6 +171,11 @@ export class RequestLifecycle implements WaitHost {
     } finally {
       this.context = new AsyncResource('DeferralRequest');
     }
+  }
+
+  get awaitsHandler(): boolean {
+    const { name, wait } = this.state;
+    return name === 'waiting' && (wait instanceof PromiseWait || wait instanceof CallableWait);
   }
 
   noteMade(state: DeferredState): void {
@@ -395,6 +402,7 @@ export class RequestLifecycle implements WaitHost {
 
   private leave(): void {
     this.support.requests.remove(this);
+    trackIfResultsStray();
     this.report?.end();
   }
 

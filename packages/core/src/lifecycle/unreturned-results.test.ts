@@ -24,20 +24,26 @@ const ENDINGS = {
   'fails later': () => sleep(50).then(() => Promise.reject(new Error('cached'))),
 };
 
+const MOMENTS = {
+  'at once': (rest) => rest(),
+  'after an await': (rest) => sleep(10).then(rest),
+  'in a Callable': (rest) => () => sleep(10).then(rest),
+};
+
 describe.each(Object.keys(ENDINGS))('when a handler %s', (ending) => {
-  test('its waiter, its subscription and its own result are released as the request ends', async () => {
+  test.each(Object.keys(MOMENTS))('the waiter, subscription and result that it made %s are released', async (when) => {
     const [registry, broadcaster] = [new InMemoryDeferredResultRegistry(), new InMemoryBroadcaster()];
     const onCompletion = jest.fn();
     let signal;
-    const response = serve(() => {
+    const rest = () => {
       registry.park('key', { timeout: 0 });
       broadcaster.subscribe('topic', new SseEmitter({ timeout: 0 }));
       new DeferredResult().onCompletion(onCompletion);
       signal = new DeferredResult().signal;
       return ENDINGS[ending]();
-    });
-    expect([registry.waiterCount, broadcaster.subscriberCount]).toEqual([1, 1]);
-    await tick(50);
+    };
+    const response = serve(() => MOMENTS[when](rest));
+    await tick(100);
     expect([response.outcome, registry.waiterCount, broadcaster.subscriberCount]).toEqual(['cached', 0, 0]);
     expect([onCompletion.mock.calls.length, signal.aborted]).toEqual([1, true]);
     await broadcaster.close();
@@ -61,16 +67,33 @@ test.each([
   [100, 1000],
   [5000, 5000],
   [0, 60_000],
-])('a waiter with a timeout of %d that is parked after an await leaves after %d ms', async (timeout, age) => {
-  const registry = new InMemoryDeferredResultRegistry();
-  serve(async () => {
-    await null;
-    registry.park('key', { timeout });
-  });
-  await tick(age - 1);
-  expect(registry.waiterCount).toBe(1);
-  await tick(1);
-  expect([registry.waiterCount, jest.getTimerCount()]).toEqual([0, 0]);
+])(
+  'a waiter with a timeout of %d that is parked after its request has ended leaves after %d ms',
+  async (timeout, age) => {
+    const registry = new InMemoryDeferredResultRegistry();
+    serve(() => void sleep(10).then(() => registry.park('key', { timeout })));
+    await tick(10);
+    await tick(age - 1);
+    expect(registry.waiterCount).toBe(1);
+    await tick(1);
+    expect([registry.waiterCount, jest.getTimerCount()]).toEqual([0, 0]);
+  },
+);
+
+test('the end of one request leaves the waiter that another has yet to return', async () => {
+  const registry = new InMemoryDeferredResultRegistry({ retention: 0 });
+  const parkAndReturnAfter = (time) => async () => {
+    await sleep(10);
+    const waiter = registry.park('key', { timeout: 100 });
+    await sleep(time);
+    return time > 100 ? waiter : 'cached';
+  };
+  const [quick, slow] = [serve(parkAndReturnAfter(50)), serve(parkAndReturnAfter(5000))];
+  await tick(4000);
+  expect([quick.outcome, registry.waiterCount]).toEqual(['cached', 1]);
+  await registry.complete('key', 'not missed');
+  await tick(2000);
+  expect(slow.outcome).toBe('not missed');
 });
 
 test('a result whose end nothing waits for keeps its task, and can answer a later request', async () => {

@@ -5,8 +5,8 @@ const MIN_AGE = 1000;
 const MAX_AGE = 60_000;
 
 /**
- * For whoever holds results in a table. One that was made after its handler's first `await`, or by no handler, is known
- * to no request. So `end` is called unless a handler has returned it within its own timeout, kept between a second and a
+ * For whoever holds results in a table. One that was made by no handler, or after its request had ended, is known to no
+ * request. So `end` is called unless a handler has returned it within its own timeout, kept between a second and a
  * minute. One that a request knows of gets the minute.
  */
 export function unlessReturned(state: DeferredState, end: () => void): void {

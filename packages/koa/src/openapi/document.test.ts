@@ -250,3 +250,20 @@ test('with no server it is the same document, and nothing is constructed', async
   expect(() => createOpenApiDocument({ controllers: [Orders] })).toThrow('openapi must be { title, version }');
   expect(() => createOpenApiDocument({ openapi: { title: 'Shop' } })).toThrow('version must be');
 });
+
+test.each([
+  ['a nullable string', z.string().nullable(), 'a'],
+  ['a union of texts', z.union([z.literal('a'), z.email().meta({ id: 'Email' })]), 'a'],
+  ['a list of texts with no type', z.any().meta({ enum: ['a', 'b'] }), 'a'],
+  ['a nullable number', z.number().nullable(), 1],
+])('%s is described with the content type that it is sent with', async (_, schema, value) => {
+  @RestController()
+  class Status {
+    @GetMapping('/') @ApiResponse(schema) show() {
+      return value;
+    }
+  }
+  const { request } = await start({ controllers: [Status] });
+  const sent = (await request('/')).headers['content-type'].split(';')[0];
+  expect(contentTypes(describeApp([Status]).paths['/'].get)[200]).toBe(sent);
+});

@@ -120,7 +120,7 @@ function refusalsOf({ route }: RouteNotes, { hasParameters, hasBody, hasSecurity
 function contentOf({ status, schema, contentType }: Answer, notes: RouteNotes): OpenApiObject {
   if (status === 204 || status === 304) return {};
   const json = schema && notes.describe(schema, 'output', 'response');
-  const isText = json !== undefined && notes.catalog.resolve(json).type === 'string';
+  const isText = json !== undefined && isString(json, notes);
   if (contentType && contentType !== BY_ITEM) return { [contentType]: mediaTypeOf(contentType, json, isText, notes) };
   if (json) {
     // A string is sent as it is, and not as JSON.
@@ -130,6 +130,21 @@ function contentOf({ status, schema, contentType }: Answer, notes: RouteNotes): 
   if (status === '2XX' || Number(status) < 300) return { [ANY_TYPE]: { schema: {} } };
   const isFailure = status === 'default' || Number(status) >= 400;
   return isFailure ? { [PROBLEM_TYPE]: { schema: notes.catalog.named('Problem', PROBLEM) } } : {};
+}
+
+/** Whether its values are strings, in whichever way a library says so. Null does not count, since it is no body. */
+function isString(json: JsonSchema, { catalog }: RouteNotes): boolean {
+  const found = new Set<unknown>();
+  const schemas = new Set([catalog.resolve(json)]);
+  for (const schema of schemas) {
+    const members = (schema.anyOf ?? schema.oneOf) as JsonSchema[] | undefined;
+    const values = ('const' in schema ? [schema.const] : schema.enum) as unknown[] | undefined;
+    if (values) for (const value of values) found.add(value === null ? 'null' : typeof value);
+    else if (members && !schema.type) for (const member of members) schemas.add(catalog.resolve(member));
+    else for (const type of [schema.type].flat()) found.add(type);
+  }
+  found.delete('null');
+  return found.size === 1 && found.has('string');
 }
 
 /** OpenAPI 3.1 can only call a stream a string. Its items go under the extension that is registered for them. */

@@ -7,7 +7,7 @@ import { naming } from '../controller/naming';
 import { type HealthCheck, type HealthOptions, isIndicatorClass } from '../health/health-options';
 import { type Route, type RouteWiring, wireRoute } from '../routing/controller-routes';
 import type { DeclaredRoute } from '../routing/declared-routes';
-import { interceptorFor } from '../routing/guards';
+import { checkInterceptor, interceptorFor } from '../routing/guards';
 import type { ApplicationOptions } from './application-options';
 import type { Components } from './components';
 
@@ -19,7 +19,7 @@ export function wireRoutes(
 ): Route[] {
   const { controllers = [] } = options;
   const interceptors = faults.map(options.interceptors ?? [], (each) =>
-    typeof each === 'function' ? components.resolve(each) : each,
+    checkInterceptor(typeof each === 'function' ? components.resolve(each) : each, support.logger),
   );
   const guardOf = (guard: GuardOrClass): Guard =>
     typeof guard === 'function' ? resolveWith(components, guard, 'canActivate', 'a guard') : guard;

@@ -8,7 +8,9 @@ import {
   classMetadata,
   type DecoratedMethod,
   decoratedMethods,
+  hasMark,
   type Metadata,
+  metadataOf,
 } from '../controller/metadata';
 import { naming } from '../controller/naming';
 import { bySpecificity, shapeOf, toRoutePath, variablesOf } from './route-path';
@@ -52,7 +54,7 @@ export function declaredRoutesOf(type: Class, defaults: RouteDefaults, faults: F
     const path = naming(`${label}: path "${start}${rest}"`, () => toRoutePath(start, rest));
     const { bodyLimit, multipart: _, ...options } = { ...defaults.limits, ...prefix.options, ...mapping.options };
     const multipart = { ...defaults.limits.multipart, ...prefix.options.multipart, ...mapping.options.multipart };
-    const global = levels.some(({ marks }) => marks.has('skipGlobalGuards')) ? [] : defaults.guards;
+    const global = skipsGlobalGuards(type, method) ? [] : defaults.guards;
     const guards = [...new Set([...global, ...classGuardsOf(type), ...method.guards])];
     if (guards.length === 0 && metadata.parameters.some((binding) => binding?.source === 'principal')) {
       faults.add(`${label} takes a @Principal(), but has no guard to give it one. Add @UseGuard()`);
@@ -76,6 +78,16 @@ export function declaredRoutesOf(type: Class, defaults: RouteDefaults, faults: F
       prefix.paths.flatMap((start) => faults.map(mapping.paths, (rest) => routeOf(method, mapping, start, rest))),
     ),
   );
+}
+
+/** A class opens the routes that it has, and none that a subclass adds. */
+function skipsGlobalGuards(type: Class, { metadata }: DecoratedMethod): boolean {
+  if (metadata.marks.has('skipGlobalGuards')) return true;
+  for (let each = type; hasMark(each, 'skipGlobalGuards'); each = Object.getPrototypeOf(each)) {
+    if (!metadataOf(each).marks.has('skipGlobalGuards')) continue;
+    return decoratedMethods(each).some((known) => known.metadata.mappings[0] === metadata.mappings[0]);
+  }
+  return false;
 }
 
 /** What is said of a route, from the most general to the most specific: its controller's ancestors first, its method last. */

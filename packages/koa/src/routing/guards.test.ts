@@ -14,7 +14,7 @@ import {
 } from '@deferral/koa';
 import Koa from 'koa';
 import { inject, injectable } from 'tsyringe';
-import { eventually, serve, start } from '#test/http';
+import { eventually, recordingLogger, serve, start } from '#test/http';
 import { never } from '#test/tasks';
 
 const deny = { canActivate: () => false };
@@ -212,4 +212,46 @@ test('what only looks guarded fails at start-up', async () => {
 
 test.each([undefined, () => true, {}])('@UseGuard refuses %p', (guard) => {
   expect(() => UseGuard(guard)(class Orders {})).toThrow('Orders: a guard must be a class or an object');
+});
+
+test('an open controller opens no route that a subclass adds', async () => {
+  class Base {
+    @GetMapping('/base') base() {}
+  }
+  @SkipGlobalGuards()
+  class Catalog extends Base {
+    @GetMapping('/own') own() {}
+    @GetMapping('/overridden') overridden() {}
+    @GetMapping('/old') redeclared() {}
+  }
+  @RestController()
+  class Admin extends Catalog {
+    override overridden() {}
+    @GetMapping('/redeclared') override redeclared() {}
+    @GetMapping('/added') added() {}
+  }
+  const { request } = await start({ controllers: [Admin], guards: [deny] });
+  const paths = ['/base', '/own', '/overridden', '/redeclared', '/added'];
+  const refused = await Promise.all(paths.map(async (path) => (await request(path)).status === 403));
+  expect(paths.filter((_, index) => refused[index])).toEqual(['/redeclared', '/added']);
+});
+
+test('a guard among the interceptors fails at start-up', async () => {
+  class Members {
+    canActivate = () => false;
+  }
+  const { message } = await createApplication({ interceptors: [Members, deny] }).catch((error) => error);
+  expect(message.split('\n').slice(1)).toEqual([
+    '- Members is in interceptors, but is a guard. Move it to guards',
+    '- An object is in interceptors, but is a guard. Move it to guards',
+  ]);
+});
+
+test('an interceptor whose only hook is misspelt is warned of', async () => {
+  class Auth {
+    prehandle = () => false;
+  }
+  const logger = recordingLogger();
+  await start({ interceptors: [Auth, { postHandle() {} }], logger });
+  expect(logger.problems().map(({ message }) => message)).toEqual([expect.stringMatching(/^Auth .* does nothing/)]);
 });

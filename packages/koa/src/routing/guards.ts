@@ -1,3 +1,4 @@
+import { ConfigurationError, type Logger } from '@deferral/core';
 import { HttpError, isAnswer } from '@deferral/core/http';
 import type { Faults } from '../controller/faults';
 import type { Guard } from '../controller/guard-decorators';
@@ -12,6 +13,19 @@ export const interceptorFor = (guard: Guard): HandlerInterceptor => ({
     return verdict === true || isAnswer(verdict) ? verdict : new HttpError(403);
   },
 });
+
+const HOOKS = ['preHandle', 'afterConcurrentHandlingStarted', 'postHandle', 'afterCompletion'] as const;
+
+/** An interceptor with no hook lets every request in, whatever its author meant. */
+export function checkInterceptor(interceptor: HandlerInterceptor, logger: Logger): HandlerInterceptor {
+  if (HOOKS.some((hook) => interceptor[hook])) return interceptor;
+  const name = interceptor.constructor?.name.replace(/^Object$/, '') || 'An object';
+  if ('canActivate' in interceptor) {
+    throw new ConfigurationError(`${name} is in interceptors, but is a guard. Move it to guards`);
+  }
+  logger.warn({}, `${name} is in interceptors, but does nothing: it has none of ${HOOKS.join(', ')}`);
+  return interceptor;
+}
 
 /** A guard in a place where it would never be asked must not look like protection. */
 export function refuseIdleGuards(type: Class, configurations: readonly Class[], faults: Faults): void {

@@ -2,7 +2,7 @@
 // this package takes from beneath its documented API is in this file, and is checked on each new connection.
 import type { EventEmitter } from 'node:events';
 import type { Duplex } from 'node:stream';
-import { ConfigurationError } from '@deferral/core';
+import { ConfigurationError, checkPrivateMembers } from '@deferral/core';
 import type { PoolClient, PoolConfig } from 'pg';
 
 interface Connection extends EventEmitter {
@@ -45,6 +45,8 @@ export class Wire {
     if (typeof connection?.cancel !== 'function' || typeof readyForQuery !== 'boolean') {
       throw new ConfigurationError("guardPool: the pool's clients must be those of pg 8, and not of pg.native");
     }
+    const found = { 'client.processID': 'processID' in client, 'client.secretKey': 'secretKey' in client };
+    checkPrivateMembers('pg', found, 'a query that is given up runs on in the server');
     // Ahead of the client's own listener, which goes on to tell of the query's end.
     connection.prependListener('readyForQuery', ({ status }) => {
       this.isInTransaction = status !== 'I';

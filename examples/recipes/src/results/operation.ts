@@ -1,16 +1,15 @@
 import { randomUUID } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { Operation, OperationStart, Operations, OperationTask } from '@deferral/core';
-import { PostMapping, RequestBody, RestController } from '@deferral/koa';
+import { type Operation, OperationStart, type Operations, type OperationTask } from '@deferral/core';
+import { ApiResponse, PostMapping, RequestBody, RestController } from '@deferral/koa';
 import { inject } from 'tsyringe';
 import { z } from 'zod';
 
 const Wanted = z.object({ ms: z.int().min(0).max(600_000) });
 type Wanted = z.infer<typeof Wanted>;
 
-interface Export extends Wanted {
-  readonly runId: string;
-}
+const Export = Wanted.extend({ runId: z.string() }).meta({ id: 'Export' });
+type Export = z.infer<typeof Export>;
 
 const STEP = 100;
 
@@ -32,6 +31,7 @@ export class ExportsController {
   }
 
   @PostMapping()
+  @ApiResponse(Export)
   create(@RequestBody(Wanted) wanted: Wanted): OperationStart<Export> {
     return this.exportAll.start(wanted, { wait: 1000, maxWait: 30_000 });
   }

@@ -2,14 +2,20 @@ import { OperationRoutes, type OperationRoutesOptions, Operations } from '@defer
 import type { HttpRequest } from '@deferral/core/http';
 import type { Context, Middleware } from 'koa';
 import { type InjectionToken, inject } from 'tsyringe';
+import { ApiDoc } from '../controller/api-decorators';
 import { RestController } from '../controller/controller-decorators';
 import { DeleteMapping, GetMapping } from '../controller/mappings';
-import type { Class } from '../controller/metadata';
+import { type Class, metadataOf } from '../controller/metadata';
 import { CurrentRequest, PathVariable } from '../controller/parameter-decorators';
 import { contextOf, depthOf, prefixOf } from '../middleware/operation-routes';
 import type { Route } from '../routing/controller-routes';
 
 const monitors = new WeakMap<object, OperationRoutes<Context>>();
+const SUMMARIES = [
+  ['monitor', 'Tells how an operation stands'],
+  ['result', "Gives an operation's result, once it has ended"],
+  ['cancel', 'Cancels an operation, unless it has ended'],
+] as const;
 
 /**
  * Gives the controller that serves the monitors and results of operations, or of those that the container has under a
@@ -50,6 +56,10 @@ export function operationsController(
   if (!(operations instanceof Operations)) {
     Reflect.defineMetadata('design:paramtypes', [Object], OperationsController);
     inject(operations)(OperationsController, undefined, 0);
+  }
+  for (const [role, summary] of SUMMARIES) {
+    metadataOf(OperationsController.prototype, role).operationRole = role;
+    ApiDoc({ summary })(OperationsController.prototype, role);
   }
   RestController()(OperationsController);
   return OperationsController;

@@ -19,6 +19,8 @@ export interface ApiDocOptions {
   readonly deprecated?: boolean | undefined;
   /** Leaves the route out of the document. */
   readonly hidden?: boolean | undefined;
+  /** Adds an operation's 202 and its headers. Default: whether the declared return type is `OperationStart`. */
+  readonly startsOperation?: boolean | undefined;
   /** Alternatives, each of schemes with their scopes. Default: all the route's `@SecurityScheme`s together. */
   readonly security?: readonly Readonly<Record<string, readonly string[]>>[] | undefined;
   /** Parameter Objects, for values that the method reads by itself. */
@@ -51,6 +53,7 @@ const DOC_RULES = {
   operationId: rules.text,
   deprecated: rules.boolean,
   hidden: rules.boolean,
+  startsOperation: rules.boolean,
   security: rules.arrayOf(rules.object),
   parameters: rules.arrayOf(rules.object),
   requestBody: rules.object,

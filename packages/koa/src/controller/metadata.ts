@@ -12,6 +12,9 @@ export type Class<T = object> = new (...args: never[]) => T;
 
 export type ClassOrMethodDecorator = (target: object, key?: string | symbol, descriptor?: PropertyDescriptor) => void;
 
+/** What a route does for operations. */
+export type OperationRole = 'start' | 'monitor' | 'result' | 'cancel';
+
 type Method = (...args: never[]) => unknown;
 
 /** What decorators have said about one class or one method. */
@@ -29,6 +32,7 @@ export class Metadata {
   readonly securitySchemes: Record<string, SecuritySchemeOptions> = {};
   status: number | undefined;
   bean: InjectionToken | undefined;
+  operationRole: OperationRole | undefined;
 
   /** `method` is as it was written: a class holds it until all of its decorators, wrapping ones too, have run. */
   constructor(readonly method?: Method) {}
@@ -50,6 +54,7 @@ export class Metadata {
     Object.assign(merged.securitySchemes, base.securitySchemes, this.securitySchemes);
     merged.status = this.status ?? base.status;
     merged.bean = base.bean;
+    merged.operationRole = base.operationRole;
     return merged;
   }
 }

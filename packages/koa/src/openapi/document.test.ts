@@ -1,4 +1,4 @@
-import { SseEmitter } from '@deferral/core';
+import { OperationStart, SseEmitter } from '@deferral/core';
 import {
   ApiDoc,
   ApiResponse,
@@ -7,6 +7,7 @@ import {
   DeleteMapping,
   ExceptionHandler,
   GetMapping,
+  operationsController,
   PathVariable,
   PostMapping,
   RequestBody,
@@ -249,4 +250,42 @@ test('with no server it is the same document, and nothing is constructed', async
   expect((await request('/openapi.json', { headers: { 'x-key': 'good' } })).body).toEqual(document);
   expect(() => createOpenApiDocument({ controllers: [Orders] })).toThrow('openapi must be { title, version }');
   expect(() => createOpenApiDocument({ openapi: { title: 'Shop' } })).toThrow('version must be');
+});
+
+test("an operation's 202 and its monitor are described, under the application's guards", () => {
+  @SecurityScheme('key', { type: 'apiKey', name: 'X-Key', in: 'header' })
+  class KeyGuard {
+    canActivate = () => true;
+  }
+  @RestController()
+  class Reports {
+    @PostMapping('/typed') @ResponseStatus(201) @ApiResponse(z.object({})) typed(): OperationStart {}
+    @PostMapping('/said') @ApiDoc({ startsOperation: true }) async said() {}
+    @PostMapping('/plain') async plain() {}
+  }
+  @RestController('/api')
+  class Monitor extends operationsController('operations') {}
+  const { paths, warnings } = describeApp([Reports, Monitor], { guards: [KeyGuard] });
+  const { get: monitor, delete: cancel } = paths['/api/operations/{id}'];
+  const result = paths['/api/operations/{id}/result'].get;
+  const [typed, said, plain] = ['/typed', '/said', '/plain'].map((path) => paths[path].post);
+  const state = { 'application/json': { schema: { $ref: '#/components/schemas/OperationState' } } };
+  const successes = ({ responses }) => Object.keys(responses).filter((status) => status.startsWith('2'));
+  expect([typed, said, plain, monitor, result, cancel].map((each) => successes(each).join())).toEqual([
+    '201,202',
+    '202,2XX',
+    '2XX',
+    '200',
+    '202,2XX',
+    '200',
+  ]);
+  for (const { responses } of [typed, said, result]) {
+    expect(responses[202]).toMatchObject({ content: state, headers: { 'Operation-Location': {}, Location: {} } });
+  }
+  expect(said.parameters.map(({ name }) => name)).toEqual(['Prefer', 'Idempotency-Key']);
+  expect(contentTypes(monitor)[200]).toBe('application/json,text/event-stream');
+  for (const each of [monitor, result, cancel]) {
+    expect(each).toMatchObject({ security: [{ key: [] }], responses: { 401: {}, 404: {} } });
+  }
+  expect(warnings).toEqual([]);
 });

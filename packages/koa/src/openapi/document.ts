@@ -4,6 +4,7 @@ import type { ApiDocOptions, OpenApiObject, SecuritySchemeOptions } from '../con
 import { type Class, hasMark } from '../controller/metadata';
 import { byPrecedence, type DeclaredRoute, levelsOf } from '../routing/declared-routes';
 import type { OpenApiDocument, OpenApiOptions } from './openapi-options';
+import { operationParameters, operationRoleOf } from './operations';
 import { type PathTemplate, templatesOf } from './path-templates';
 import { describeBody, describeParameters } from './request';
 import { describeResponses } from './responses';
@@ -70,7 +71,8 @@ function describeOperation(
   const { tags = [name.replace(/(?<=.)Controller$/, '')], summary, description, operationId, deprecated } = doc;
   const keyOf = (each: OpenApiObject): unknown =>
     each.$ref ?? `${each.in} ${each.in === 'header' ? String(each.name).toLowerCase() : each.name}`;
-  const all = [...describeParameters(notes), ...(doc.parameters ?? [])];
+  const role = operationRoleOf(notes.route, doc.startsOperation);
+  const all = [...operationParameters(role), ...describeParameters(notes), ...(doc.parameters ?? [])];
   const parameters = [...new Map(all.map((each) => [keyOf(each), each])).values()];
   const requestBody = doc.requestBody ?? describeBody(notes);
   const security = describeSecurity(notes, doc.security, schemes);
@@ -78,6 +80,7 @@ function describeOperation(
     hasParameters: parameters.length > 0,
     hasBody: requestBody !== undefined,
     hasSecurity: Boolean(security?.length),
+    role,
     advice,
   });
   return { operationId, tags, summary, description, deprecated, security, parameters, requestBody, responses };

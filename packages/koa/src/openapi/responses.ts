@@ -4,24 +4,22 @@ import { Readable } from 'node:stream';
 import { types } from 'node:util';
 import { ResponseBodyEmitter, SseEmitter } from '@deferral/core';
 import { PROBLEM_TYPE } from '@deferral/core/http';
-import type { ApiResponseOptions, OpenApiObject } from '../controller/api-decorators';
-import { type Class, decoratedMethods } from '../controller/metadata';
+import type { OpenApiObject } from '../controller/api-decorators';
+import { type Class, decoratedMethods, type OperationRole } from '../controller/metadata';
 import { levelsOf } from '../routing/declared-routes';
 import type { JsonSchema } from './json-schema';
+import { operationAnswers } from './operations';
 import { BYTES } from './request';
-import type { RouteNotes } from './route-notes';
+import type { Answer, RouteNotes } from './route-notes';
 
 /** What else in a route's description causes answers. */
 export interface Causes {
   readonly hasParameters: boolean;
   readonly hasBody: boolean;
   readonly hasSecurity: boolean;
+  readonly role: OperationRole | undefined;
   /** The `@ControllerAdvice` classes. */
   readonly advice: readonly Class[];
-}
-
-interface Answer extends Omit<ApiResponseOptions, 'status'> {
-  readonly status: number | '2XX' | 'default';
 }
 
 const TEXT = { type: 'string' };
@@ -62,20 +60,29 @@ const CONTENT_BY_RETURN_TYPE: [{ readonly prototype: object }, string][] = [
 ];
 
 export function describeResponses(notes: RouteNotes, causes: Causes): Record<string, OpenApiObject> {
-  const answers = [...ownAnswers(notes), ...[notes.route.type, ...causes.advice].flatMap(handlerAnswers)];
+  const answers = [
+    ...ownAnswers(notes, causes.role),
+    ...operationAnswers(causes.role, notes),
+    ...[notes.route.type, ...causes.advice].flatMap(handlerAnswers),
+  ];
   const refusals = refusalsOf(notes, causes).filter(({ status }) => !answers.some((each) => each.status === status));
-  const responses: Record<string, { description: string; content?: OpenApiObject }> = {};
+  const responses: Record<string, { description: string; headers?: OpenApiObject; content?: OpenApiObject }> = {};
   for (const answer of [...answers, ...refusals]) {
-    const { status, description = STATUS_CODES[status] ?? 'Success' } = answer;
+    const { status, headers, description = STATUS_CODES[status] ?? 'Success' } = answer;
     const earlier = responses[status];
     const content = { ...contentOf(answer, notes), ...earlier?.content };
-    responses[status] = { description, ...earlier, ...(Object.keys(content).length > 0 ? { content } : {}) };
+    responses[status] = {
+      description,
+      ...earlier,
+      ...(headers && { headers }),
+      ...(Object.keys(content).length > 0 ? { content } : {}),
+    };
   }
   return responses;
 }
 
 /** The method's come first, so that they win over the controller's. */
-function ownAnswers({ route }: RouteNotes): Answer[] {
+function ownAnswers({ route }: RouteNotes, role: OperationRole | undefined): Answer[] {
   const declared = levelsOf(route).flatMap(({ apiResponses }) => apiResponses);
   const returned = types.isGeneratorFunction(route.method.metadata.method)
     ? BY_ITEM
@@ -83,7 +90,7 @@ function ownAnswers({ route }: RouteNotes): Answer[] {
   const answers = declared.toReversed().map(({ status = route.status ?? 200, contentType, ...rest }) => {
     return { ...rest, status, contentType: contentType ?? (status < 300 ? returned : undefined) };
   });
-  if (answers.some(({ status }) => status < 400)) return answers;
+  if (role === 'monitor' || role === 'cancel' || answers.some(({ status }) => status < 400)) return answers;
   // A promise or a ResponseEntity may hold any body, or none, and so the status is not known either.
   const status = route.status ?? (returned ? 200 : '2XX');
   return [{ status, contentType: returned }, ...answers];
@@ -117,9 +124,9 @@ function refusalsOf({ route }: RouteNotes, { hasParameters, hasBody, hasSecurity
   ];
 }
 
-function contentOf({ status, schema, contentType }: Answer, notes: RouteNotes): OpenApiObject {
+function contentOf({ status, schema, json: own, contentType }: Answer, notes: RouteNotes): OpenApiObject {
   if (status === 204 || status === 304) return {};
-  const json = schema && notes.describe(schema, 'output', 'response');
+  const json = schema ? notes.describe(schema, 'output', 'response') : own;
   const isText = json !== undefined && notes.catalog.resolve(json).type === 'string';
   if (contentType && contentType !== BY_ITEM) return { [contentType]: mediaTypeOf(contentType, json, isText, notes) };
   if (json) {

@@ -1,7 +1,14 @@
-import type { DescribedSchema } from '../controller/api-decorators';
+import type { ApiResponseOptions, DescribedSchema, OpenApiObject } from '../controller/api-decorators';
 import type { DeclaredRoute } from '../routing/declared-routes';
 import type { JsonSchema, Side } from './json-schema';
 import type { SchemaCatalog } from './schema-catalog';
+
+export interface Answer extends Omit<ApiResponseOptions, 'status'> {
+  readonly status: number | '2XX' | 'default';
+  /** In place of `schema`, for one of Deferral's own. */
+  readonly json?: JsonSchema;
+  readonly headers?: OpenApiObject;
+}
 
 /** What describing one route needs: the route, the document's schemas, and a way to tell of what it must leave out. */
 export class RouteNotes {

@@ -116,3 +116,33 @@ describe('a start', () => {
     expect((await request('/')).body).toEqual([['a'], ['b']]);
   });
 });
+
+test("an application's guards cover the monitor, and their principal can be the owner", async () => {
+  const operations = open();
+  const slow = operations.define('slow', untilAborted);
+  const guard = {
+    canActivate(request) {
+      request.principal = request.getHeader('x-user');
+      return request.principal !== undefined;
+    },
+  };
+  @onKoa.RestController()
+  class Routes {
+    @onKoa.PostMapping('/it') start() {
+      return slow.start();
+    }
+  }
+  const monitor = onKoa.operationsController(operations, { owner: (_ctx, { principal }) => principal });
+  const { request } = await start({ controllers: [Routes, monitor], guards: [guard] });
+  const { body } = await request('/it', { method: 'POST', headers: { ...NOW.headers, 'x-user': 'ann' } });
+  const path = `/operations/${body.id}`;
+  const statusesFor = async (headers) =>
+    [
+      await request(path, { headers }),
+      await request(`${path}/result`, { headers }),
+      await request(path, { headers, method: 'DELETE' }),
+    ].map(({ status }) => status);
+  expect(await statusesFor({})).toEqual([403, 403, 403]);
+  expect(await statusesFor({ 'x-user': 'bob' })).toEqual([404, 404, 404]);
+  expect(await statusesFor({ 'x-user': 'ann' })).toEqual([200, 202, 200]);
+});

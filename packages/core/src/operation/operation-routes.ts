@@ -5,6 +5,7 @@ import { HttpError } from '../http/problem/http-error';
 import type { NodeRequest } from '../http/response/node-types';
 import { checkOptions, checkValue, type OptionRule, optionRules as rules } from '../options/check-options';
 import { type TenantAnswer, tenantName } from '../request/tenant-name';
+import type { WebRequest } from '../request/web-request';
 import { ResponseEntity } from '../result/response-entity';
 import { CONTENT_TYPES } from '../stream/response-stream';
 import { Operations } from './operations';
@@ -17,12 +18,12 @@ import { Watching } from './wire/operation-wait';
 import { publicUrlOf } from './wire/public-url';
 import type { Site } from './wire/sites';
 
-/** `Request` is the host's own: Koa's context, or the request of Express or Fastify. */
-export interface OperationRoutesOptions<Request> {
+/** `Request` is the host's own: Koa's context, or the request of Express or Fastify. `Own` is Deferral's. */
+export interface OperationRoutesOptions<Request, Own = WebRequest> {
   /** Where the routes are, below the prefix of their app or router. Default: `/operations`. */
   readonly path?: string | undefined;
   /** Whom a request is from. What one owner has started, anybody else gets 404 for. Default: nobody owns anything. */
-  readonly owner?: ((request: Request) => TenantAnswer) | undefined;
+  readonly owner?: ((request: Request, webRequest: Own) => TenantAnswer) | undefined;
   /** The URL at which clients reach this server's root. Default: what `Host` and a proxy's headers say. */
   readonly publicUrl?: string | undefined;
   /** The longest wait that `Prefer` can ask of these routes, in milliseconds. Default: 30,000. */
@@ -71,7 +72,7 @@ export class OperationRoutes<Request = unknown> {
   }
 
   /** Checks the options, and gives the path that they name. */
-  static pathOf(options: OperationRoutesOptions<never>): string {
+  static pathOf(options: OperationRoutesOptions<never, never>): string {
     checkOptions('operationRoutes', options, RULES);
     return options.path ?? DEFAULT_PATH;
   }
@@ -153,7 +154,7 @@ export class OperationRoutes<Request = unknown> {
 
   #ownerOf(request: HttpRequest): string | undefined {
     const { owner } = this.#options;
-    return owner && tenantName('operationRoutes', owner(this.#hostRequestOf(request)), 'the owner');
+    return owner && tenantName('operationRoutes', owner(this.#hostRequestOf(request), request), 'the owner');
   }
 
   #siteAt(prefix: string): Site {

@@ -7,6 +7,7 @@ import { RestController } from '../controller/controller-decorators';
 import { DeleteMapping, GetMapping } from '../controller/mappings';
 import { type Class, metadataOf } from '../controller/metadata';
 import { CurrentRequest, PathVariable } from '../controller/parameter-decorators';
+import type { KoaWebRequest } from '../dispatch/koa-web-request';
 import { contextOf, depthOf, prefixOf } from '../middleware/operation-routes';
 import type { Route } from '../routing/controller-routes';
 
@@ -19,11 +20,11 @@ const SUMMARIES = [
 
 /**
  * Gives the controller that serves the monitors and results of operations, or of those that the container has under a
- * token. Extend it to give it middleware or exception handlers.
+ * token. The application's guards apply to it. Extend it to give it others, middleware or exception handlers.
  */
 export function operationsController(
   operations: Operations | InjectionToken<Operations>,
-  options: OperationRoutesOptions<Context> = {},
+  options: OperationRoutesOptions<Context, KoaWebRequest> = {},
 ): Class {
   const path = OperationRoutes.pathOf(options);
 
@@ -34,7 +35,7 @@ export function operationsController(
 
     constructor(...[injected]: unknown[]) {
       this.operations = (injected ?? operations) as Operations;
-      this.#routes = new OperationRoutes(this.operations, options, contextOf);
+      this.#routes = new OperationRoutes(this.operations, options as OperationRoutesOptions<Context>, contextOf);
       monitors.set(this, this.#routes);
     }
 

@@ -180,6 +180,46 @@ describe.each([
   });
 });
 
+describe.each([
+  [
+    'Koa',
+    (operations, protection, block) =>
+      new Koa()
+        .use(onKoa.overloadProtection(protection))
+        .use((ctx, next) => (ctx.path === '/block' ? block() : next()))
+        .use(onKoa.operationRoutes(operations, { path: '/api/jobs' }))
+        .callback(),
+  ],
+  [
+    'Express',
+    (operations, protection, block) =>
+      express5()
+        .use(onExpress.overloadProtection(protection))
+        .use('/api', express5.Router().use(onExpress.operationRoutes(operations, { path: '/jobs' })))
+        .get('/block', (_req, res) => block().then(() => res.end())),
+  ],
+])('an overloaded process on %s whose routes no request has passed', (_name, build) => {
+  test('serves the monitor, and from then on spares nothing that only looks like it', async () => {
+    const operations = open({ shutdownTimeout: 1 });
+    const id = await operations.define('it', untilAborted).submit();
+    const { open: release, opened } = gate();
+    const block = jest.fn(() => opened);
+    const executor = new PooledTaskExecutor({ corePoolSize: 1, queueCapacity: 0 });
+    const { server, close } = await listen(build(operations, { executor, logger: recordingLogger() }, block), [], 5000);
+    cleanUps.push(close);
+    const { request } = clientFor(server);
+    const blocked = request('/block');
+    await eventually(() => expect(block).toHaveBeenCalled());
+    const statuses = [];
+    for (const path of [`/api/other/${id}`, `/api/jobs/${id}`, `/api/jobs/${id}/result`, `/bank/api/jobs/${id}`]) {
+      statuses.push((await request(path)).status);
+    }
+    release();
+    await blocked;
+    expect(statuses).toEqual([503, 200, 202, 503]);
+  });
+});
+
 describe('the URL of a monitor', () => {
   async function monitorUrl(headers, options = {}) {
     const operations = open();

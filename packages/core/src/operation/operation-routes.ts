@@ -1,6 +1,6 @@
 import { ConfigurationError } from '../failure/errors';
 import type { HttpRequest } from '../http/dispatch/http-request';
-import { serverOf, spare } from '../http/gate/spared';
+import { serverOf, spare, spareAnywhere } from '../http/gate/spared';
 import { HttpError } from '../http/problem/http-error';
 import type { NodeRequest } from '../http/response/node-types';
 import { checkOptions, checkValue, type OptionRule, optionRules as rules } from '../options/check-options';
@@ -56,6 +56,8 @@ export class OperationRoutes<Request = unknown> {
   readonly #options: OperationRoutesOptions<Request>;
   readonly #hostRequestOf: (request: HttpRequest) => Request;
   readonly #knownServers = new WeakSet<object>();
+  /** Until the first prefix is known. */
+  #stopSparingAnywhere: (() => void) | undefined;
   #lastSite: (Site & { readonly prefix: string }) | undefined;
 
   /** `hostRequestOf` gives what the `owner` option is called with. */
@@ -69,6 +71,7 @@ export class OperationRoutes<Request = unknown> {
     this.#operations = operations;
     this.#options = options;
     this.#hostRequestOf = hostRequestOf;
+    this.#stopSparingAnywhere = spareAnywhere(this.path, OWN_REQUESTS);
   }
 
   /** Checks the options, and gives the path that they name. */
@@ -83,7 +86,7 @@ export class OperationRoutes<Request = unknown> {
       throw new ConfigurationError(`The routes of operations need a prefix with no variables, but have "${prefix}"`);
     }
     this.#operations.sites.fix(server, this.#siteAt(prefix));
-    spare(server, prefix + this.path, OWN_REQUESTS);
+    this.#spareAt(server, prefix);
   }
 
   /**
@@ -95,7 +98,7 @@ export class OperationRoutes<Request = unknown> {
     const server = serverOf(req);
     if (this.#knownServers.has(server)) return;
     this.#knownServers.add(server);
-    spare(server, prefix + this.path, OWN_REQUESTS);
+    this.#spareAt(server, prefix);
   }
 
   /** For a host with no router: whether the path, without its prefix, is one of these. Preflights pass on. */
@@ -135,6 +138,12 @@ export class OperationRoutes<Request = unknown> {
     await this.#find(request, id);
     const record = await this.#operations.ledger.store.cancel(id);
     return record ? monitored(record) : notFound();
+  }
+
+  #spareAt(server: object, prefix: string): void {
+    spare(server, prefix + this.path, OWN_REQUESTS);
+    this.#stopSparingAnywhere?.();
+    this.#stopSparingAnywhere = undefined;
   }
 
   async #find(request: HttpRequest, id: string): Promise<OperationRecord> {

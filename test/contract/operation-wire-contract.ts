@@ -1,7 +1,7 @@
 import { onDiagnostics, ResponseEntity } from '@deferral/core';
 import { HttpError } from '@deferral/core/http';
 import { operationsController, PostMapping, RequestBody, ResponseStatus, RestController } from '@deferral/koa';
-import { cleanUps, eventually, sleep, start } from '#test/http';
+import { cleanUps, eventually, recordingLogger, sleep, start } from '#test/http';
 import { gate } from '#test/tasks';
 import { closingAfterTest, reaches, untilAborted } from './operations-contract';
 
@@ -12,8 +12,8 @@ const PATIENT = { prefer: 'wait=20' };
 export function operationWireContract(create) {
   const open = closingAfterTest(create);
 
-  async function serve(run, { define = {}, terms = {}, route = {}, routes = {} } = {}) {
-    const operations = open();
+  async function serve(run, { define = {}, terms = {}, route = {}, routes = {}, logger = recordingLogger() } = {}) {
+    const operations = open({ logger });
     const operation = operations.define('it', run, define);
     @RestController()
     class Routes {
@@ -28,7 +28,7 @@ export function operationWireContract(create) {
         return operation.start({}, terms);
       }
     }
-    const app = await start({ controllers: [Routes, operationsController(operations, routes)] });
+    const app = await start({ controllers: [Routes, operationsController(operations, routes)], logger });
     const post = (headers = {}, { path = '/it', body = '{}', signal = undefined } = {}) =>
       app.request(path, { method: 'POST', headers: { 'content-type': 'application/json', ...headers }, body, signal });
     const ask = (id, headers = {}, method = 'GET') => app.request(`/operations/${id}`, { method, headers });
@@ -127,6 +127,16 @@ export function operationWireContract(create) {
     expect((await post({ ...NOW, ...ann, 'x-user': 'bob' })).body.id).not.toBe(id);
     expect(await ask(id, ann, 'DELETE')).toMatchObject({ status: 200, body: { id, status: 'Canceled' } });
     expect(await ask(`${id}/result`, ann)).toMatchObject({ status: 409, body: { code: 'OPERATION_CANCELED' } });
+  });
+
+  test('a hidden failure is logged once, however many requests answer with it', async () => {
+    const logger = recordingLogger();
+    const { post, ask } = await serve(({ id }) => new Error(`secret ${id}`), { logger });
+    const keyed = { ...PATIENT, 'idempotency-key': 'k' };
+    const answers = [await post(keyed), await post(keyed)];
+    answers.push(await ask(`${logger.problems()[0].err.message.split(' ')[1]}/result`));
+    expect(answers.map(({ status, body }) => [status, body.detail])).toEqual(Array(3).fill([500, undefined]));
+    expect(logger.problems()).toMatchObject([{ message: 'An operation failed' }]);
   });
 
   test('a full backlog answers 503', async () => {

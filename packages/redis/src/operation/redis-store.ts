@@ -134,6 +134,7 @@ export class RedisStore implements OperationStore {
     const { id } = news;
     this.workers.runs.get(id)?.hear(news);
     if (!this.audience.has(id)) return;
+    if (news.status === 'Gone') this.settings.logger.error({ id }, 'Redis has lost an operation');
     const change = lacksOutcome(news) ? await this.records.read(id) : changeOf(news);
     if (change) this.audience.tell(id, change);
   }

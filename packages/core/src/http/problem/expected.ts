@@ -1,5 +1,5 @@
 import { DeferralError } from '../../failure/errors';
-import { isFault } from './problem';
+import { isShown } from './problem';
 
 /**
  * The refusal, timeout, disconnect or HttpError that `thrown` stands for, if it does. Such an error has its own status
@@ -8,5 +8,5 @@ import { isFault } from './problem';
 export function expectedErrorOf(thrown: unknown): DeferralError | undefined {
   const { name, cause } = Object(thrown) as Partial<Error>;
   const error = name === 'AbortError' ? cause : thrown;
-  return error instanceof DeferralError && !isFault(error) ? error : undefined;
+  return error instanceof DeferralError && isShown(error) ? error : undefined;
 }

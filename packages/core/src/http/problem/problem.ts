@@ -26,10 +26,15 @@ function statusOf({ status, statusCode }: Failure): number {
   return ERROR_STATUS.accepts(given) ? (given as number) : 500;
 }
 
-const isShown = (error: Failure): boolean => error.expose === true && statusOf(error) !== 500;
+export const isShown = (error: Failure): boolean => error.expose === true && statusOf(error) !== 500;
 
-/** Whether the failure belongs in the log. One that was not made for clients does, whatever status it carries. */
-export const isFault = (error: Failure): boolean => !isShown(error);
+const logged = new WeakSet<Failure>();
+
+/** For the copy of a failure that was logged where it happened. */
+export const noteLogged = (error: Failure): void => void logged.add(error);
+
+/** Whether the failure has yet to be logged. One that was not made for clients must be, whatever status it carries. */
+export const isFault = (error: Failure): boolean => !isShown(error) && !logged.has(error);
 
 export function problemOf(error: Failure): Problem {
   const status = statusOf(error);

@@ -1,4 +1,5 @@
 import { isError } from '../../failure/to-error';
+import { noteLogged } from '../../http/problem/problem';
 import { ResponseEntity } from '../../result/response-entity';
 import { SseEmitter } from '../../stream/sse-emitter';
 import { SseEvent } from '../../stream/sse-event';
@@ -19,9 +20,16 @@ export function accepted(record: OperationRecord, monitorUrl: string): ResponseE
 export const monitored = (record: OperationRecord): ResponseEntity =>
   new ResponseEntity(200, hasEnded(record) ? {} : COME_BACK, stateOf(record));
 
-/** What the route that started it would have answered. */
-export function lateAnswer(record: OperationRecord, { errorClasses }: Ledger): unknown {
+/** For one that has ended. Any number of requests may answer with its failure, which the run has logged. */
+export function quickAnswer(record: OperationRecord, { errorClasses }: Ledger): unknown {
   const outcome = outcomeOf(record, errorClasses);
+  if (isError(outcome)) noteLogged(outcome);
+  return outcome;
+}
+
+/** What the route that started it would have answered. */
+export function lateAnswer(record: OperationRecord, ledger: Ledger): unknown {
+  const outcome = quickAnswer(record, ledger);
   return record.routeStatus && !isError(outcome) ? new ResponseEntity(record.routeStatus, {}, outcome) : outcome;
 }
 

@@ -3,8 +3,7 @@ import { optionRules as rules } from '../../options/check-options';
 import { OWN_WAIT, type Wait, type WaitHost } from '../../wait/wait';
 import { type Definition, newOperation } from '../run/definition';
 import { hasEnded } from '../store/operation-store';
-import { outcomeOf } from '../store/outcome';
-import { accepted } from './answers';
+import { accepted, quickAnswer } from './answers';
 import { OperationWait } from './operation-wait';
 import { idempotencyKeyOf } from './request-headers';
 import type { Sites } from './sites';
@@ -66,7 +65,7 @@ export class OperationStart<Result = unknown> {
         const { id } = record;
         if (!hasEnded(record)) return accepted(record, (http && site?.monitorUrl(http, id)) ?? `${DEFAULT_PATH}/${id}`);
         if (key === undefined) ledger.store.forget(id);
-        return outcomeOf(record, ledger.errorClasses);
+        return quickAnswer(record, ledger);
       },
     });
   }

@@ -32,7 +32,8 @@ function serving(operations: Operations): Pick<Koa, 'callback' | 'silent'> {
 
 const apps = {
   Callable: () => new Koa().use(asyncSupport()).use(asyncHandler((ctx) => () => work(inputOf(ctx)))),
-  memory: () => serving(new InMemoryOperations({ logger })),
+  // Room for every key of a run, or its end would measure refusals.
+  memory: () => serving(new InMemoryOperations({ logger, maxRetainedBytes: 2 ** 30 })),
   Redis: () => serving(new RedisOperations({ connection, logger })),
   async BullMQ() {
     new Worker('run', (job) => work(job.data), { connection, concurrency: CONCURRENCY });

@@ -28,16 +28,30 @@ test('a quick answer with no key leaves nothing behind', async () => {
   expect([await operations.get(answer.outcome), jest.getTimerCount()]).toEqual([undefined, 0]);
 });
 
-test('past maxRetainedBytes the oldest that has ended goes, with one warning', async () => {
+test('past maxRetainedBytes new work is refused until the oldest expires, and no key is dropped', async () => {
   const logger = recordingLogger();
-  const operations = new InMemoryOperations({ maxRetainedBytes: 25_000, logger });
-  const large = operations.define('large', (_task, isStuck) => (isStuck ? never() : 'x'.repeat(10_000)));
+  const operations = new InMemoryOperations({ maxRetainedBytes: 25_000, retention: 60_000, logger });
+  const run = jest.fn(() => 'x'.repeat(10_000));
+  const large = operations.define('large', run);
   const ids = [];
-  for (const isStuck of [true, false, false, false, false]) ids.push(await large.submit(isStuck));
-  await tick(10);
-  const states = await Promise.all(ids.map((id) => operations.get(id)));
-  expect(states.map((state) => state?.status)).toEqual(['Running', undefined, undefined, 'Succeeded', 'Succeeded']);
-  expect(logger.problems()).toHaveLength(1);
+  for (const key of ['a', 'b', 'c']) {
+    ids.push(await large.submit(undefined, { key }));
+    await tick(10_000);
+  }
+  for (const key of ['d', undefined]) {
+    await expect(large.submit(undefined, { key })).rejects.toMatchObject({
+      code: 'TASK_REJECTED',
+      retryAfterSeconds: 30,
+      cause: { message: expect.stringContaining('maxRetainedBytes') },
+    });
+  }
+  expect(await large.submit(undefined, { key: 'a' })).toBe(ids[0]);
+  expect(run).toHaveBeenCalledTimes(3);
+  expect(logger.problems()).toMatchObject([{ message: expect.stringContaining('maxRetainedBytes') }]);
+  await tick(30_001);
+  await large.submit(undefined, { key: 'd' });
+  await tick(1);
+  expect(run).toHaveBeenCalledTimes(4);
 });
 
 test('a full backlog is worked off with nothing shed', async () => {

@@ -3,7 +3,7 @@ import { Operations, type OperationsOptions } from './operations';
 import { MemoryStore } from './store/memory-store';
 
 export interface InMemoryOperationsOptions extends OperationsOptions {
-  /** What the operations that have ended may take together. Beyond it the oldest go early. Default: 64 MiB. */
+  /** What the operations that have ended may take together. Beyond it new work is refused. Default: 64 MiB. */
   readonly maxRetainedBytes?: number | undefined;
 }
 

@@ -1,3 +1,4 @@
+import { now } from '../../context/clock';
 import { within } from '../../context/waiting';
 import { TaskCancelledError, TaskRejectedError } from '../../failure/errors';
 import { shutdownError } from '../../failure/shutdown-error';
@@ -33,6 +34,7 @@ export interface MemoryLimits {
 
 /** About what an operation with a key takes on the heap, beside its outcome. */
 const ENTRY_BYTES = 1000;
+const WARNING_INTERVAL = 60_000;
 const NOT_STARTED: OperationChange = { status: 'NotStarted', progress: 0, version: 0 };
 
 /** Keeps operations in this process. The queue of each name is that of its executor. */
@@ -44,22 +46,17 @@ export class MemoryStore implements OperationStore {
   /** Those of runs that ended by themselves, to use again: a new one costs a tenth of a request. No function sees them. */
   private readonly unaborted: AbortController[] = [];
   private readonly retained: Retained;
-  private hasWarned = false;
+  private warnsFrom = 0;
   private isClosed = false;
   private openCount = 0;
   private readonly idleListeners: (() => void)[] = [];
 
   constructor(
-    { retention, maxRetainedBytes }: MemoryLimits,
+    private readonly limits: MemoryLimits,
     private readonly audience: OperationAudience,
-    logger: Logger,
+    private readonly logger: Logger,
   ) {
-    this.retained = new Retained(retention, maxRetainedBytes, (id, isEarly) => {
-      this.forget(id);
-      if (!isEarly || this.hasWarned) return;
-      this.hasWarned = true;
-      logger.warn({ maxRetainedBytes }, 'Operations and their keys are dropped early, to stay in maxRetainedBytes');
-    });
+    this.retained = new Retained(limits.retention, limits.maxRetainedBytes, (id) => this.forget(id));
   }
 
   define(): void {}
@@ -71,6 +68,7 @@ export class MemoryStore implements OperationStore {
     if (earlier) return earlier.record;
     if (this.isClosed) throw new TaskRejectedError('shutdown');
     if (this.backlogOf(name) >= work.maxBacklog) throw new TaskRejectedError('full');
+    this.checkRoom();
 
     const record = recordOf(operation, NOT_STARTED);
     const controller = this.unaborted.pop() ?? new AbortController();
@@ -123,6 +121,18 @@ export class MemoryStore implements OperationStore {
   close(timeout: number): Promise<boolean> {
     this.isClosed = true;
     return this.windDown(timeout);
+  }
+
+  /** Making room instead would lose a result that a 202 has promised, and let a repeat run again. */
+  private checkRoom(): void {
+    const { fullFor } = this.retained;
+    if (fullFor === undefined) return;
+    const cause = new Error('The operations that have ended fill maxRetainedBytes. Raise it, or shorten retention');
+    if (now() >= this.warnsFrom) {
+      this.warnsFrom = now() + WARNING_INTERVAL;
+      this.logger.warn({ ...this.limits }, cause.message);
+    }
+    throw new TaskRejectedError('full', { cause, retryAfterSeconds: Math.max(Math.ceil(fullFor / 1000), 1) });
   }
 
   private backlogOf(name: string): number {

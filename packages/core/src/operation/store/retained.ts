@@ -18,12 +18,11 @@ export class Retained {
     private readonly time: number,
     private readonly maxBytes: number,
     /** Must call `remove`. */
-    private readonly drop: (id: string, isEarly: boolean) => void,
+    private readonly drop: (id: string) => void,
   ) {}
 
   add(id: string, bytes: number): Retention {
     this.bytes += bytes;
-    this.trim();
     const added = { id, bytes, until: now() + this.time, older: this.newest, newer: undefined };
     if (this.newest) this.newest.newer = added;
     this.oldest ??= added;
@@ -40,10 +39,11 @@ export class Retained {
   }
 
   trim(): void {
-    while (this.oldest) {
-      const isEarly = this.oldest.until > now();
-      if (isEarly && this.bytes <= this.maxBytes) return;
-      this.drop(this.oldest.id, isEarly);
-    }
+    while (this.oldest && this.oldest.until <= now()) this.drop(this.oldest.id);
+  }
+
+  /** While they take `maxBytes` or more, the milliseconds until the oldest goes. */
+  get fullFor(): number | undefined {
+    return this.oldest && this.bytes >= this.maxBytes ? this.oldest.until - now() : undefined;
   }
 }

@@ -62,7 +62,7 @@ export function operationAnswers(role: OperationRole | undefined, { catalog }: R
   const state = { status: 200, description: 'The operation as it stands', json };
   return {
     start: [accepted, CANCELED, KEY_REUSED],
-    monitor: [state, { ...state, contentType: 'text/event-stream' }, NOT_FOUND],
+    monitor: [{ ...state, contentType: 'text/event-stream' }, state, NOT_FOUND],
     result: [accepted, NOT_FOUND, CANCELED],
     cancel: [state, NOT_FOUND],
   }[role];

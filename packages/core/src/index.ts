@@ -83,6 +83,7 @@ export {
 export { AsyncResult, Future } from './method/future';
 export { InMemoryOperations, type InMemoryOperationsOptions } from './operation/in-memory-operations';
 export { Operation, type OperationSubmitOptions } from './operation/operation';
+export type { OperationRoutesOptions } from './operation/operation-routes';
 export { type OperationOptions, Operations, type OperationsOptions } from './operation/operations';
 export type { OperationFunction, OperationTask } from './operation/run/runner';
 export type { OperationStatus } from './operation/store/operation-store';
@@ -122,7 +123,7 @@ export {
   type StreamingResponseBodyOptions,
 } from './stream/streaming-response-body';
 
-// For adapters: another server, executor, broadcaster or store.
+// For adapters: another server, executor or broadcaster.
 export { type BroadcastMessage, BroadcastTopic } from './broadcast/broadcast-topic';
 export { BroadcasterBase } from './broadcast/broadcaster-base';
 export { toError } from './failure/to-error';
@@ -131,19 +132,6 @@ export type { DrainOptions } from './lifecycle/drain';
 export { WebAsyncManager } from './lifecycle/web-async-manager';
 export { consoleLogger } from './logging/logger';
 export { asyncMethodNames } from './method/async-method';
-export { OperationRoutes, type OperationRoutesOptions } from './operation/operation-routes';
-export type { OperationStoreSettings } from './operation/operations';
-export { unconfirmedOperation } from './operation/store/errors';
-export type {
-  NewOperation,
-  OperationAttempt,
-  OperationAudience,
-  OperationChange,
-  OperationEnding,
-  OperationRecord,
-  OperationStore,
-  OperationWork,
-} from './operation/store/operation-store';
 export { checkOptions, checkValue, type OptionRule, optionRules } from './options/check-options';
 export { checkPrivateMembers } from './options/private-members';
 export type { PortableCancellation } from './portable/cancellation-watch';
@@ -152,5 +140,42 @@ export { loadPortableFunction } from './portable/load-function';
 export { type PortableOutcome, packOutcome, runPortableFunction, unpackOutcome } from './portable/outcome';
 export { type PortableDispatch, PortableExecutor } from './portable/portable-executor';
 export { AsyncWebRequest } from './lifecycle/async-web-request';
-export type { LockClaim, LockState } from './schedule/schedule-locks';
 export { scheduledMethodNames } from './schedule/scheduled-decorator';
+
+// Internal: what Deferral's own stores, locks and monitors are made of.
+export {
+  /** @deprecated Internal: serves only Deferral's own packages, and may change in any release. */
+  OperationRoutes,
+} from './operation/operation-routes';
+export type {
+  /** @deprecated Internal: serves only Deferral's own packages, and may change in any release. */
+  OperationStoreSettings,
+} from './operation/operations';
+export {
+  /** @deprecated Internal: serves only Deferral's own packages, and may change in any release. */
+  unconfirmedOperation,
+} from './operation/store/errors';
+export type {
+  /** @deprecated Internal: serves only Deferral's own packages, and may change in any release. */
+  NewOperation,
+  /** @deprecated Internal: serves only Deferral's own packages, and may change in any release. */
+  OperationAttempt,
+  /** @deprecated Internal: serves only Deferral's own packages, and may change in any release. */
+  OperationAudience,
+  /** @deprecated Internal: serves only Deferral's own packages, and may change in any release. */
+  OperationChange,
+  /** @deprecated Internal: serves only Deferral's own packages, and may change in any release. */
+  OperationEnding,
+  /** @deprecated Internal: serves only Deferral's own packages, and may change in any release. */
+  OperationRecord,
+  /** @deprecated Internal: serves only Deferral's own packages, and may change in any release. */
+  OperationStore,
+  /** @deprecated Internal: serves only Deferral's own packages, and may change in any release. */
+  OperationWork,
+} from './operation/store/operation-store';
+export type {
+  /** @deprecated Internal: serves only Deferral's own packages, and may change in any release. */
+  LockClaim,
+  /** @deprecated Internal: serves only Deferral's own packages, and may change in any release. */
+  LockState,
+} from './schedule/schedule-locks';

@@ -49,7 +49,7 @@ const METHODS = ['GET', 'HEAD', 'DELETE'];
 const BELOW_PATH = /^\/([^/]+)(\/result)?$/;
 const OWN_REQUESTS = new RegExp(`^(?:(?:GET|HEAD) /${ID_PATTERN}(?:/result)?|DELETE /${ID_PATTERN})$`);
 
-/** For adapters: the monitor and the result of operations, at `path/:id` and `path/:id/result`. */
+/** Internal: the monitor and the result of operations, at `path/:id` and `path/:id/result`. */
 export class OperationRoutes<Request = unknown> {
   readonly path: string;
   readonly #operations: Operations;

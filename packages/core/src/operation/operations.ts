@@ -73,7 +73,7 @@ export abstract class Operations {
   #isWindingDown = false;
   #closing: Promise<boolean> | undefined;
 
-  /** `ownRules` are those of the options that the subclass adds. */
+  /** Internal: only Deferral's own stores extend this. `ownRules` are those of the options that the subclass adds. */
   protected constructor(
     options: OperationsOptions,
     ownRules: Readonly<Record<string, OptionRule>>,

@@ -28,12 +28,12 @@ export abstract class ScheduleLocks {
   abstract readonly isShared: boolean;
 
   /**
-   * For adapters. In one step: takes the lock if the claim is due, and the last run is over, was due earlier, and is
+   * Internal. In one step: takes the lock if the claim is due, and the last run is over, was due earlier, and is
    * the one that the claimant has seen; or renews it if the token has it already. With no claim it only reads.
    */
   abstract claim(name: string, claim?: LockClaim): Promise<LockState>;
 
-  /** For adapters. Holds the lock for `time` from now, so 0 releases it. False if another has taken it. */
+  /** Internal. Holds the lock for `time` from now, so 0 releases it. False if another has taken it. */
   abstract hold(name: string, claim: LockClaim, time: number): Promise<boolean>;
 
   /** Call it when the schedules have stopped. */

@@ -71,7 +71,7 @@ export interface OperationAudience {
   interrupt(error: Error): void;
 }
 
-/** For adapters: where operations are kept, and who has them run. `test/contract` has the suite that it must pass. */
+/** Internal: where operations are kept, and who has them run. `test/contract` has the suite that it must pass. */
 export interface OperationStore {
   /** Whether an operation outlives this process. */
   readonly isDurable: boolean;

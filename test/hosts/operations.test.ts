@@ -7,6 +7,7 @@ import Router from '@koa/router';
 import { Controller, Post } from '@nestjs/common';
 import { ExpressAdapter } from '@nestjs/platform-express';
 import { FastifyAdapter } from '@nestjs/platform-fastify';
+import compression from 'compression';
 import express5 from 'express';
 import express4 from 'express4';
 import Fastify from 'fastify';
@@ -218,6 +219,23 @@ describe.each([
     await blocked;
     expect(statuses).toEqual([503, 200, 202, 503]);
   });
+});
+
+test("compression does not hold back a monitor's events", async () => {
+  const operations = open({ shutdownTimeout: 1 });
+  const id = await operations.define('it', untilAborted).submit();
+  const app = express5().use(compression(), onExpress.operationRoutes(operations));
+  const { server, close } = await listen(app, [], 5000);
+  cleanUps.push(close);
+  const headers = { accept: 'text/event-stream', 'accept-encoding': 'gzip' };
+  const response = await fetch(`${clientFor(server).url}/operations/${id}`, { headers });
+  let text = '';
+  for await (const chunk of response.body) {
+    text += Buffer.from(chunk);
+    if (text.includes('"Running"')) break;
+  }
+  expect(text).toMatch('"Running"');
+  expect(response.headers.get('cache-control')).toMatch('no-store');
 });
 
 describe('the URL of a monitor', () => {

@@ -122,6 +122,8 @@ export class OperationRoutes<Request = unknown> {
     if (!request.getHeader('accept')?.includes(CONTENT_TYPES.events)) return this.#watching(record, monitored);
     // Only this status stops an EventSource without an error.
     if (hasEnded(record) && request.lastEventId === LAST_EVENT_ID) return ResponseEntity.noContent().build();
+    // Or compression would hold the events back until the end.
+    request.setResponseHeader('Cache-Control', 'no-store, no-transform');
     return eventsOf(record, this.#operations.ledger);
   }
 

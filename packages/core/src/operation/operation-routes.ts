@@ -1,10 +1,11 @@
 import { ConfigurationError } from '../failure/errors';
 import type { HttpRequest } from '../http/dispatch/http-request';
-import { serverOf, spare } from '../http/gate/spared';
+import { serverOf, spare, spareAnywhere } from '../http/gate/spared';
 import { HttpError } from '../http/problem/http-error';
 import type { NodeRequest } from '../http/response/node-types';
 import { checkOptions, checkValue, type OptionRule, optionRules as rules } from '../options/check-options';
 import { type TenantAnswer, tenantName } from '../request/tenant-name';
+import type { WebRequest } from '../request/web-request';
 import { ResponseEntity } from '../result/response-entity';
 import { CONTENT_TYPES } from '../stream/response-stream';
 import { Operations } from './operations';
@@ -17,12 +18,12 @@ import { Watching } from './wire/operation-wait';
 import { publicUrlOf } from './wire/public-url';
 import type { Site } from './wire/sites';
 
-/** `Request` is the host's own: Koa's context, or the request of Express or Fastify. */
-export interface OperationRoutesOptions<Request> {
+/** `Request` is the host's own: Koa's context, or the request of Express or Fastify. `Own` is Deferral's. */
+export interface OperationRoutesOptions<Request, Own = WebRequest> {
   /** Where the routes are, below the prefix of their app or router. Default: `/operations`. */
   readonly path?: string | undefined;
   /** Whom a request is from. What one owner has started, anybody else gets 404 for. Default: nobody owns anything. */
-  readonly owner?: ((request: Request) => TenantAnswer) | undefined;
+  readonly owner?: ((request: Request, webRequest: Own) => TenantAnswer) | undefined;
   /** The URL at which clients reach this server's root. Default: what `Host` and a proxy's headers say. */
   readonly publicUrl?: string | undefined;
   /** The longest wait that `Prefer` can ask of these routes, in milliseconds. Default: 30,000. */
@@ -48,13 +49,15 @@ const METHODS = ['GET', 'HEAD', 'DELETE'];
 const BELOW_PATH = /^\/([^/]+)(\/result)?$/;
 const OWN_REQUESTS = new RegExp(`^(?:(?:GET|HEAD) /${ID_PATTERN}(?:/result)?|DELETE /${ID_PATTERN})$`);
 
-/** For adapters: the monitor and the result of operations, at `path/:id` and `path/:id/result`. */
+/** Internal: the monitor and the result of operations, at `path/:id` and `path/:id/result`. */
 export class OperationRoutes<Request = unknown> {
   readonly path: string;
   readonly #operations: Operations;
   readonly #options: OperationRoutesOptions<Request>;
   readonly #hostRequestOf: (request: HttpRequest) => Request;
   readonly #knownServers = new WeakSet<object>();
+  /** Until the first prefix is known. */
+  #stopSparingAnywhere: (() => void) | undefined;
   #lastSite: (Site & { readonly prefix: string }) | undefined;
 
   /** `hostRequestOf` gives what the `owner` option is called with. */
@@ -68,10 +71,11 @@ export class OperationRoutes<Request = unknown> {
     this.#operations = operations;
     this.#options = options;
     this.#hostRequestOf = hostRequestOf;
+    this.#stopSparingAnywhere = spareAnywhere(this.path, OWN_REQUESTS);
   }
 
   /** Checks the options, and gives the path that they name. */
-  static pathOf(options: OperationRoutesOptions<never>): string {
+  static pathOf(options: OperationRoutesOptions<never, never>): string {
     checkOptions('operationRoutes', options, RULES);
     return options.path ?? DEFAULT_PATH;
   }
@@ -82,7 +86,7 @@ export class OperationRoutes<Request = unknown> {
       throw new ConfigurationError(`The routes of operations need a prefix with no variables, but have "${prefix}"`);
     }
     this.#operations.sites.fix(server, this.#siteAt(prefix));
-    spare(server, prefix + this.path, OWN_REQUESTS);
+    this.#spareAt(server, prefix);
   }
 
   /**
@@ -94,7 +98,7 @@ export class OperationRoutes<Request = unknown> {
     const server = serverOf(req);
     if (this.#knownServers.has(server)) return;
     this.#knownServers.add(server);
-    spare(server, prefix + this.path, OWN_REQUESTS);
+    this.#spareAt(server, prefix);
   }
 
   /** For a host with no router: whether the path, without its prefix, is one of these. Preflights pass on. */
@@ -118,6 +122,8 @@ export class OperationRoutes<Request = unknown> {
     if (!request.getHeader('accept')?.includes(CONTENT_TYPES.events)) return this.#watching(record, monitored);
     // Only this status stops an EventSource without an error.
     if (hasEnded(record) && request.lastEventId === LAST_EVENT_ID) return ResponseEntity.noContent().build();
+    // Or compression would hold the events back until the end.
+    request.setResponseHeader('Cache-Control', 'no-store, no-transform');
     return eventsOf(record, this.#operations.ledger);
   }
 
@@ -134,6 +140,12 @@ export class OperationRoutes<Request = unknown> {
     await this.#find(request, id);
     const record = await this.#operations.ledger.store.cancel(id);
     return record ? monitored(record) : notFound();
+  }
+
+  #spareAt(server: object, prefix: string): void {
+    spare(server, prefix + this.path, OWN_REQUESTS);
+    this.#stopSparingAnywhere?.();
+    this.#stopSparingAnywhere = undefined;
   }
 
   async #find(request: HttpRequest, id: string): Promise<OperationRecord> {
@@ -153,7 +165,7 @@ export class OperationRoutes<Request = unknown> {
 
   #ownerOf(request: HttpRequest): string | undefined {
     const { owner } = this.#options;
-    return owner && tenantName('operationRoutes', owner(this.#hostRequestOf(request)), 'the owner');
+    return owner && tenantName('operationRoutes', owner(this.#hostRequestOf(request), request), 'the owner');
   }
 
   #siteAt(prefix: string): Site {

@@ -80,6 +80,8 @@ export class Checkout {
   };
 
   private readonly query: Query = (query, values, callback) => {
+    // Somebody has kept this function, and the connection may be another's by now.
+    if (this.isBack) return (this.original.query as Query).call(this.client, query, values, callback);
     const statement = new Statement(query, values, callback);
     const { submittable } = statement;
     if (!submittable) return deliver(this.send(statement), statement.callback, null);

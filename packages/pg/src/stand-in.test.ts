@@ -93,6 +93,18 @@ describeWithPostgres('a guarded pool stands in for the pool', () => {
     expect(await database.notes()).toEqual([]);
   });
 
+  test('a query function that was kept from an earlier checkout works, and leaves a transaction alone', async () => {
+    const { pool } = database.guard();
+    const client = await pool.connect();
+    const kept = client.query.bind(client);
+    client.release();
+    await pool.connect();
+    await client.query('BEGIN');
+    await kept("INSERT INTO notes VALUES ('kept')");
+    await client.query('COMMIT').finally(() => client.release());
+    expect(await database.notes()).toEqual(['kept']);
+  });
+
   test('end lets the waiting queries finish, and takes no more', async () => {
     const { pool } = database.guard();
     const writes = ['a', 'b'].map((text) => pool.query('INSERT INTO notes VALUES ($1)', [text]));

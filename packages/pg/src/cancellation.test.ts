@@ -45,6 +45,28 @@ describeWithPostgres('when the request of a query ends', () => {
     await pool.query('SELECT 1');
   });
 
+  test('so does one that is between two reads, which can then be closed and released', async () => {
+    const { pool } = database.guard();
+    let rowCount = 0;
+    const request = inRequest(() =>
+      withClient(pool, async (client) => {
+        const cursor = client.query(new Cursor('SELECT generate_series(1, 100000)'));
+        const closed = new Promise((resolve) => client.once('end', resolve));
+        try {
+          rowCount += (await cursor.read(1)).length;
+          await closed;
+          await cursor.read(1);
+        } finally {
+          await cursor.close();
+        }
+      }),
+    );
+    await eventually(() => expect(rowCount).toBe(1));
+    request.leave();
+    expect(await request.outcome).toMatchObject({ message: 'Connection terminated' });
+    expect((await pool.query('SELECT 1')).rowCount).toBe(1);
+  });
+
   test.each([
     ['timeout', {}, { timeout: 1000 }, { status: 503, limit: 'run-time' }],
     ["pg's query_timeout", { query_timeout: 1000 }, {}, { message: 'Query read timeout' }],

@@ -62,8 +62,11 @@ export class Wire {
 
   /** Closes the connection without waiting for the server, which rolls back what is open. */
   destroy(): void {
+    const { connection } = this.internals;
     this.client.end();
-    this.internals.connection.stream.destroy();
+    connection.stream.destroy();
+    // A cursor that is closed after this waits for the server to be ready, and its client would never be released.
+    connection.on('newListener', (event, listener) => event === 'readyForQuery' && setImmediate(listener));
   }
 
   /**

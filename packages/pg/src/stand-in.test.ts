@@ -105,6 +105,20 @@ describeWithPostgres('a guarded pool stands in for the pool', () => {
     expect(await database.notes()).toEqual(['kept']);
   });
 
+  test('a config is read at the call, so it can be used again for the next query', async () => {
+    class Template {
+      number = 0;
+      get text() {
+        return `SELECT ${this.number} AS n`;
+      }
+    }
+    const client = await database.guard().pool.connect();
+    const config = new Template();
+    const queries = [1, 2, 3].map((number) => client.query(Object.assign(config, { number })));
+    const results = await Promise.all(queries).finally(() => client.release());
+    expect(results.map(({ rows }) => rows[0].n)).toEqual([1, 2, 3]);
+  });
+
   test('end lets the waiting queries finish, and takes no more', async () => {
     const { pool } = database.guard();
     const writes = ['a', 'b'].map((text) => pool.query('INSERT INTO notes VALUES ($1)', [text]));

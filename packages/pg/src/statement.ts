@@ -10,6 +10,12 @@ const COMMIT = /^end\b|(?:^|;) ?(?:commit|prepare transaction)\b/i;
 
 export const isFromServer = (error: unknown): error is DatabaseError => 'severity' in Object(error);
 
+/** A config as it is at the call, with no callback. Its `text` may be a getter of its class, as a tagged template's is. */
+function copyOf(config: object): object {
+  const { text, values, name, rowMode, types } = config as Record<string, unknown>;
+  return { ...config, text, values, name, rowMode, types, callback: undefined };
+}
+
 /** The arguments of one call to `query`. */
 export class Statement {
   readonly query: unknown;
@@ -24,7 +30,7 @@ export class Statement {
     const given = callback ?? (typeof values === 'function' ? values : inConfig);
     if (given && typeof given !== 'function') throw new TypeError('query: the callback must be a function');
     this.submittable = typeof submit === 'function' ? (query as Submittable) : undefined;
-    this.query = inConfig && !this.submittable ? { ...query, callback: undefined } : query;
+    this.query = typeof query === 'object' && !this.submittable ? copyOf(query) : query;
     this.callback = (given || undefined) as Callback | undefined;
     this.values = typeof values === 'function' ? undefined : values;
   }

@@ -87,7 +87,9 @@ describeWithPostgres('when the request of a query ends', () => {
     expect([outcomes, await database.notes()]).toEqual([['BEGIN', 'INSERT', reason, reason, reason, 'ROLLBACK'], []]);
   });
 
-  test.each(['COMMIT', '-- done\nend', `${write('also')}; commit`])('%j is not cancelled once sent', async (commit) => {
+  const COMMITS = ['COMMIT', '-- done\nend', `${write('also')}; commit`, `${write('image/*')};\nCOMMIT`];
+
+  test.each(COMMITS)('%j is not cancelled once sent', async (commit) => {
     await database.ask(`CREATE FUNCTION slowly() RETURNS trigger LANGUAGE plpgsql
       AS 'BEGIN PERFORM pg_sleep(0.1), pg_advisory_lock(1); RETURN NULL; END'`);
     await database.ask(`CREATE CONSTRAINT TRIGGER slowly AFTER INSERT ON notes INITIALLY DEFERRED

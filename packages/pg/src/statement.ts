@@ -6,7 +6,7 @@ export type Callback = (error: unknown, result?: unknown) => void;
 const COMMENTS = /--[^\n]*|\/\*[\s\S]*?(?:\*\/|$)/g;
 const ROLLBACK = /^(?:rollback|abort)\b[^;]*;?$/i;
 /** `END` counts only at the start, since it also closes the blocks of a function. */
-const COMMIT = /^end\b|(?:^|;) ?(?:commit|prepare transaction)\b/i;
+const COMMIT = /^end\b|(?:^|;)\s*(?:commit|prepare transaction)\b/i;
 
 export const isFromServer = (error: unknown): error is DatabaseError => 'severity' in Object(error);
 
@@ -40,14 +40,18 @@ export class Statement {
     return ROLLBACK.test(this.words);
   }
 
-  /** A text that only seems to commit is at worst left to finish. */
+  /** A text that only seems to commit is at worst left to finish. What seems a comment may be inside a string. */
   get mayCommit(): boolean {
-    return COMMIT.test(this.words);
+    return COMMIT.test(this.words) || COMMIT.test(this.text);
   }
 
   private get words(): string {
+    return this.text.replace(COMMENTS, ' ').replace(/\s+/g, ' ').trim();
+  }
+
+  private get text(): string {
     const text = typeof this.query === 'string' ? this.query : (this.query as { text?: unknown }).text;
-    return typeof text === 'string' ? text.replace(COMMENTS, ' ').replace(/\s+/g, ' ').trim() : '';
+    return typeof text === 'string' ? text : '';
   }
 }
 

@@ -76,6 +76,15 @@ describeWithPostgres('when the request of a query ends', () => {
     await database.sleeping(0);
   });
 
+  test('a run of queries that time out has no other query refused', async () => {
+    const { pool } = database.guard({ max: 6 }, { timeout: 300 });
+    const six = (text) => Promise.allSettled(Array.from({ length: 6 }, () => pool.query(text)));
+    await eventually(async () => (await six('SELECT pg_sleep(0.05)')) && expect(pool.idleCount).toBe(6));
+    for (let round = 0; round < 6; round++) await six(SLOW);
+    const { limit, calls, attempts } = pool.backend.stats();
+    expect([limit, attempts]).toEqual([6, calls]);
+  });
+
   test('ROLLBACK goes through, even if it was queued behind the query, and nothing else does', async () => {
     const { pool } = database.guard();
     const statements = ['BEGIN', write('undone'), SLOW, 'COMMIT', `ROLLBACK; ${write('x')}`, ' /* a */ rollback;'];

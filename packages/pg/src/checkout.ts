@@ -42,6 +42,7 @@ export class Checkout {
   private flaw: Error | boolean | undefined = undefined;
   private graceTimer: NodeJS.Timeout | undefined = undefined;
   private wakeCanceller: (() => void) | undefined = undefined;
+  private onAborted: ((reason: unknown) => void) | undefined = undefined;
   private end!: () => void;
 
   constructor(
@@ -61,7 +62,22 @@ export class Checkout {
     if (signal.aborted) this.onAbort();
   }
 
-  send(statement: Statement): Promise<unknown> {
+  /** The whole of a pool's `query`. It rejects as soon as the signal aborts, and does not wait for the cancel. */
+  sendAndRelease(statement: Statement): Promise<unknown> {
+    const { signal } = this;
+    const result = this.send(statement);
+    result.then(
+      () => this.release(),
+      // As pg's pool does, so that it leaves a server that has become a read-only replica.
+      (error) => this.release(error === signal.reason ? undefined : error),
+    );
+    return new Promise((resolve, reject) => {
+      this.onAborted = reject;
+      this.ended.then(() => resolve(result));
+    });
+  }
+
+  private send(statement: Statement): Promise<unknown> {
     return new Promise((resolve, reject) => {
       const done: Callback = (error, result) => (error ? reject(error) : resolve(result));
       if (statement.submittable) statement.submittable.callback ??= done;
@@ -215,6 +231,7 @@ export class Checkout {
   }
 
   private readonly onAbort = (): void => {
+    this.onAborted?.(this.signal.reason);
     this.stop(this.signal.reason);
     this.advance();
   };

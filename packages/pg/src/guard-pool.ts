@@ -106,40 +106,31 @@ class PoolGuard {
   private query(query: unknown, values?: unknown, callback?: unknown): unknown {
     if (typeof query === 'function') return this.pool.query(query as never);
     const given = typeof values === 'function' ? values : callback;
-    const run = async ({ signal }: { signal: AbortSignal }): Promise<unknown> => {
-      const statement = new Statement(query, values, undefined);
-      const checkout = await this.checkOut(signal);
-      try {
-        const result = await checkout.send(statement);
-        checkout.release();
-        return result;
-      } catch (error) {
-        // As pg's pool does, so that it leaves a server that has become a read-only replica.
-        checkout.release(error === signal.reason ? undefined : (error as Error));
-        throw error;
-      } finally {
-        await checkout.ended;
-      }
-    };
-    return deliver(
-      this.whileOpen(() => this.backend.call(run)),
-      given as never,
-      undefined,
-    );
+    return deliver(this.queryOnce(query, values), given as never, undefined);
+  }
+
+  private async queryOnce(query: unknown, values: unknown): Promise<unknown> {
+    const statement = new Statement(query, values, undefined);
+    return (await this.take()).sendAndRelease(statement);
   }
 
   private connect(callback?: ConnectCallback): Promise<PoolClient> | undefined {
-    const connected = this.whileOpen(() =>
-      this.backend.hold<PoolClient>(async ({ signal }, give) => {
-        const checkout = await this.checkOut(signal);
-        if (signal.aborted) checkout.release();
-        else give(checkout.client);
-        await checkout.ended;
-      }),
-    );
+    const connected = this.take().then(({ client }) => client);
     const onConnected = (error: unknown, client?: PoolClient): void =>
       callback?.(error, client, client?.release ?? (() => {}));
     return deliver(connected, callback && onConnected, undefined);
+  }
+
+  /** A server that gives a connection is answering, so slow queries are no reason to refuse the others. */
+  private take(): Promise<Checkout> {
+    return this.whileOpen(() =>
+      this.backend.hold<Checkout>(async ({ signal }, give) => {
+        const checkout = await this.checkOut(signal);
+        if (signal.aborted) checkout.release();
+        else give(checkout);
+        await checkout.ended;
+      }),
+    );
   }
 
   /** The calls that are waiting get their turn first. */

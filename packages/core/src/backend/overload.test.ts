@@ -59,6 +59,13 @@ describe.each(SIZES)('a Backend with %j', (size) => {
   });
 });
 
+test('slots that are held after their result was given are used to their capacity too', async () => {
+  const backend = create({ concurrency: 5 });
+  const task = () => backend.hold((_task, give) => sleep(100, give())).then(() => sleep(100));
+  const run = await simulate({ executor, flows: [{ rate: 150, options, task }], seconds: 12 });
+  expect(run.rate(6) / 50).toBeGreaterThan(0.9);
+});
+
 test('calls are refused at once while every slot is held by one that ignores its signal', async () => {
   const [backend, waits] = [create({ concurrency: 4, timeout: 300 }), []];
   const task = () => {

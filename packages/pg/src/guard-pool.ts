@@ -123,14 +123,29 @@ class PoolGuard {
 
   /** A server that gives a connection is answering, so slow queries are no reason to refuse the others. */
   private take(): Promise<Checkout> {
-    return this.whileOpen(() =>
-      this.backend.hold<Checkout>(async ({ signal }, give) => {
+    return this.whileOpen(() => new Promise((resolve, reject) => this.wait(resolve, reject)));
+  }
+
+  /** The pool's own timeout has a timer here. As `maxQueueWait`, it would also refuse calls on a mere forecast. */
+  private wait(resolve: (checkout: Checkout) => void, reject: (error: unknown) => void): void {
+    const { connectionTimeoutMillis } = this.pool.options;
+    let timedOut: Error | undefined;
+    const giveUp = (): void => {
+      timedOut = new Error('timeout exceeded when trying to connect');
+      reject(timedOut);
+    };
+    const timer = connectionTimeoutMillis ? setTimeout(giveUp, connectionTimeoutMillis) : undefined;
+    this.backend
+      .hold<Checkout>(async ({ signal }, give) => {
+        clearTimeout(timer);
+        if (timedOut) throw timedOut;
         const checkout = await this.checkOut(signal);
         if (signal.aborted) checkout.release();
         else give(checkout);
         await checkout.ended;
-      }),
-    );
+      })
+      .then(resolve, reject)
+      .finally(() => clearTimeout(timer));
   }
 
   /** The calls that are waiting get their turn first. */

@@ -119,6 +119,18 @@ describeWithPostgres('a guarded pool stands in for the pool', () => {
     expect(results.map(({ rows }) => rows[0].n)).toEqual([1, 2, 3]);
   });
 
+  test("the pool's connectionTimeoutMillis ends that wait too", async () => {
+    const { pool } = database.guard();
+    const client = await pool.connect();
+    pool.options.connectionTimeoutMillis = 50;
+    for (const call of [() => pool.query("INSERT INTO notes VALUES ('late')"), () => pool.connect()]) {
+      await expect(call()).rejects.toThrow('timeout exceeded when trying to connect');
+    }
+    pool.options.connectionTimeoutMillis = 0;
+    client.release();
+    expect((await pool.query('SELECT * FROM notes')).rows).toEqual([]);
+  });
+
   test('end lets the waiting queries finish, and takes no more', async () => {
     const { pool } = database.guard();
     const writes = ['a', 'b'].map((text) => pool.query('INSERT INTO notes VALUES ($1)', [text]));

@@ -53,11 +53,16 @@ export function guardPool<Original extends Pool>(
   checkValue('guardPool', "the pool's max", Number(pool.options.max), rules.integer(1));
   checkOptions('guardPool', options, RULES);
   if (guarded.has(pool)) throw new ConfigurationError('guardPool: the pool is guarded already');
-  const own = new PoolGuard(pool, options).members();
+  const members = new PoolGuard(pool, options).members();
+  // They are inherited, as a pool's methods are, so that a spy or a stub can be put over one and taken off again.
+  const front = Object.create(members);
+  const holderOf = (key: string | symbol): object => (Object.hasOwn(members, key) ? front : pool);
   const standIn = new Proxy(pool, {
-    get: (target, key, receiver) => Reflect.get(Object.hasOwn(own, key) ? own : target, key, receiver),
-    set: (target, key, value) => Reflect.set(Object.hasOwn(own, key) ? own : target, key, value),
-    has: (target, key) => key in own || key in target,
+    get: (_pool, key, receiver) => Reflect.get(holderOf(key), key, receiver),
+    set: (_pool, key, value) => Reflect.set(holderOf(key), key, value),
+    has: (_pool, key) => key in holderOf(key),
+    defineProperty: (_pool, key, descriptor) => Reflect.defineProperty(holderOf(key), key, descriptor),
+    deleteProperty: (_pool, key) => Reflect.deleteProperty(holderOf(key), key),
   });
   guarded.add(pool).add(standIn);
   return standIn as GuardedPool<Original>;

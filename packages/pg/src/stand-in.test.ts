@@ -131,6 +131,19 @@ describeWithPostgres('a guarded pool stands in for the pool', () => {
     expect((await pool.query('SELECT * FROM notes')).rows).toEqual([]);
   });
 
+  test('a stub can be put over its query, and taken off', async () => {
+    const { pool } = database.guard();
+    const spy = jest.spyOn(pool, 'query').mockResolvedValue('assigned');
+    expect(await pool.query('SELECT 1')).toBe('assigned');
+    spy.mockRestore();
+    expect((await pool.query('SELECT 1')).rowCount).toBe(1);
+    Object.defineProperty(pool, 'query', { value: () => 'defined', configurable: true });
+    expect(pool.query('SELECT 1')).toBe('defined');
+    delete pool.query;
+    await pool.query('SELECT 1');
+    expect(pool.backend.stats().calls).toBe(2);
+  });
+
   test('end lets the waiting queries finish, and takes no more', async () => {
     const { pool } = database.guard();
     const writes = ['a', 'b'].map((text) => pool.query('INSERT INTO notes VALUES ($1)', [text]));

@@ -1,4 +1,6 @@
 import { execFileSync } from 'node:child_process';
+import { guardPool } from '@deferral/pg';
+import { Pool } from 'pg';
 import Cursor from 'pg-cursor';
 import { inRequest, relayTo, usePostgres } from '#test/guarded-pool';
 import { cleanUps, eventually } from '#test/http';
@@ -83,6 +85,15 @@ describeWithPostgres('when the request of a query ends', () => {
     for (let round = 0; round < 6; round++) await six(SLOW);
     const { limit, calls, attempts } = pool.backend.stats();
     expect([limit, attempts]).toEqual([6, calls]);
+  });
+
+  test('a query on the pool itself goes on, and shares its connections', async () => {
+    const own = new Pool({ connectionString: database.url, max: 1 });
+    const pool = guardPool(own);
+    cleanUps.push(() => pool.end());
+    const request = await leaveDuring(() => pool.query(SLOW).catch(() => own.query(write('session'))));
+    expect(await request.outcome).toMatchObject({ rowCount: 1 });
+    expect([(await pool.query('SELECT text FROM notes')).rows, own.totalCount]).toEqual([[{ text: 'session' }], 1]);
   });
 
   test('ROLLBACK goes through, even if it was queued behind the query, and nothing else does', async () => {

@@ -12,7 +12,7 @@ import { Call } from './call/call';
 import { Caller, type CallTerms, readTerms, SIGNAL } from './call/caller';
 import { Pace } from './call/pace';
 import { inSlot, type SlotWork } from './call/submission';
-import { FetchCall, isFailure, isRepeatable, pauseAskedBy } from './fetch/fetch-call';
+import { copyOf, FetchCall, isFailure, isRepeatable, pauseAskedBy } from './fetch/fetch-call';
 import { HeldBody } from './fetch/held-body';
 import { CallRunner } from './retry/call-runner';
 import { RetryPolicy } from './retry/retry-policy';
@@ -100,9 +100,11 @@ export class Backend {
     }
     // Headers may be given as an iterator, which a second attempt would find empty.
     options.headers = new Headers(options.headers);
+    if (options.body) options.body = copyOf(options.body);
+    const target = input instanceof URL ? input.href : input;
 
     const send: HoldingWork<Response> = async (own, give) => {
-      const response = await fetchWithin(own, input, options);
+      const response = await fetchWithin(own, target, options);
       this.#pauseFor(response);
       const body = response.body ? new HeldBody(response.body) : undefined;
       call.body = body;

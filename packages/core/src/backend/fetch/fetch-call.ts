@@ -1,3 +1,4 @@
+import { types } from 'node:util';
 import { AsyncRequestTimeoutError } from '../../failure/errors';
 import { Call } from '../call/call';
 import { chainOf } from '../retry/retry-policy';
@@ -25,6 +26,17 @@ export function isRepeatable(request: Request | undefined, init: RequestInit): b
   const body = init.body ?? request?.body;
   const isStream = typeof body === 'object' && body !== null && (Symbol.asyncIterator in body || 'next' in body);
   return !isStream && (IDEMPOTENT.has(method) || Boolean(new Headers(init.headers).get('idempotency-key')));
+}
+
+/** `fetch` reads a body at the call, so the caller is free to change it while ours waits. */
+export function copyOf(body: NonNullable<RequestInit['body']>): NonNullable<RequestInit['body']> {
+  if (body instanceof URLSearchParams) return new URLSearchParams(body);
+  if (types.isArrayBuffer(body)) return body.slice(0);
+  if (ArrayBuffer.isView(body)) return new Uint8Array(body.buffer, body.byteOffset, body.byteLength).slice();
+  if (!(body instanceof FormData)) return body;
+  const form = new FormData();
+  for (const [name, value] of body) form.append(name, value);
+  return form;
 }
 
 function isTransient(error: unknown): boolean {

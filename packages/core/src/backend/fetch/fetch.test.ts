@@ -94,6 +94,22 @@ test.each([
   expect(received.map(({ body }) => body)).toEqual(Array(count).fill('order'));
 });
 
+test.each([
+  ['a Buffer', Buffer.from('page ?'), (body, page) => body.write(page, 5)],
+  ['an ArrayBuffer', new ArrayBuffer(6), (body, page) => Buffer.from(body).write(`page ${page}`)],
+  ['URLSearchParams', new URLSearchParams(), (body, page) => body.set('p', `page ${page}`)],
+  ['FormData', new FormData(), (body, page) => body.set('p', `page ${page}`)],
+])('a call that waits sends its URL and %s as they were at the call', async (_name, body, change) => {
+  const [backend, target] = [create({ concurrency: 1 }), new URL(url)];
+  const calls = ['1', '2', '3'].map((page) => {
+    target.search = page;
+    change(body, page);
+    return backend.fetch(target, { method: 'POST', body });
+  });
+  expect((await Promise.all(calls)).map((response) => response.url.at(-1))).toEqual(['1', '2', '3']);
+  expect(received.map((each) => each.body.match(/page.(.)/)[1])).toEqual(['1', '2', '3']);
+});
+
 describe('Retry-After', () => {
   const DATE = 'Sun, 06 Nov 1994 08:49:30 GMT';
 

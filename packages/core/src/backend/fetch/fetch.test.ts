@@ -186,6 +186,13 @@ describe('a body', () => {
     await eventually(() => expect(received[0].isClosed).toBe(true));
   });
 
+  test("is a byte stream, as fetch's is, which can be read into the reader's buffer", async () => {
+    script = [(res) => res.write('part', () => setTimeout(() => res.end(), 20))];
+    const reader = (await create().fetch(url)).body.getReader({ mode: 'byob' });
+    const read = () => reader.read(new Uint8Array(100));
+    expect([Buffer.from((await read()).value).toString(), (await read()).done]).toEqual(['part', true]);
+  });
+
   test('that breaks off fails its reader, and frees its slot', async () => {
     const backend = create();
     script = [(res) => res.write('part', () => setTimeout(reset, 20, res))];

@@ -33,8 +33,8 @@ export class HeldBody {
 
   /** The Response for the caller, which is `original` but for where its body comes from. */
   relay(original: Response): Response {
-    const source = { pull: this.pull.bind(this), cancel: this.cancel.bind(this) };
-    const body = new ReadableStream(source, new ByteLengthQueuingStrategy({ highWaterMark: READ_AHEAD }));
+    const source = { type: 'bytes', pull: this.pull.bind(this), cancel: this.cancel.bind(this) } as const;
+    const body = new ReadableStream(source, { highWaterMark: READ_AHEAD });
     dropped.register(body, this, this);
     this.timer = setTimeout(this.endIfUnread.bind(this, new WeakRef(body)), FORGOTTEN_AFTER).unref();
     return likeOriginal(new Response(body, { headers: original.headers, status: validStatus(original) }), original);
@@ -44,11 +44,15 @@ export class HeldBody {
     return this.reader.cancel(reason).catch(ignore);
   }
 
-  private async pull(controller: ReadableStreamDefaultController<Uint8Array>): Promise<void> {
+  private async pull(controller: ReadableByteStreamController): Promise<void> {
     const { done, value } = await this.reader.read();
     this.isWhole = done;
-    if (done) controller.close();
-    else controller.enqueue(value);
+    if (done) {
+      controller.close();
+      controller.byobRequest?.respond(0);
+    } else if (value.byteLength === 0) await this.pull(controller);
+    // A copy, since a byte stream takes the chunk's whole buffer away from whoever else uses it.
+    else controller.enqueue(new Uint8Array(value));
   }
 
   private endIfUnread(body: WeakRef<ReadableStream>): void {

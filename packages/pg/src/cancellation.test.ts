@@ -79,10 +79,13 @@ describeWithPostgres('when the request of a query ends', () => {
   });
 
   test('a run of queries that time out has no other query refused', async () => {
-    const { pool } = database.guard({ max: 6 }, { timeout: 300 });
-    const six = (text) => Promise.allSettled(Array.from({ length: 6 }, () => pool.query(text)));
-    await eventually(async () => (await six('SELECT pg_sleep(0.05)')) && expect(pool.idleCount).toBe(6));
-    for (let round = 0; round < 6; round++) await six(SLOW);
+    const own = new Pool({ connectionString: database.url, max: 6, idleTimeoutMillis: 0 });
+    const pool = guardPool(own, { timeout: 300 });
+    cleanUps.push(() => pool.end());
+    const six = (call) => Promise.all(Array.from({ length: 6 }, call));
+    // Opened beforehand, since on a busy machine that could take longer than the timeout.
+    await six(() => own.query('SELECT 1'));
+    for (let round = 0; round < 6; round++) await six(() => pool.query(SLOW).catch(() => {}));
     const { limit, calls, attempts } = pool.backend.stats();
     expect([limit, attempts]).toEqual([6, calls]);
   });

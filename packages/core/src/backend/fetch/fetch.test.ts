@@ -180,6 +180,19 @@ describe('a body', () => {
     expect((await forgotten.arrayBuffer()).byteLength).toBe(5_000_000);
   });
 
+  test.each([
+    ['has ended frees', answer(503), 0],
+    ['has not ended keeps', endless(503), 1],
+  ])('that %s its slot while the call waits to retry', async (_name, respond, active) => {
+    const [backend, controller] = [create({ retry: { delay: 600_000 } }), new AbortController()];
+    const delays = [];
+    cleanUps.push(onDiagnostics('deferral:backend:retry', ({ delay }) => delays.push(delay)));
+    script = [respond];
+    watch(backend.fetch(url, { signal: controller.signal }));
+    await eventually(() => expect([delays.length, backend.stats().active]).toEqual([1, active]));
+    controller.abort();
+  });
+
   test('that is discarded for a retry keeps no connection', async () => {
     script = [endless(503)];
     expect((await create({ ...RETRY, concurrency: 1 }).fetch(url)).status).toBe(200);

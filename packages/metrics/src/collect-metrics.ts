@@ -8,6 +8,7 @@ import { subscribeAll } from './listeners';
 import { MetricSet } from './metric-set';
 import { checkMetricsOptions, type MetricsOptions } from './metrics-options';
 import { requestMetrics } from './request-metrics';
+import { scheduleMetrics } from './schedule-metrics';
 
 export interface MetricsCollector {
   /** Stops listening, and takes the metrics out of the registry. Repeating it is harmless. */
@@ -15,6 +16,7 @@ export interface MetricsCollector {
 }
 
 const DEFAULT_BUCKETS = [0.001, 0.0025, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 5, 10, 30];
+const MAX_SCHEDULES = 500;
 
 /** Reports every request and executor of this process to a prom-client registry. It keeps none of them alive. */
 export function collectMetrics(options: MetricsOptions = {}): MetricsCollector {
@@ -28,6 +30,7 @@ export function collectMetrics(options: MetricsOptions = {}): MetricsCollector {
     ...backendMetrics(metrics, new BoundedLabel(maxExecutors)),
     ...executorMetrics(metrics, known, names),
     ...requestMetrics(metrics, new BoundedLabel(maxRoutes)),
+    ...scheduleMetrics(metrics, new BoundedLabel(MAX_SCHEDULES)),
   };
   metrics.register();
   const subscriptions = subscribeAll(listeners);

@@ -10,6 +10,7 @@ import type { DeclaredRoute } from '../routing/declared-routes';
 import { interceptorFor } from '../routing/guards';
 import type { ApplicationOptions } from './application-options';
 import type { Components } from './components';
+import { withMonitors } from './operations-controller';
 
 /** Constructs the controllers, and what stands around their methods. */
 export function wireRoutes(
@@ -40,14 +41,15 @@ export function wireRoutes(
     support.manage(executor);
     return executor;
   };
-  return declared.flatMap((route) => {
+  const routes = declared.flatMap((route): [object, Route][] => {
     const executor = faults.attempt(() => executorOf(route));
     const guards = faults.map(route.guards, guardOf).map(interceptorFor);
     const [, controller, handlers] = constructed.find(([type]) => type === route.type) ?? [];
     if (!controller || !handlers) return [];
     const around = { interceptors: [...guards, ...interceptors], exceptionHandlers: [handlers, ...advice] };
-    return wireRoute(route, { controller, executor, ...around });
+    return [[controller, wireRoute(route, { controller, executor, ...around })]];
   });
+  return withMonitors(routes);
 }
 
 export function wireChecks(health: HealthOptions, components: Components, faults: Faults): [string, HealthCheck][] {

@@ -1,3 +1,4 @@
+import { types } from 'node:util';
 import { now } from '../../context/clock';
 import { ignore } from '../../context/waiting';
 import { PooledTaskExecutor } from '../../executor/pooled-task-executor';
@@ -18,6 +19,7 @@ import type { Passage } from './passage';
 import { RequestScope, type ScopeRules, scopeOf } from './request-scope';
 import { Routes } from './routes';
 import { settleShapes } from './settle-shapes';
+import { isSpared } from './spared';
 import { Sweep } from './sweep';
 
 const OWNER = 'overloadProtection';
@@ -100,7 +102,7 @@ export class OverloadGate<Request> {
   }
 
   #passesUntouched(passage: Passage<Request>): boolean {
-    return isUpgrade(passage.req) || this.#isExcepted(passage);
+    return isUpgrade(passage.req) || isSpared(passage) || this.#isExcepted(passage);
   }
 
   #requestOf(passage: Passage<Request>): GatedRequest {
@@ -141,7 +143,7 @@ export class OverloadGate<Request> {
 
 const HEADERS: OptionRule = {
   expected: 'an object of headers',
-  accepts: (value) => rules.object.accepts(value) && !(value instanceof Promise),
+  accepts: (value) => rules.object.accepts(value) && !types.isPromise(value),
 };
 
 function checked<T>(option: string, answer: T | undefined, rule: OptionRule): T | undefined {
@@ -165,5 +167,5 @@ export function taskOf(request: NodeRequest | { req: NodeRequest } | { raw: Node
 
 /** For adapters: gives the gate what a handler returned. If that is a promise, a late handler ends when it settles. */
 export function followHandler(req: NodeRequest, result: unknown): void {
-  if (result instanceof Promise) scopeOf(req)?.follow(result);
+  if (types.isPromise(result)) scopeOf(req)?.follow(result);
 }

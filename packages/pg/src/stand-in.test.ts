@@ -93,6 +93,57 @@ describeWithPostgres('a guarded pool stands in for the pool', () => {
     expect(await database.notes()).toEqual([]);
   });
 
+  test('a query function that was kept from an earlier checkout works, and leaves a transaction alone', async () => {
+    const { pool } = database.guard();
+    const client = await pool.connect();
+    const kept = client.query.bind(client);
+    client.release();
+    await pool.connect();
+    await client.query('BEGIN');
+    await kept("INSERT INTO notes VALUES ('kept')");
+    await client.query('COMMIT').finally(() => client.release());
+    expect(await database.notes()).toEqual(['kept']);
+  });
+
+  test('a config is read at the call, so it can be used again for the next query', async () => {
+    class Template {
+      number = 0;
+      get text() {
+        return `SELECT ${this.number} AS n`;
+      }
+    }
+    const client = await database.guard().pool.connect();
+    const config = new Template();
+    const queries = [1, 2, 3].map((number) => client.query(Object.assign(config, { number })));
+    const results = await Promise.all(queries).finally(() => client.release());
+    expect(results.map(({ rows }) => rows[0].n)).toEqual([1, 2, 3]);
+  });
+
+  test("the pool's connectionTimeoutMillis ends that wait too", async () => {
+    const { pool } = database.guard();
+    const client = await pool.connect();
+    pool.options.connectionTimeoutMillis = 50;
+    for (const call of [() => pool.query("INSERT INTO notes VALUES ('late')"), () => pool.connect()]) {
+      await expect(call()).rejects.toThrow('timeout exceeded when trying to connect');
+    }
+    pool.options.connectionTimeoutMillis = 0;
+    client.release();
+    expect((await pool.query('SELECT * FROM notes')).rows).toEqual([]);
+  });
+
+  test('a stub can be put over its query, and taken off', async () => {
+    const { pool } = database.guard();
+    const spy = jest.spyOn(pool, 'query').mockResolvedValue('assigned');
+    expect(await pool.query('SELECT 1')).toBe('assigned');
+    spy.mockRestore();
+    expect((await pool.query('SELECT 1')).rowCount).toBe(1);
+    Object.defineProperty(pool, 'query', { value: () => 'defined', configurable: true });
+    expect(pool.query('SELECT 1')).toBe('defined');
+    delete pool.query;
+    await pool.query('SELECT 1');
+    expect(pool.backend.stats().calls).toBe(2);
+  });
+
   test('end lets the waiting queries finish, and takes no more', async () => {
     const { pool } = database.guard();
     const writes = ['a', 'b'].map((text) => pool.query('INSERT INTO notes VALUES ($1)', [text]));

@@ -6,9 +6,15 @@ export type Callback = (error: unknown, result?: unknown) => void;
 const COMMENTS = /--[^\n]*|\/\*[\s\S]*?(?:\*\/|$)/g;
 const ROLLBACK = /^(?:rollback|abort)\b[^;]*;?$/i;
 /** `END` counts only at the start, since it also closes the blocks of a function. */
-const COMMIT = /^end\b|(?:^|;) ?(?:commit|prepare transaction)\b/i;
+const COMMIT = /^end\b|(?:^|;)\s*(?:commit|prepare transaction)\b/i;
 
 export const isFromServer = (error: unknown): error is DatabaseError => 'severity' in Object(error);
+
+/** A config as it is at the call, with no callback. Its `text` may be a getter of its class, as a tagged template's is. */
+function copyOf(config: object): object {
+  const { text, values, name, rowMode, types } = config as Record<string, unknown>;
+  return { ...config, text, values, name, rowMode, types, callback: undefined };
+}
 
 /** The arguments of one call to `query`. */
 export class Statement {
@@ -24,7 +30,7 @@ export class Statement {
     const given = callback ?? (typeof values === 'function' ? values : inConfig);
     if (given && typeof given !== 'function') throw new TypeError('query: the callback must be a function');
     this.submittable = typeof submit === 'function' ? (query as Submittable) : undefined;
-    this.query = inConfig && !this.submittable ? { ...query, callback: undefined } : query;
+    this.query = typeof query === 'object' && !this.submittable ? copyOf(query) : query;
     this.callback = (given || undefined) as Callback | undefined;
     this.values = typeof values === 'function' ? undefined : values;
   }
@@ -34,14 +40,18 @@ export class Statement {
     return ROLLBACK.test(this.words);
   }
 
-  /** A text that only seems to commit is at worst left to finish. */
+  /** A text that only seems to commit is at worst left to finish. What seems a comment may be inside a string. */
   get mayCommit(): boolean {
-    return COMMIT.test(this.words);
+    return COMMIT.test(this.words) || COMMIT.test(this.text);
   }
 
   private get words(): string {
+    return this.text.replace(COMMENTS, ' ').replace(/\s+/g, ' ').trim();
+  }
+
+  private get text(): string {
     const text = typeof this.query === 'string' ? this.query : (this.query as { text?: unknown }).text;
-    return typeof text === 'string' ? text.replace(COMMENTS, ' ').replace(/\s+/g, ' ').trim() : '';
+    return typeof text === 'string' ? text : '';
   }
 }
 

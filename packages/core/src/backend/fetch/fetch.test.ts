@@ -94,6 +94,22 @@ test.each([
   expect(received.map(({ body }) => body)).toEqual(Array(count).fill('order'));
 });
 
+test.each([
+  ['a Buffer', Buffer.from('page ?'), (body, page) => body.write(page, 5)],
+  ['an ArrayBuffer', new ArrayBuffer(6), (body, page) => Buffer.from(body).write(`page ${page}`)],
+  ['URLSearchParams', new URLSearchParams(), (body, page) => body.set('p', `page ${page}`)],
+  ['FormData', new FormData(), (body, page) => body.set('p', `page ${page}`)],
+])('a call that waits sends its URL and %s as they were at the call', async (_name, body, change) => {
+  const [backend, target] = [create({ concurrency: 1 }), new URL(url)];
+  const calls = ['1', '2', '3'].map((page) => {
+    target.search = page;
+    change(body, page);
+    return backend.fetch(target, { method: 'POST', body });
+  });
+  expect((await Promise.all(calls)).map((response) => response.url.at(-1))).toEqual(['1', '2', '3']);
+  expect(received.map((each) => each.body.match(/page.(.)/)[1])).toEqual(['1', '2', '3']);
+});
+
 describe('Retry-After', () => {
   const DATE = 'Sun, 06 Nov 1994 08:49:30 GMT';
 
@@ -164,10 +180,30 @@ describe('a body', () => {
     expect((await forgotten.arrayBuffer()).byteLength).toBe(5_000_000);
   });
 
+  test.each([
+    ['has ended frees', answer(503), 0],
+    ['has not ended keeps', endless(503), 1],
+  ])('that %s its slot while the call waits to retry', async (_name, respond, active) => {
+    const [backend, controller] = [create({ retry: { delay: 600_000 } }), new AbortController()];
+    const delays = [];
+    cleanUps.push(onDiagnostics('deferral:backend:retry', ({ delay }) => delays.push(delay)));
+    script = [respond];
+    watch(backend.fetch(url, { signal: controller.signal }));
+    await eventually(() => expect([delays.length, backend.stats().active]).toEqual([1, active]));
+    controller.abort();
+  });
+
   test('that is discarded for a retry keeps no connection', async () => {
     script = [endless(503)];
     expect((await create({ ...RETRY, concurrency: 1 }).fetch(url)).status).toBe(200);
     await eventually(() => expect(received[0].isClosed).toBe(true));
+  });
+
+  test("is a byte stream, as fetch's is, which can be read into the reader's buffer", async () => {
+    script = [(res) => res.write('part', () => setTimeout(() => res.end(), 20))];
+    const reader = (await create().fetch(url)).body.getReader({ mode: 'byob' });
+    const read = () => reader.read(new Uint8Array(100));
+    expect([Buffer.from((await read()).value).toString(), (await read()).done]).toEqual(['part', true]);
   });
 
   test('that breaks off fails its reader, and frees its slot', async () => {

@@ -110,7 +110,13 @@ describeWithPostgres('when the request of a query ends', () => {
     expect([outcomes, await database.notes()]).toEqual([['BEGIN', 'INSERT', reason, reason, reason, 'ROLLBACK'], []]);
   });
 
-  const COMMITS = ['COMMIT', '-- done\nend', `${write('also')}; commit`, `${write('image/*')};\nCOMMIT`];
+  const COMMITS = [
+    'COMMIT',
+    '-- done\nend',
+    `${write('also')}; commit`,
+    `${write('too')}; END`,
+    `${write('image/*')};\nCOMMIT`,
+  ];
 
   test.each(COMMITS)('%j is not cancelled once sent', async (commit) => {
     await database.ask(`CREATE FUNCTION slowly() RETURNS trigger LANGUAGE plpgsql

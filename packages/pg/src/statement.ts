@@ -6,7 +6,7 @@ export type Callback = (error: unknown, result?: unknown) => void;
 const COMMENTS = /--[^\n]*|\/\*[\s\S]*?(?:\*\/|$)/g;
 const ROLLBACK = /^(?:rollback|abort)\b[^;]*;?$/i;
 /** `END` counts only at the start, since it also closes the blocks of a function. */
-const COMMIT = /^end\b|(?:^|;)\s*(?:commit|prepare transaction)\b/i;
+const COMMIT = /^end\b|;\s*end(?: work| transaction)?[\s;]*$|(?:^|;)\s*(?:commit|prepare transaction)\b/i;
 
 export const isFromServer = (error: unknown): error is DatabaseError => 'severity' in Object(error);
 

@@ -278,3 +278,14 @@ describe('ratePerSecond', () => {
     expect(calls.map(({ outcome }) => outcome)).toEqual(['done', 'left', 'pending', 'done']);
   });
 });
+
+test.each([1, 2])('one with %d slots is failed fast, although its calls ignore their signal', async (concurrency) => {
+  const backend = create({ concurrency, timeout: 300 });
+  for (let count = 0; count < 100; count++) {
+    watch(backend.call(never));
+    await advance(100);
+  }
+  const calls = Array.from({ length: 5 }, () => watch(backend.call(never)));
+  await advance();
+  expect(calls.filter(({ error }) => error?.shedCause === 'overload').length).toBeGreaterThanOrEqual(4);
+});

@@ -14,7 +14,6 @@ const LEAST_PATIENCE = 250;
 
 /** The pool behind the gate. */
 export interface GatedPool {
-  readonly slotCount: () => number;
   readonly queueCapacity: () => number;
   /** So many of a kind are let through whatever its limit. */
   readonly leastOpen: () => number;
@@ -66,7 +65,7 @@ export class KindGate {
   /** Limits are for a pool that has no fixed size. */
   useLimits(areUsed: boolean): void {
     if (areUsed === (this.troubled !== undefined)) return;
-    this.troubled = areUsed ? new Troubled(this.pool.slotCount) : undefined;
+    this.troubled = areUsed ? new Troubled(() => this.failsFast) : undefined;
     for (const kind of this.kinds.all.values()) {
       const wasLimited = kind.limitValue < Infinity;
       this.release(this.equip(kind), now());

@@ -84,7 +84,6 @@ export class PooledTaskExecutor extends ExecutorBase {
     this.#admission = new Admission(this.#load);
     this.#shedder = new Shedder(this.#queue, this.#admission, () => this.#grow(), options.deadlineAware ?? true);
     this.#kinds = new KindGate({
-      slotCount: () => this.#slots.maxSize,
       queueCapacity: () => this.#slots.sizes.queueCapacity,
       leastOpen: () => leastOpen(this.#slots.sizes),
       compare: this.#queue.compare,

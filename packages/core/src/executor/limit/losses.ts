@@ -36,6 +36,11 @@ export class Losses {
     this.sinceAnswer = 0;
   }
 
+  /** Whether the run has gone on for ten times as long as callers wait. */
+  get hasLasted(): boolean {
+    return this.lastAt - this.firstAt >= 10 * this.patience;
+  }
+
   /** Losses at one moment prove nothing: the process was paused, or a proxy dropped its connections. */
   prove(least: number): boolean {
     const needed = Math.min(Math.max(least, UNUSUAL * this.perAnswer), LONGEST_RUN);

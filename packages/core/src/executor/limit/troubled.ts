@@ -19,15 +19,16 @@ export class Troubled<Kind extends { pausedUntil: number }> {
   private askedAt = 0;
   private answers = new Rate();
 
-  /** A pool of one or two slots loses its tasks too slowly to wait for the whole proof. */
-  constructor(private readonly slotCount: () => number) {}
+  constructor(private readonly failsFast: () => boolean) {}
 
   /** How long the run of `losses` must be. */
   proofFor(losses: Losses, now: number): number {
+    // Calls that hang in a backend's few slots are lost too seldom to wait for the whole proof.
+    if (losses.hasLasted && this.failsFast()) return 3;
     const { losing } = this;
     losing.add(losses);
     for (const each of losing) if (each.run === 0 || now - each.lastAt > 2 * each.patience) losing.delete(each);
-    return Math.max(Math.min(PROOF, this.slotCount() + 2) / (losing.size + this.onTrial.size), 2);
+    return Math.max(PROOF / (losing.size + this.onTrial.size), 2);
   }
 
   /** A trial has been answered, so two other kinds may try at once. They will do the same. */

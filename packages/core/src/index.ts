@@ -91,6 +91,14 @@ export {
   enableAsync,
 } from './method/async-method-support';
 export { AsyncResult, Future } from './method/future';
+export { InMemoryOperations, type InMemoryOperationsOptions } from './operation/in-memory-operations';
+export { Operation, type OperationSubmitOptions } from './operation/operation';
+export type { OperationRoutesOptions } from './operation/operation-routes';
+export { type OperationOptions, Operations, type OperationsOptions } from './operation/operations';
+export type { OperationFunction, OperationTask } from './operation/run/runner';
+export type { OperationStatus } from './operation/store/operation-store';
+export type { OperationState } from './operation/store/outcome';
+export { OperationStart, type OperationStartOptions } from './operation/wire/operation-start';
 export { type ContextCarrier, carryContext } from './portable/carried-context';
 export { NotPortableError, WorkerLostError } from './portable/errors';
 export type { PortableErrorClass } from './portable/packed-error';
@@ -111,6 +119,10 @@ export { DeferredResult, type DeferredResultOptions } from './result/deferred-re
 export { ResponseEntity, type ResponseEntityBuilder, type ResponseHeaders } from './result/response-entity';
 export { WebAsyncTask, type WebAsyncTaskOptions } from './result/web-async-task';
 export { CronExpression } from './schedule/cron-expression';
+export { InMemoryScheduleLocks } from './schedule/in-memory-schedule-locks';
+export type { ScheduledRun } from './schedule/schedule';
+export type { ScheduleEndEvent } from './schedule/schedule-events';
+export { ScheduleLocks } from './schedule/schedule-locks';
 export { Scheduled } from './schedule/scheduled-decorator';
 export { TaskScheduler, type TaskSchedulerOptions } from './schedule/task-scheduler';
 export type { ScheduleOptions } from './schedule/trigger';
@@ -142,3 +154,41 @@ export { type PortableOutcome, packOutcome, runPortableFunction, unpackOutcome }
 export { type PortableDispatch, PortableExecutor } from './portable/portable-executor';
 export { AsyncWebRequest } from './lifecycle/async-web-request';
 export { scheduledMethodNames } from './schedule/scheduled-decorator';
+
+// Internal: what Deferral's own stores, locks and monitors are made of.
+export {
+  /** @deprecated Internal: serves only Deferral's own packages, and may change in any release. */
+  OperationRoutes,
+} from './operation/operation-routes';
+export type {
+  /** @deprecated Internal: serves only Deferral's own packages, and may change in any release. */
+  OperationStoreSettings,
+} from './operation/operations';
+export {
+  /** @deprecated Internal: serves only Deferral's own packages, and may change in any release. */
+  unconfirmedOperation,
+} from './operation/store/errors';
+export type {
+  /** @deprecated Internal: serves only Deferral's own packages, and may change in any release. */
+  NewOperation,
+  /** @deprecated Internal: serves only Deferral's own packages, and may change in any release. */
+  OperationAttempt,
+  /** @deprecated Internal: serves only Deferral's own packages, and may change in any release. */
+  OperationAudience,
+  /** @deprecated Internal: serves only Deferral's own packages, and may change in any release. */
+  OperationChange,
+  /** @deprecated Internal: serves only Deferral's own packages, and may change in any release. */
+  OperationEnding,
+  /** @deprecated Internal: serves only Deferral's own packages, and may change in any release. */
+  OperationRecord,
+  /** @deprecated Internal: serves only Deferral's own packages, and may change in any release. */
+  OperationStore,
+  /** @deprecated Internal: serves only Deferral's own packages, and may change in any release. */
+  OperationWork,
+} from './operation/store/operation-store';
+export type {
+  /** @deprecated Internal: serves only Deferral's own packages, and may change in any release. */
+  LockClaim,
+  /** @deprecated Internal: serves only Deferral's own packages, and may change in any release. */
+  LockState,
+} from './schedule/schedule-locks';

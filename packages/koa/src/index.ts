@@ -15,6 +15,7 @@ export {
 } from './application/configuration';
 export { createApplication } from './application/create-application';
 export { createOpenApiDocument } from './application/openapi-document';
+export { operationsController } from './application/operations-controller';
 export { Readiness } from './application/readiness';
 export type { ApplicationHooks } from './application/service-hooks';
 export { readBytes, readFiles } from './argument/request-body';
@@ -76,6 +77,7 @@ export type { KoaWebRequest } from './dispatch/koa-web-request';
 export type { HealthCheck, HealthIndicator, HealthOptions } from './health/health-options';
 export { asyncHandler, type HandlerResult } from './middleware/async-handler';
 export { type AsyncSupportMiddleware, asyncSupport, type CloseOptions } from './middleware/async-support';
+export { operationRoutes } from './middleware/operation-routes';
 export {
   type OverloadProtectionMiddleware,
   type OverloadProtectionOptions,

@@ -1,4 +1,6 @@
 import { execFileSync } from 'node:child_process';
+import { guardPool } from '@deferral/pg';
+import { Pool } from 'pg';
 import Cursor from 'pg-cursor';
 import { inRequest, relayTo, usePostgres } from '#test/guarded-pool';
 import { cleanUps, eventually } from '#test/http';
@@ -45,6 +47,28 @@ describeWithPostgres('when the request of a query ends', () => {
     await pool.query('SELECT 1');
   });
 
+  test('so does one that is between two reads, which can then be closed and released', async () => {
+    const { pool } = database.guard();
+    let rowCount = 0;
+    const request = inRequest(() =>
+      withClient(pool, async (client) => {
+        const cursor = client.query(new Cursor('SELECT generate_series(1, 100000)'));
+        const closed = new Promise((resolve) => client.once('end', resolve));
+        try {
+          rowCount += (await cursor.read(1)).length;
+          await closed;
+          await cursor.read(1);
+        } finally {
+          await cursor.close();
+        }
+      }),
+    );
+    await eventually(() => expect(rowCount).toBe(1));
+    request.leave();
+    expect(await request.outcome).toMatchObject({ message: 'Connection terminated' });
+    expect((await pool.query('SELECT 1')).rowCount).toBe(1);
+  });
+
   test.each([
     ['timeout', {}, { timeout: 1000 }, { status: 503, limit: 'run-time' }],
     ["pg's query_timeout", { query_timeout: 1000 }, {}, { message: 'Query read timeout' }],
@@ -52,6 +76,27 @@ describeWithPostgres('when the request of a query ends', () => {
     const { pool } = database.guard(config, options);
     await expect(pool.query(SLOW)).rejects.toMatchObject(error);
     await database.sleeping(0);
+  });
+
+  test('a run of queries that time out has no other query refused', async () => {
+    const own = new Pool({ connectionString: database.url, max: 6, idleTimeoutMillis: 0 });
+    const pool = guardPool(own, { timeout: 300 });
+    cleanUps.push(() => pool.end());
+    const six = (call) => Promise.all(Array.from({ length: 6 }, call));
+    // Opened beforehand, since on a busy machine that could take longer than the timeout.
+    await six(() => own.query('SELECT 1'));
+    for (let round = 0; round < 6; round++) await six(() => pool.query(SLOW).catch(() => {}));
+    const { limit, calls, attempts } = pool.backend.stats();
+    expect([limit, attempts]).toEqual([6, calls]);
+  });
+
+  test('a query on the pool itself goes on, and shares its connections', async () => {
+    const own = new Pool({ connectionString: database.url, max: 1 });
+    const pool = guardPool(own);
+    cleanUps.push(() => pool.end());
+    const request = await leaveDuring(() => pool.query(SLOW).catch(() => own.query(write('session'))));
+    expect(await request.outcome).toMatchObject({ rowCount: 1 });
+    expect([(await pool.query('SELECT text FROM notes')).rows, own.totalCount]).toEqual([[{ text: 'session' }], 1]);
   });
 
   test('ROLLBACK goes through, even if it was queued behind the query, and nothing else does', async () => {
@@ -65,7 +110,15 @@ describeWithPostgres('when the request of a query ends', () => {
     expect([outcomes, await database.notes()]).toEqual([['BEGIN', 'INSERT', reason, reason, reason, 'ROLLBACK'], []]);
   });
 
-  test.each(['COMMIT', '-- done\nend', `${write('also')}; commit`])('%j is not cancelled once sent', async (commit) => {
+  const COMMITS = [
+    'COMMIT',
+    '-- done\nend',
+    `${write('also')}; commit`,
+    `${write('too')}; END`,
+    `${write('image/*')};\nCOMMIT`,
+  ];
+
+  test.each(COMMITS)('%j is not cancelled once sent', async (commit) => {
     await database.ask(`CREATE FUNCTION slowly() RETURNS trigger LANGUAGE plpgsql
       AS 'BEGIN PERFORM pg_sleep(0.1), pg_advisory_lock(1); RETURN NULL; END'`);
     await database.ask(`CREATE CONSTRAINT TRIGGER slowly AFTER INSERT ON notes INITIALLY DEFERRED

@@ -53,11 +53,16 @@ export function guardPool<Original extends Pool>(
   checkValue('guardPool', "the pool's max", Number(pool.options.max), rules.integer(1));
   checkOptions('guardPool', options, RULES);
   if (guarded.has(pool)) throw new ConfigurationError('guardPool: the pool is guarded already');
-  const own = new PoolGuard(pool, options).members();
+  const members = new PoolGuard(pool, options).members();
+  // They are inherited, as a pool's methods are, so that a spy or a stub can be put over one and taken off again.
+  const front = Object.create(members);
+  const holderOf = (key: string | symbol): object => (Object.hasOwn(members, key) ? front : pool);
   const standIn = new Proxy(pool, {
-    get: (target, key, receiver) => Reflect.get(Object.hasOwn(own, key) ? own : target, key, receiver),
-    set: (target, key, value) => Reflect.set(Object.hasOwn(own, key) ? own : target, key, value),
-    has: (target, key) => key in own || key in target,
+    get: (_pool, key, receiver) => Reflect.get(holderOf(key), key, receiver),
+    set: (_pool, key, value) => Reflect.set(holderOf(key), key, value),
+    has: (_pool, key) => key in holderOf(key),
+    defineProperty: (_pool, key, descriptor) => Reflect.defineProperty(holderOf(key), key, descriptor),
+    deleteProperty: (_pool, key) => Reflect.deleteProperty(holderOf(key), key),
   });
   guarded.add(pool).add(standIn);
   return standIn as GuardedPool<Original>;
@@ -106,40 +111,46 @@ class PoolGuard {
   private query(query: unknown, values?: unknown, callback?: unknown): unknown {
     if (typeof query === 'function') return this.pool.query(query as never);
     const given = typeof values === 'function' ? values : callback;
-    const run = async ({ signal }: { signal: AbortSignal }): Promise<unknown> => {
-      const statement = new Statement(query, values, undefined);
-      const checkout = await this.checkOut(signal);
-      try {
-        const result = await checkout.send(statement);
-        checkout.release();
-        return result;
-      } catch (error) {
-        // As pg's pool does, so that it leaves a server that has become a read-only replica.
-        checkout.release(error === signal.reason ? undefined : (error as Error));
-        throw error;
-      } finally {
-        await checkout.ended;
-      }
-    };
-    return deliver(
-      this.whileOpen(() => this.backend.call(run)),
-      given as never,
-      undefined,
-    );
+    return deliver(this.queryOnce(query, values), given as never, undefined);
+  }
+
+  private async queryOnce(query: unknown, values: unknown): Promise<unknown> {
+    const statement = new Statement(query, values, undefined);
+    return (await this.take()).sendAndRelease(statement);
   }
 
   private connect(callback?: ConnectCallback): Promise<PoolClient> | undefined {
-    const connected = this.whileOpen(() =>
-      this.backend.hold<PoolClient>(async ({ signal }, give) => {
-        const checkout = await this.checkOut(signal);
-        if (signal.aborted) checkout.release();
-        else give(checkout.client);
-        await checkout.ended;
-      }),
-    );
+    const connected = this.take().then(({ client }) => client);
     const onConnected = (error: unknown, client?: PoolClient): void =>
       callback?.(error, client, client?.release ?? (() => {}));
     return deliver(connected, callback && onConnected, undefined);
+  }
+
+  /** A server that gives a connection is answering, so slow queries are no reason to refuse the others. */
+  private take(): Promise<Checkout> {
+    return this.whileOpen(() => new Promise((resolve, reject) => this.wait(resolve, reject)));
+  }
+
+  /** The pool's own timeout has a timer here. As `maxQueueWait`, it would also refuse calls on a mere forecast. */
+  private wait(resolve: (checkout: Checkout) => void, reject: (error: unknown) => void): void {
+    const { connectionTimeoutMillis } = this.pool.options;
+    let timedOut: Error | undefined;
+    const giveUp = (): void => {
+      timedOut = new Error('timeout exceeded when trying to connect');
+      reject(timedOut);
+    };
+    const timer = connectionTimeoutMillis ? setTimeout(giveUp, connectionTimeoutMillis) : undefined;
+    this.backend
+      .hold<Checkout>(async ({ signal }, give) => {
+        clearTimeout(timer);
+        if (timedOut) throw timedOut;
+        const checkout = await this.checkOut(signal);
+        if (signal.aborted) checkout.release();
+        else give(checkout);
+        await checkout.ended;
+      })
+      .then(resolve, reject)
+      .finally(() => clearTimeout(timer));
   }
 
   /** The calls that are waiting get their turn first. */

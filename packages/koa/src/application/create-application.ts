@@ -1,4 +1,4 @@
-import { type AsyncMethodSupport, type AsyncSupport, consoleLogger, TaskScheduler } from '@deferral/core';
+import { type AsyncMethodSupport, type AsyncSupport, consoleLogger } from '@deferral/core';
 import { Faults } from '../controller/faults';
 import type { Class } from '../controller/metadata';
 import { checkKoa } from '../dispatch/explicit-status';
@@ -77,7 +77,7 @@ async function assemble(
     faults.map(services, (type) => components.resolve(type));
     const routes = wireRoutes(declared, options, { components, support, faults });
     const checks = health ? wireChecks(health, components, faults) : [];
-    adoptComponents(options, { components, support, asyncMethods, faults });
+    const scheduler = adoptComponents(options, { components, support, asyncMethods, faults });
     faults.throwIfAny();
 
     const { logger } = support;
@@ -86,7 +86,6 @@ async function assemble(
     }
     const probes = health ? createProbes(health, checks, () => readiness.isReady, support) : new Map();
     const router = createRouter(routes, probes, support, asyncMethods);
-    const scheduler = new TaskScheduler({ logger });
     const { container } = components;
     const parts = { options, container, support, asyncMethods, scheduler, router, probes, hooks: createHooks() };
     return { parts, components };

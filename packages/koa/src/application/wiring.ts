@@ -7,9 +7,10 @@ import { naming } from '../controller/naming';
 import { type HealthCheck, type HealthOptions, isIndicatorClass } from '../health/health-options';
 import { type Route, type RouteWiring, wireRoute } from '../routing/controller-routes';
 import type { DeclaredRoute } from '../routing/declared-routes';
-import { interceptorFor } from '../routing/guards';
+import { checkInterceptor, interceptorFor } from '../routing/guards';
 import type { ApplicationOptions } from './application-options';
 import type { Components } from './components';
+import { withMonitors } from './operations-controller';
 
 /** Constructs the controllers, and what stands around their methods. */
 export function wireRoutes(
@@ -19,7 +20,7 @@ export function wireRoutes(
 ): Route[] {
   const { controllers = [] } = options;
   const interceptors = faults.map(options.interceptors ?? [], (each) =>
-    typeof each === 'function' ? components.resolve(each) : each,
+    checkInterceptor(typeof each === 'function' ? components.resolve(each) : each, support.logger),
   );
   const guardOf = (guard: GuardOrClass): Guard =>
     typeof guard === 'function' ? resolveWith(components, guard, 'canActivate', 'a guard') : guard;
@@ -40,14 +41,15 @@ export function wireRoutes(
     support.manage(executor);
     return executor;
   };
-  return declared.flatMap((route) => {
+  const routes = declared.flatMap((route): [object, Route][] => {
     const executor = faults.attempt(() => executorOf(route));
     const guards = faults.map(route.guards, guardOf).map(interceptorFor);
     const [, controller, handlers] = constructed.find(([type]) => type === route.type) ?? [];
     if (!controller || !handlers) return [];
     const around = { interceptors: [...guards, ...interceptors], exceptionHandlers: [handlers, ...advice] };
-    return wireRoute(route, { controller, executor, ...around });
+    return [[controller, wireRoute(route, { controller, executor, ...around })]];
   });
+  return withMonitors(routes);
 }
 
 export function wireChecks(health: HealthOptions, components: Components, faults: Faults): [string, HealthCheck][] {

@@ -19,8 +19,12 @@ export class Troubled<Kind extends { pausedUntil: number }> {
   private askedAt = 0;
   private answers = new Rate();
 
+  constructor(private readonly failsFast: () => boolean) {}
+
   /** How long the run of `losses` must be. */
   proofFor(losses: Losses, now: number): number {
+    // Calls that hang in a backend's few slots are lost too seldom to wait for the whole proof.
+    if (losses.hasLasted && this.failsFast()) return 3;
     const { losing } = this;
     losing.add(losses);
     for (const each of losing) if (each.run === 0 || now - each.lastAt > 2 * each.patience) losing.delete(each);

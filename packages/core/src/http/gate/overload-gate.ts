@@ -10,7 +10,9 @@ import { checkAnswer, checkOptions, type OptionRule, optionRules as rules } from
 import { timeArrivals } from '../../request/arrival';
 import { tenantName } from '../../request/tenant-name';
 import { callerExpiry } from '../deadline/caller-budget';
+import { checkLatePipelines } from '../response/late-pipeline';
 import type { NodeRequest } from '../response/node-types';
+import { checkSockets } from '../response/sockets';
 import { dryRunLog, dryRunLogger, ShadowRequest } from './dry-run';
 import { excepting } from './except';
 import { GATE_RULES, type OverloadProtectionOptions } from './gate-options';
@@ -19,6 +21,7 @@ import type { Passage } from './passage';
 import { RequestScope, type ScopeRules, scopeOf } from './request-scope';
 import { Routes } from './routes';
 import { settleShapes } from './settle-shapes';
+import { isSpared } from './spared';
 import { Sweep } from './sweep';
 
 const OWNER = 'overloadProtection';
@@ -37,6 +40,8 @@ export class OverloadGate<Request> {
   /** `logger` is the host's, for an executor that has none. */
   constructor(options: OverloadProtectionOptions<Request> = {}, logger?: Logger) {
     checkOptions(OWNER, options, GATE_RULES);
+    checkSockets();
+    checkLatePipelines();
     this.#options = options;
     this.#logger = options.logger ?? logger ?? consoleLogger;
     this.#isExcepted = excepting(options.except);
@@ -102,7 +107,7 @@ export class OverloadGate<Request> {
   }
 
   #passesUntouched(passage: Passage<Request>): boolean {
-    return isUpgrade(passage.req) || this.#isExcepted(passage);
+    return isUpgrade(passage.req) || isSpared(passage) || this.#isExcepted(passage);
   }
 
   #requestOf(passage: Passage<Request>): GatedRequest {

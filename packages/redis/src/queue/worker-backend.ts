@@ -15,6 +15,7 @@ type Backend = RedisQueueBackend;
 
 /** BullMQ's scripts that take a job, renew its lock, and queue it again once its worker is lost. */
 const STEPS_OF_A_JOB = ['moveToActive', 'extendLocks', 'moveStalledJobsToWait'];
+const prepared = new WeakSet<Redis>();
 
 /**
  * Runs a BullMQ worker on the link's connections, so that it reaches only a server that has passed their checks. On
@@ -67,6 +68,9 @@ export class WorkerBackend extends RedisQueueBackend {
  * bytes, and the end frees the job's arguments. This relies on the names of the scripts that `connect` defines.
  */
 function workEvenIfFull(client: Redis, connect: () => RedisConnection): RedisConnection {
+  // Workers may share a client, which keeps the scripts that the first defined.
+  if (prepared.has(client)) return connect();
+  prepared.add(client);
   const found = Object.fromEntries(STEPS_OF_A_JOB.map((step) => [`the script ${step}`, false]));
   const define = client.defineCommand.bind(client);
   client.defineCommand = (name, definition) => {

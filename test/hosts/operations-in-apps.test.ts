@@ -1,11 +1,13 @@
 import { InMemoryOperations, portable, ResponseEntity } from '@deferral/core';
 import * as onKoa from '@deferral/koa';
 import * as onNest from '@deferral/nestjs';
+import { RedisOperations } from '@deferral/redis';
 import { ThreadExecutor } from '@deferral/threads';
-import { Controller, Inject, Post, UseGuards } from '@nestjs/common';
+import { Controller, Inject, NotFoundException, Post, UseGuards } from '@nestjs/common';
 import { ExpressAdapter } from '@nestjs/platform-express';
 import Koa from 'koa';
 import { cleanUps, clientFor, recordingLogger, serve, start } from '#test/http';
+import { describeWithRedis, startRedis } from '#test/redis';
 import { closingAfterTest, untilAborted } from '../contract/operations-contract';
 import { createNest } from './on-nest';
 
@@ -71,6 +73,31 @@ test("Nest's monitor does the same, with a guard", async () => {
   ]);
   await app.close();
   expect(() => operations.define('late', untilAborted)).toThrow('closed');
+});
+
+describeWithRedis('on Nest with Redis', () => {
+  test('an HttpException keeps its status and its body', async () => {
+    const redis = await startRedis();
+    const logger = recordingLogger();
+    const operations = new RedisOperations({ connection: redis.url, logger });
+    const find = operations.define('find', () => new NotFoundException('No such table'));
+    @Controller()
+    class Routes {
+      @Post('it') start() {
+        return find.start(undefined, { wait: 20_000 });
+      }
+    }
+    const controllers = [Routes, onNest.operationsController(operations)];
+    const app = await createNest(ExpressAdapter, { imports: [onNest.DeferralModule.forRoot()], controllers }, logger);
+    cleanUps.push(async () => {
+      await app.close();
+      await operations.close();
+      await redis.destroy();
+    });
+    await app.listen(0, '127.0.0.1');
+    const answer = await clientFor(app.getHttpServer()).request('/it', { method: 'POST' });
+    expect(answer).toMatchObject({ status: 404, body: { message: 'No such table' } });
+  });
 });
 
 describe('a start', () => {

@@ -4,6 +4,7 @@ import {
   Controller,
   Delete,
   Get,
+  HttpException,
   Inject,
   type InjectionToken,
   Param,
@@ -38,6 +39,7 @@ export function operationsController<Request = HostRequest>(
       const requestOf = (request: HttpRequest): Request => (request as NestRequest).request as Request;
       this.operations = (injected ?? operations) as Operations;
       this.#routes = new OperationRoutes(this.operations, options, requestOf);
+      this.#routes.addErrorClass(HttpException);
       monitors.set(this, this.#routes);
     }
 

@@ -4,6 +4,7 @@ import { serverOf, spare, spareAnywhere } from '../http/gate/spared';
 import { HttpError } from '../http/problem/http-error';
 import type { NodeRequest } from '../http/response/node-types';
 import { checkOptions, checkValue, type OptionRule, optionRules as rules } from '../options/check-options';
+import type { PortableErrorClass } from '../portable/packed-error';
 import { type TenantAnswer, tenantName } from '../request/tenant-name';
 import type { WebRequest } from '../request/web-request';
 import { ResponseEntity } from '../result/response-entity';
@@ -78,6 +79,12 @@ export class OperationRoutes<Request = unknown> {
   static pathOf(options: OperationRoutesOptions<never, never>): string {
     checkOptions('operationRoutes', options, RULES);
     return options.path ?? DEFAULT_PATH;
+  }
+
+  /** For the class by which a host knows the status of a failure, which may come from another process. */
+  addErrorClass(type: PortableErrorClass): void {
+    const { errorClasses } = this.#operations.ledger;
+    if (!errorClasses.includes(type)) errorClasses.push(type);
   }
 
   /** Says at start-up that the server has these routes below `prefix`. */

@@ -83,7 +83,7 @@ export abstract class Operations {
     const { retention = 24 * HOUR, logger = consoleLogger, errorClasses = [] } = options;
     const audience = new Audience();
     this.#options = options;
-    this.ledger = { store: createStore({ audience, retention, logger }), audience, errorClasses };
+    this.ledger = { store: createStore({ audience, retention, logger }), audience, errorClasses: [...errorClasses] };
   }
 
   /** The input and the result must be JSON. The result may also be bytes, or a ResponseEntity of either. */

@@ -9,7 +9,7 @@ import type { Audience } from '../store/watch';
 export interface Ledger {
   readonly store: OperationStore;
   readonly audience: Audience;
-  readonly errorClasses: readonly PortableErrorClass[];
+  readonly errorClasses: PortableErrorClass[];
 }
 
 export interface Definition {

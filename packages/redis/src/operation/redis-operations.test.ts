@@ -1,6 +1,6 @@
 import { createApplication, operationsController } from '@deferral/koa';
 import { RedisOperations } from '@deferral/redis';
-import { cleanUps, eventually, sleep } from '#test/http';
+import { cleanUps, eventually, recordingLogger, sleep } from '#test/http';
 import { describeWithRedis, startProcess, startRedis, startRelay } from '#test/redis';
 import { gate, never } from '#test/tasks';
 import { createJournal } from '../../../../test/contract/journal';
@@ -155,11 +155,16 @@ describeWithRedis('RedisOperations', () => {
   });
 
   test('a waiter is told of an operation that Redis has lost', async () => {
-    const job = open({ work: false }).define('job', never);
-    const result = job.result(await job.submit());
-    await sleep(100);
+    const logger = recordingLogger();
+    const operations = open({ work: false, logger });
+    const job = operations.define('job', never);
+    const id = await job.submit();
+    const result = job.result(id).catch((error) => error);
+    // Reads are answered in order, so the waiter has found it by then.
+    await operations.get(id);
     await redis.command('FLUSHALL');
-    await expect(result).rejects.toMatchObject({ code: expect.stringMatching(/WORKER_LOST|NOT_FOUND/) });
+    expect(await result).toMatchObject({ code: 'WORKER_LOST' });
+    expect(logger.problems()).toContainEqual(expect.objectContaining({ id, message: 'Redis has lost an operation' }));
   });
 
   test('nothing of an operation is left after its retention', async () => {

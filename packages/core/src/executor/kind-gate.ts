@@ -48,10 +48,18 @@ export class KindGate {
     return this.troubled !== undefined && this.troubled.limited.size > 0;
   }
 
-  /** Whether the task's kind holds less than an equal share of `slotCount`, among the kinds that hold any. */
-  isBelowShare(task: Task, slotCount: number): boolean {
-    const { slots } = task.kindState as Kind<Task>;
+  /** Whether the kind holds less than an equal share of `slotCount`, among the kinds that hold any. */
+  isBelowShare({ slots }: Kind<Task>, slotCount: number): boolean {
     return slots < slotCount / (this.busyKinds + (slots === 0 ? 1 : 0));
+  }
+
+  /** Of the kinds that wait for a slot, the one that holds fewest. */
+  get neediest(): Kind<Task> | undefined {
+    let found: Kind<Task> | undefined;
+    for (const kind of this.kinds.all.values()) {
+      if (kind.waitsForSlot && kind.slots < (found?.slots ?? Infinity)) found = kind;
+    }
+    return found;
   }
 
   /** Limits are for a pool that has no fixed size. */
@@ -71,15 +79,14 @@ export class KindGate {
 
   /** Stops limiting, and gives the tasks that wait. They must all be cancelled. */
   close(): Task[] {
-    this.troubled?.limited.clear();
     const tasks: Task[] = [];
     for (const kind of this.kinds.all.values()) {
       for (let task = kind.queue?.first; task; task = kind.queue?.first) {
         tasks.push(task);
         this.withdraw(task);
       }
-      this.release(kind, now());
     }
+    this.useLimits(false);
     return tasks;
   }
 
@@ -164,12 +171,15 @@ export class KindGate {
   }
 
   private equip(kind: Kind<Task>): Kind<Task> {
-    kind.limit =
+    const limit: KindLimit | undefined =
       this.troubled &&
       new KindLimit(this.troubled, (reason) => {
+        // Tasks that were open when a limit was taken away still report to it.
+        if (kind.limit !== limit) return;
         this.pool.limitChanged(kind, reason);
         if (reason === 'calm') this.release(kind, now());
       });
+    kind.limit = limit;
     return kind;
   }
 
@@ -248,6 +258,8 @@ export class KindGate {
  * failure counts only if it came so late that it was probably a timeout of the task's own.
  */
 function isLoss(task: Task, outcome: Outcome | 'refused', ran: number, limit: KindLimit): boolean {
+  // However long it had waited, it had all the time that its work is allowed.
+  if (outcome === 'timedOut' && task.limits?.hasOverrun) return true;
   if (outcome === 'refused' || ran < (task.startedAt as number) - task.submittedAt) return false;
   if (outcome === 'timedOut' && !task.isHurried) return true;
   return ran >= LEAST_PATIENCE && (outcome !== 'failed' || limit.isUnusual(ran));

@@ -1,4 +1,4 @@
-import { DEADLINE_TOLERANCE, expiryAfter, now, toDeadline, toExpiry } from '../context/clock';
+import { clearTimer, DEADLINE_TOLERANCE, expiryAfter, now, toDeadline, toExpiry } from '../context/clock';
 import { onAbort } from '../context/on-abort';
 import { AsyncRequestTimeoutError, type TimeLimit } from '../failure/errors';
 import { MAX_DELAY } from '../options/check-options';
@@ -14,6 +14,8 @@ export interface LimitedTask {
 
 /** Stops a task when its caller's signal aborts or its time is up. A task with nothing of the kind to watch has none. */
 export class TaskLimits {
+  /** Whether `maxRunTime` ended the task. */
+  hasOverrun = false;
   /** When `maxRunTime` will end the task, while it runs. */
   runEndsAt = Infinity;
   /** Reads the caller's deadline again: a request's moves when its handler returns a value with a timeout. */
@@ -58,12 +60,13 @@ export class TaskLimits {
   failed(error: unknown): void {
     if (!(error instanceof AsyncRequestTimeoutError) || error.deadline === undefined) return;
     if (Math.abs(toExpiry(error.deadline, now()) - this.runEndsAt) > DEADLINE_TOLERANCE) return;
+    this.hasOverrun = true;
     this.task.expire(new AsyncRequestTimeoutError({ limit: 'run-time', cause: error }));
   }
 
   release(): void {
     this.runEndsAt = Infinity;
-    if (this.timer) clearTimeout(this.timer);
+    clearTimer(this.timer);
     this.stopListening?.();
     this.timer = this.stopListening = undefined;
   }
@@ -95,6 +98,7 @@ export class TaskLimits {
     const { task } = this;
     const extended = this.currentExpiry?.() ?? task.expiresAt;
     if (isPhaseOver) {
+      this.hasOverrun = phase === 'run-time';
       const retry = phase === 'queue-wait' ? { retryAfterSeconds: 1 } : {};
       task.expire(new AsyncRequestTimeoutError({ limit: phase, ...retry }));
     } else if (extended - task.expiresAt <= DEADLINE_TOLERANCE) {

@@ -18,6 +18,8 @@ export interface OwnedTask {
   /** Leaves the task's run time out of every estimate and its outcome out of its kind's limit, since neither shows
    * what the work takes. Such a task does not settle itself when it ends: its owner does, for the statistics. */
   disregard(): void;
+  /** Frees the slot of a task that was cancelled and has not ended, as if it had. */
+  writeOff(): void;
   /** For a task that was submitted before its request was known. What the submitter gave stays. */
   learn(expiresAt: number, kind: string | undefined, tenant?: string): void;
 }
@@ -25,6 +27,8 @@ export interface OwnedTask {
 /** The request that a task works for. It keeps the deadline's timer, and cancels the task itself. */
 export interface TaskOwner {
   readonly expiresAt: number;
+  /** True once there is no deadline any more, because the request has been answered without the task. */
+  readonly isLifted?: boolean;
   /** True until a handler has returned the owner, and so its deadline is known. */
   readonly isUnattached?: boolean;
   /** Whether its task may be refused in overload even with no deadline, because a client is waiting for it. */

@@ -1,3 +1,4 @@
+import { types } from 'node:util';
 import { now } from '../../context/clock';
 import { ignore } from '../../context/waiting';
 import { PooledTaskExecutor } from '../../executor/pooled-task-executor';
@@ -9,7 +10,9 @@ import { checkAnswer, checkOptions, type OptionRule, optionRules as rules } from
 import { timeArrivals } from '../../request/arrival';
 import { tenantName } from '../../request/tenant-name';
 import { callerExpiry } from '../deadline/caller-budget';
+import { checkLatePipelines } from '../response/late-pipeline';
 import type { NodeRequest } from '../response/node-types';
+import { checkSockets } from '../response/sockets';
 import { dryRunLog, ShadowRequest } from './dry-run';
 import { excepting } from './except';
 import { GATE_RULES, type OverloadProtectionOptions } from './gate-options';
@@ -37,6 +40,8 @@ export class OverloadGate<Request> {
   /** `logger` is the host's, for an executor that has none. */
   constructor(options: OverloadProtectionOptions<Request> = {}, logger?: Logger) {
     checkOptions(OWNER, options, GATE_RULES);
+    checkSockets();
+    checkLatePipelines();
     this.#options = options;
     this.#logger = options.logger ?? logger ?? consoleLogger;
     this.#isExcepted = excepting(options.except);
@@ -142,7 +147,7 @@ export class OverloadGate<Request> {
 
 const HEADERS: OptionRule = {
   expected: 'an object of headers',
-  accepts: (value) => rules.object.accepts(value) && !(value instanceof Promise),
+  accepts: (value) => rules.object.accepts(value) && !types.isPromise(value),
 };
 
 function checked<T>(option: string, answer: T | undefined, rule: OptionRule): T | undefined {
@@ -166,5 +171,5 @@ export function taskOf(request: NodeRequest | { req: NodeRequest } | { raw: Node
 
 /** For adapters: gives the gate what a handler returned. If that is a promise, a late handler ends when it settles. */
 export function followHandler(req: NodeRequest, result: unknown): void {
-  if (result instanceof Promise) scopeOf(req)?.follow(result);
+  if (types.isPromise(result)) scopeOf(req)?.follow(result);
 }

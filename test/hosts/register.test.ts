@@ -47,12 +47,26 @@ test('a dry run only reports', () => {
   expect([answers, log]).toEqual(['200 200 200', expect.stringMatching(/is in a dry run on.*'GET \/orders': 1/s)]);
 });
 
+test('a dry run shows the routes each minute', () => {
+  const hurry = 'const every = setInterval; globalThis.setInterval = (run, ms) => every(run, ms === 60000 ? 100 : ms)';
+  const { log } = run({ DEFERRAL_DRY_RUN: 'true' }, [
+    '--import',
+    `data:text/javascript,${encodeURIComponent(hurry)}`,
+    '--import',
+    'deferral/register',
+  ]);
+  expect(log).toMatch(/name.*served.*refused.*timedOut.*slowest.*'GET \/\S*' +│ \d/s);
+});
+
 test.each([
   ['DEFERRAL_TIMEOUT', 'soon'],
   ['DEFERRAL_TIMEOUT', '90d'],
   ['DEFERRAL_EXCEPT', '/a,health'],
   ['DEFERRAL_DRY_RUN', 'maybe'],
   ['DEFERRAL_DRYRUN', 'true'],
+  ['DEFFERAL_DRY_RUN', 'true'],
+  ['DEFERRAL_DRY_RUN', ''],
+  ['DEFERRAL_TIMEOUT', '1.500'],
   ['DEFERRAL_UPLOAD_IDLE_TIMEOUT', '-1'],
 ])('%s=%s stops the start, with one line that names it', (name, value) => {
   expect(run({ [name]: value })).toEqual({ status: 1, answers: '', log: expect.stringMatching(`^.*${name}.*$`) });

@@ -1,5 +1,6 @@
 import { onDiagnostics, PooledTaskExecutor } from '@deferral/core';
 import { backend, SHAPES, simulate } from '#test/simulation';
+import { seeds } from '#test/sweep';
 import { recordingLogger, sleep, work } from '#test/tasks';
 
 const OPTIONS = { default: {}, adaptive: { adaptive: true, maxPoolSize: 2000 } };
@@ -28,7 +29,7 @@ describe('a narrow backend', () => {
     '%s executor; %d connections, %d ms, %d×, %s: it is kept busy, and answers quickly',
     async (options, size, ms, load, shape, from) => {
       const capacity = (size * 1000) / ms;
-      for (const seed of [1, 2]) {
+      for (const seed of seeds(1, 2)) {
         const flow = callsTo(
           () => size,
           () => ms,

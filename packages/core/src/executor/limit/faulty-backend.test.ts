@@ -1,5 +1,6 @@
 import { PooledTaskExecutor } from '@deferral/core';
 import { backend, SHAPES, simulate, until } from '#test/simulation';
+import { seeds } from '#test/sweep';
 import { recordingLogger, sleep, work } from '#test/tasks';
 
 const OPTIONS = { default: {}, adaptive: { adaptive: true, maxPoolSize: 2000 }, fixed: { corePoolSize: 100 } };
@@ -58,7 +59,7 @@ describe('a backend that stalls', () => {
   /** Stalls after 4 s, and 2 s later the load changes. Gives the results for several seeds. */
   async function narrowStall(options, { size, ms, shape, timeout, stall, loads, heeds, seconds }) {
     const runs = [];
-    for (const seed of [1, 2, 3, 4]) {
+    for (const seed of seeds(1, 4)) {
       const call = backend(() => size);
       const task = ({ random }, context) => {
         const answer = call(() => stalled(4000, 4000 + stall * 1000) + ms * SHAPES[shape](random));
@@ -88,7 +89,7 @@ describe('a backend that stalls', () => {
   );
 
   test('a probe that meets the backlog of many kinds does not take it for their run time', async () => {
-    for (let seed = 1; seed <= 6; seed++) {
+    for (const seed of seeds(1, 6)) {
       const call = backend(() => 5);
       const task = ({ random }, { signal }) =>
         until(
@@ -132,7 +133,7 @@ describe('a backend that hangs', () => {
         { rate, task: ({ random }) => sleep(ms * SHAPES.lognormal(random)), options: { timeout, kind: 'healthy' } },
         { name: 'hung', rate: hungRate, task: hung, options: { timeout, kind: 'hung' } },
       ];
-      for (const seed of [1, 2]) {
+      for (const seed of seeds(1, 2)) {
         const run = await simulate({ executor: create(options), flows, seconds: 15, seed });
         expect(run.of(undefined).failures).toEqual([]);
       }
@@ -150,7 +151,7 @@ describe('a rest for a backend that hangs', () => {
         { rate, task: () => sleep(100), options: { timeout: 1000, kind: 'healthy' } },
         { ...hung, options: { timeout: 1000, kind: 'hung' } },
       ];
-      for (const seed of [1, 2, 3]) {
+      for (const seed of seeds(1, 3)) {
         const run = await simulate({ executor: create(options), flows, seconds: 20, seed });
         expect(run.of(undefined).failures).toEqual([]);
       }
@@ -172,7 +173,7 @@ describe('a narrow backend that hides its queue', () => {
     '%s executor; %d connections, %d ms, %d×, %s, timeout %d: it works on calls that were aborted',
     async (options, size, ms, load, shape, timeout, from, others) => {
       const capacity = (size * 1000) / ms;
-      for (const seed of [1, 2, 3]) {
+      for (const seed of seeds(1, 3)) {
         const call = backend(() => size);
         const task = ({ random }, { signal }) =>
           until(

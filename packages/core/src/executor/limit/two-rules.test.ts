@@ -5,7 +5,7 @@ const served = (requests) => requests.filter(({ latency }) => latency !== undefi
 const median = (values) => values.sort((a, b) => a - b)[values.length >> 1];
 const pools = [];
 
-test.each(seeds(10, 100))('app %d: no route is worse off, and no overloaded pool is wasted', async (seed) => {
+test.each(seeds(3, 100))('app %d: no route is worse off, and no overloaded pool is wasted', async (seed) => {
   const app = randomApp(seed);
   const [bare, guarded] = [await runApp(app, seed, false), await runApp(app, seed, true)];
 

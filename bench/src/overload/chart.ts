@@ -2,8 +2,7 @@ export interface ChartRow {
   readonly label: string;
   /** From 0 to 1. */
   readonly ours: number;
-  /** Left out where the bare app is one of the peers. */
-  readonly bare?: number;
+  readonly bare: number;
   readonly best: number;
   readonly bestPeer: string;
 }
@@ -24,8 +23,7 @@ function bar(y: number, share: number, colour: string, note = ''): string[] {
 
 /** A group of bars for each situation, as an SVG. */
 export function drawChart(title: string, rows: readonly ChartRow[]): string {
-  const hasBare = rows.some(({ bare }) => bare !== undefined);
-  const rowHeight = (hasBare ? 3 : 2) * (BAR + 1) + 12;
+  const rowHeight = 3 * (BAR + 1) + 12;
   const height = TOP + rowHeight * rows.length + 8;
   const key = (x: number, colour: string, name: string): string[] => [
     `<rect x="${x}" y="51" width="14" height="14" fill="${colour}"/>`,
@@ -37,15 +35,15 @@ export function drawChart(title: string, rows: readonly ChartRow[]): string {
     `<rect width="${WIDTH}" height="${height}" rx="8" fill="#fff"/>`,
     text(24, 34, title, ' font-size="17" font-weight="600"'),
     ...key(LEFT, OURS, 'Deferral'),
-    ...(hasBare ? key(LEFT + 110, BARE, 'Bare app') : []),
-    ...key(LEFT + (hasBare ? 220 : 110), THEIRS, 'Best peer'),
+    ...key(LEFT + 110, BARE, 'Bare app'),
+    ...key(LEFT + 220, THEIRS, 'Best peer'),
     ...rows.flatMap(({ label, ours, bare, best, bestPeer }, index) => {
       const y = TOP + rowHeight * index;
       return [
         text(LEFT - 12, y + rowHeight / 2 - 1, label, ' text-anchor="end"'),
         ...bar(y, ours, OURS),
-        ...(bare === undefined ? [] : bar(y + BAR + 1, bare, BARE)),
-        ...bar(y + (hasBare ? 2 : 1) * (BAR + 1), best, THEIRS, best >= 0.005 ? ` ${bestPeer}` : ''),
+        ...bar(y + BAR + 1, bare, BARE),
+        ...bar(y + 2 * (BAR + 1), best, THEIRS, best >= 0.005 ? ` ${bestPeer}` : ''),
       ];
     }),
     '</svg>\n',

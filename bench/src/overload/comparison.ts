@@ -5,7 +5,7 @@ import { type ChartRow, drawChart } from './chart';
 import { offer } from './offer';
 import type { Situation } from './situations';
 
-/** Deferral beside its peers, in situations that share a chart. */
+/** Deferral beside its peers, in several situations. */
 export interface Comparison {
   /** The file that serves the apps, and their names, Deferral's first. */
   readonly server: string;
@@ -13,7 +13,7 @@ export interface Comparison {
   /** The app that gets a bar of its own. */
   readonly bare?: string;
   readonly situations: readonly Situation[];
-  readonly chart: { readonly name: string; readonly title: string };
+  readonly chart?: { readonly name: string; readonly title: string };
 }
 
 export async function compare({ server, apps, bare }: Comparison, situation: Situation): Promise<ChartRow[]> {
@@ -27,14 +27,13 @@ export async function compare({ server, apps, bare }: Comparison, situation: Sit
     const scores = peers.map(({ name, figures }) => ({ bestPeer: name, best: figures[index]?.[1] || 0 }));
     const [best] = scores.filter(({ bestPeer }) => bestPeer !== bare).sort((a, b) => b.best - a.best);
     const unprotected = scores.find(({ bestPeer }) => bestPeer === bare);
-    return best
-      ? [{ label, ours: ours[index]?.[1] || 0, ...(unprotected && { bare: unprotected.best }), ...best }]
-      : [];
+    return best ? [{ label, ours: ours[index]?.[1] || 0, bare: unprotected?.best ?? 0, ...best }] : [];
   });
 }
 
 /** Keeps the latest row for each label, so that situations can be run one at a time. Draws the chart when it has all. */
 function keep({ chart, situations }: Comparison, measured: readonly ChartRow[]): void {
+  if (!chart) return;
   const file = join(__dirname, `${chart.name}-rows.json`);
   const known: ChartRow[] = [...measured, ...(existsSync(file) ? JSON.parse(readFileSync(file, 'utf8')) : [])];
   const labels = situations.flatMap((situation) => situation.labels ?? []);

@@ -47,9 +47,6 @@ function busyLoop(io: number, load: number): Situation {
   }));
   return {
     name: `busy loop${io ? ' after I/O' : ''}, ${load}×`,
-    ...(load === 5 && {
-      labels: ['goodput', 'share answered'].map((each) => `Busy event loop${io ? ', after I/O' : ''}: ${each}`),
-    }),
     setup: {},
     isBusy: true,
     arrivals: (random) =>
@@ -78,7 +75,6 @@ export function narrowBackend(isExponential: boolean, postgres?: string): Situat
   const callTime = (random: () => number): number => (isExponential ? Math.ceil(exponential(100, random)) : 100);
   return {
     name: `narrow backend${isExponential ? ', exponential' : ''}${postgres ? ', PostgreSQL' : ''}`,
-    ...(!isExponential && !postgres && { labels: ['Narrow backend: goodput'] }),
     setup: { connections: 5, timeout: 1000, ...(postgres && { postgres }) },
     arrivals: (random) =>
       waiting(
@@ -99,7 +95,6 @@ export function narrowBackend(isExponential: boolean, postgres?: string): Situat
 
 const wideBackend: Situation = {
   name: 'wide backend',
-  labels: ['Wide backend: share served'],
   setup: { ceiling: 2000, timeout: 1000 },
   arrivals: (random) => poisson(400, 8000, random, () => '/work?io=500'),
   figures: (answers) => [
@@ -114,8 +109,6 @@ const CAPACITY = 160;
 function lasting(name: string, window: Window, timeout?: number, patience?: number): Situation {
   return {
     name,
-    ...(timeout && { labels: ['Lasting overload: goodput within 200 ms'] }),
-    ...(patience && { labels: ['Impatient clients: goodput within 200 ms'] }),
     setup: { ...EIGHT_SLOTS, ...(timeout && { timeout }) },
     arrivals: (random) =>
       waiting(
@@ -153,7 +146,6 @@ const ratioOfTenants = (answers: readonly Answer[]): number =>
 
 const slowRoute: Situation = {
   name: 'slow route',
-  labels: ['Slow route beside a flood: share served'],
   setup: { ...EIGHT_SLOTS, timeout: 1000 },
   arrivals: (random) =>
     waiting(1500, [
@@ -189,12 +181,9 @@ export const SITUATIONS: readonly Situation[] = [
   lasting('lasting overload, 1 s timeout', [3000, 8000], 1000),
   lasting('lasting overload, default timeout', [14_000, 18_000]),
   lasting('impatient clients', [6000, 10_000], undefined, 2000),
-  {
-    ...tenants('noisy tenant', [5, 0.1], (answers) => [
-      ['share of the modest one served', shareWith(having(answers, 'second'), 200), { atLeast: 0.97 }],
-    ]),
-    labels: ['Beside a noisy tenant: share served'],
-  },
+  tenants('noisy tenant', [5, 0.1], (answers) => [
+    ['share of the modest one served', shareWith(having(answers, 'second'), 200), { atLeast: 0.97 }],
+  ]),
   tenants('two floods, 4× and 1×', [4, 1], (answers) => [['ratio', ratioOfTenants(answers), { atMost: 1.25 }]]),
   tenants(
     'two floods, weights 3 and 1',
@@ -211,11 +200,8 @@ export const SITUATIONS: readonly Situation[] = [
     { at: 5, target: '/work?io=50', patience: 300 },
     ...at(400, '/work?io=50', 40),
   ]),
-  {
-    ...calm('run times jump tenfold, then a 300 ms pause', { ceiling: 2000, timeout: 2000 }, (random) => [
-      ...poisson(200, 8000, random, (time) => `/work?io=${time < 2000 ? 50 : 500}`),
-      ...at(5000, '/work?cpu=300'),
-    ]),
-    labels: ['No overload: share served'],
-  },
+  calm('run times jump tenfold, then a 300 ms pause', { ceiling: 2000, timeout: 2000 }, (random) => [
+    ...poisson(200, 8000, random, (time) => `/work?io=${time < 2000 ? 50 : 500}`),
+    ...at(5000, '/work?cpu=300'),
+  ]),
 ];

@@ -7,7 +7,6 @@ const CALLABLES: Comparison = {
   server: require.resolve('./server'),
   apps: Object.keys(PEERS),
   situations: SITUATIONS,
-  chart: { name: 'overload', title: 'Under overload: Deferral, and the best of five peers in each situation' },
 };
 
 export async function run(part = ''): Promise<void> {

@@ -3,6 +3,7 @@ import type { Config } from 'jest';
 
 const common = {
   testMatch: ['**/*.test.ts'],
+  setupFilesAfterEnv: ['<rootDir>/test/support/release-storages.js'],
   modulePathIgnorePatterns: ['/dist/'],
   // Reading a global is slow in Jest's sandbox, and the simulations read these millions of times.
   sandboxInjectedGlobals: ['Math', 'Infinity', 'Number', 'Object', 'Reflect'],
@@ -32,6 +33,7 @@ const config: Config = {
   testTimeout: 30_000,
   // The default is one worker on two cores. More than half of a test's time is spent waiting, so two share each core.
   maxWorkers: Math.min(2 * availableParallelism(), 8),
+  workerIdleMemoryLimit: '700MB',
   testSequencer: '<rootDir>/test/support/sequencer.js',
   projects: [
     { ...common, displayName: 'all', roots: ['<rootDir>/packages', '<rootDir>/examples', '<rootDir>/test'] },

@@ -214,6 +214,24 @@ describe('over HTTP/2', () => {
     return { answerTo, post: (path) => session.request({ ':method': 'POST', ':path': path }).on('error', () => {}) };
   }
 
+  test("middleware may answer late through Node's own methods, before the stream has closed", async () => {
+    let outcome;
+    const listener = async (req, res) => {
+      const { setHeader, writeHead, end } = res;
+      await once(taskOf(req).signal, 'abort');
+      try {
+        setHeader.call(res, 'ETag', '"1"');
+        writeHead.call(res, 200);
+        end.call(res, 'late');
+        outcome = 'no error';
+      } catch (error) {
+        outcome = error.code;
+      }
+    };
+    const { answerTo, post } = await startHttp2(listener, { timeout: 200 });
+    expect([await answerTo(post('/').end()), outcome]).toEqual([[503, expect.stringMatching(/^\{.*\}$/)], 'no error']);
+  });
+
   test('a timeout fails a late reader, ends the stream, and leaves the session serving', async () => {
     let outcome;
     const listener = async (req, res) => {

@@ -98,7 +98,10 @@ function mute(res: NodeResponse, onAnswer: () => void): void {
   // Middleware may have kept Node's own methods. Those throw if they find a head, and emit an error after the end.
   fix(res, 'headersSent', res.headersSent);
   Reflect.set(res, '_header', null);
-  if (isHttp2(res)) res.stream.once('close', () => fix(res.stream, 'headersSent', false));
+  if (isHttp2(res)) {
+    fix(res.stream, 'headersSent', false);
+    fix(res.stream, 'respond', ignore);
+  }
   (res as EventEmitter).on('error', ignore);
   // An access log reads the status when the first answer is out.
   fix(res, 'statusCode', res.statusCode);

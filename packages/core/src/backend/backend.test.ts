@@ -216,6 +216,8 @@ test('no listener or timer is left, whatever becomes of the calls', async () => 
   const calls = [...works, ...works].map((each) => watch(backend.call(each, { signal, deadline: Date.now() + 9000 })));
   await advance(5000);
   expect(calls.filter(({ outcome }) => outcome === 'pending')).toEqual([]);
+  // The attempts that timed out may have set a limit, which is watched until a silence lifts it.
+  await advance(11_000);
   expect([getEventListeners(signal, 'abort'), jest.getTimerCount()]).toEqual([[], 0]);
 });
 

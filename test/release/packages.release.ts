@@ -92,7 +92,7 @@ describe.each([
   });
 
   describe('with every host', () => {
-    beforeAll(() => add(command, cwd, [...rest, ...HOSTS, '@types/node@20', '@types/express']));
+    beforeAll(() => add(command, cwd, [...rest, ...HOSTS, '@types/node@20', '@types/express', '@types/pg']));
 
     test('every subpath gives all its names to require and to import, and they share one core', async () => {
       const namesOf = async (folder) => {
